@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use offcut_plugin::Host;
+use offcut_plugin::geometry::Bounds;
 use rand::prelude::*;
 use rayon::prelude::*;
 
@@ -21,32 +22,25 @@ const HARDEST_PRESS: f64 = 0.012;
 /// A thread goes back to the best layout when its own is longer by this share.
 const MOST_LAG: f64 = 0.002;
 
-/// Whether the last bin of `nest` has anything to win from finer outlines or finer angles.
-pub fn can_gain(catalog: &Catalog<'_>, nest: &Nest) -> bool {
+/// The box of the last bin of `nest`, if that has anything to win from finer outlines or finer angles.
+pub fn room(catalog: &Catalog<'_>, nest: &Nest) -> Option<Bounds> {
+    let stock = &catalog.problem.stocks[nest.bins.last()?.stock];
     let is_coarse = catalog.tolerance > COARSE * catalog.typical_size;
-    (is_coarse || catalog.turns_freely())
-        && nest.bins.last().is_some_and(|bin| catalog.problem.stocks[bin.stock].rectangle)
+    (stock.rectangle && (is_coarse || catalog.turns_freely())).then_some(stock.bounds)
 }
 
 /// Presses the champion's last bin, again and again with varying force, and reports each shorter layout.
 pub fn settle(workers: &mut [Worker<'_>], champion: &Champion<'_>, host: &dyn Host, phase: Phase<'_>) {
     let (catalog, nest) = (workers[0].tables.catalog, champion.best().1);
-    let Some(room) = nest
-        .bins
-        .last()
-        .map(|bin| &catalog.problem.stocks[bin.stock])
-        .filter(|stock| stock.rectangle)
-        .map(|stock| stock.bounds)
-    else {
-        return;
-    };
+    let Some(room) = room(catalog, &nest) else { return };
     let settler = Settler::new(catalog);
-    if !settler.prepare(&settler.loosen(&nest), phase) {
+    let start = settler.loosen(&nest);
+    if !settler.prepare(&start, phase) {
         return;
     }
-    let best = Mutex::new((settler.loosen(&nest), nest.to_solution(catalog)));
+    let best = Mutex::new((start.clone(), nest.to_solution(catalog)));
     workers.par_iter_mut().for_each(|worker| {
-        let mut current = settler.loosen(&nest);
+        let mut current = start.clone();
         while !phase.is_over() {
             phase.spend(1);
             let squeeze = HARDEST_PRESS * 0.1f64.powf(worker.random.random::<f64>());

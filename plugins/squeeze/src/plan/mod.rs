@@ -129,7 +129,7 @@ impl Run<'_> {
         if objective == Objective::Sheets {
             self.cheapen(phase.next(CHEAPENING_SHARE));
         }
-        let settles = finish::can_gain(self.catalog, &self.champion.best().1);
+        let settles = finish::room(self.catalog, &self.champion.best().1).is_some();
         let search = phase.next(if settles { SHORTENING_SHARE } else { 1.0 });
         race::race(&mut self.workers, self.champion, search);
         if settles && !self.champion.is_final() {

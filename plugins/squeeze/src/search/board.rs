@@ -34,6 +34,31 @@ pub struct Obstacle<'t> {
     pub position: Point,
 }
 
+/// The weights of the moving piece against the others, by their index.
+#[derive(Default)]
+pub struct Weights {
+    pieces: Vec<f32>,
+    wall: f32,
+}
+
+impl Weights {
+    /// Takes those of piece `index`; all 1 for a piece that is not on the board.
+    pub fn load(&mut self, board: &Board, index: usize) {
+        self.pieces.clear();
+        self.pieces.resize(board.nest().pieces.len(), 1.0);
+        self.wall = 1.0;
+        for (other, weight) in board.weights(index) {
+            *self.pieces.get_mut(other).unwrap_or(&mut self.wall) = weight;
+        }
+    }
+
+    /// The weight against piece `other`, or the [`WALL`].
+    #[inline]
+    pub fn of(&self, other: usize) -> f32 {
+        self.pieces.get(other).copied().unwrap_or(self.wall)
+    }
+}
+
 /// A nest with its overlaps and weights.
 #[derive(Default)]
 pub struct Board {
@@ -102,11 +127,24 @@ impl Board {
         {
             visit(Obstacle { index: WALL, pair, position: Point::ZERO });
         }
-        let extent = catalog.forms[form].extent;
+        self.neighbours(tables, (own, form, bin), positions, |index, other| {
+            visit(Obstacle { index, pair: tables.pair(form, other.form), position: other.position });
+        });
+    }
+
+    /// The same for pieces alone, and without their tables.
+    #[inline]
+    pub fn neighbours(
+        &self,
+        tables: &Tables<'_>,
+        (own, form, bin): (usize, usize, usize),
+        positions: Bounds,
+        mut visit: impl FnMut(usize, &Piece),
+    ) {
+        let extent = tables.catalog.forms[form].extent;
         self.boxes.meeting(bin, Bounds { min: positions.min + extent.min, max: positions.max + extent.max }, |index| {
             if index != own {
-                let other = &self.nest.pieces[index];
-                visit(Obstacle { index, pair: tables.pair(form, other.form), position: other.position });
+                visit(index, &self.nest.pieces[index]);
             }
         });
     }
@@ -161,7 +199,7 @@ impl Board {
         let piece = self.nest.pieces[index];
         self.obstacles(tables, (index, piece.form, piece.bin), Bounds::of([piece.position]), |obstacle| {
             if let Some(push) = obstacle.pair.push(piece.position - obstacle.position, tables.catalog.touch) {
-                set_loss(&mut own, obstacle.index, obstacle.pair.loss(push.depth) as f32);
+                set_loss(&mut own, obstacle.index, obstacle.pair.loss(push.depth));
             }
         });
         own.iter().filter(|link| link.loss > 0.0).for_each(|link| self.mirror(index, *link));

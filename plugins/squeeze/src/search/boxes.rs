@@ -1,13 +1,16 @@
 //! The broad phase: bounding boxes in flat arrays, compared many at a time.
 
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, u32x16};
 use offcut_plugin::geometry::Bounds;
 
-const LANES: usize = 16;
+use crate::shapes::LANES;
+
 /// The bin of a slot that holds no box.
 const NOWHERE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 struct Chunk {
     /// Left, bottom, right and top.
     sides: [[f32; LANES]; 4],
@@ -41,7 +44,7 @@ impl Boxes {
     pub fn meeting(&self, bin: usize, bounds: Bounds, mut visit: impl FnMut(usize)) {
         let query = sides(bounds);
         for (group, chunks) in self.0.chunks(64 / LANES).enumerate() {
-            let mut hits = hits(chunks, bin as u32, query);
+            let mut hits = dispatch!(Level::new(), simd => hits(simd, chunks, bin as u32, query));
             while hits != 0 {
                 visit(group * 64 + hits.trailing_zeros() as usize);
                 hits &= hits - 1;
@@ -55,20 +58,16 @@ fn sides(bounds: Bounds) -> [f32; 4] {
     [bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y].map(|value| value as f32)
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
-fn hits(chunks: &[Chunk], bin: u32, query: [f32; 4]) -> u64 {
+#[inline(always)]
+fn hits<S: Simd>(simd: S, chunks: &[Chunk], bin: u32, query: [f32; 4]) -> u64 {
     let mut all = 0;
-    for (index, chunk) in chunks.iter().enumerate() {
-        let [left, bottom, right, top] = &chunk.sides;
-        let mut mask = 0u32;
-        for lane in 0..LANES {
-            let across = (left[lane] <= query[2]) & (right[lane] >= query[0]);
-            let upright = (bottom[lane] <= query[3]) & (top[lane] >= query[1]);
-            mask |= u32::from(across & upright & (chunk.bins[lane] == bin)) << lane;
-        }
-        all |= u64::from(mask) << (index * LANES);
-        // Without this barrier the compiler vectorises across chunks, with slow gathers.
-        std::hint::black_box(());
+    for (index, Chunk { sides: [left, bottom, right, top], bins }) in chunks.iter().enumerate() {
+        let hits = f32x16::load_array_ref(simd, left).simd_le(query[2])
+            & f32x16::load_array_ref(simd, bottom).simd_le(query[3])
+            & f32x16::load_array_ref(simd, right).simd_ge(query[0])
+            & f32x16::load_array_ref(simd, top).simd_ge(query[1])
+            & u32x16::load_array_ref(simd, bins).simd_eq(bin);
+        all |= hits.to_bitmask() << (index * LANES);
     }
     all
 }

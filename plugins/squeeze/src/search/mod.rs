@@ -2,7 +2,9 @@
 
 mod board;
 mod boxes;
+mod map;
 mod mover;
+mod picture;
 mod slide;
 mod worker;
 

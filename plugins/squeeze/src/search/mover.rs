@@ -3,15 +3,16 @@
 use offcut_plugin::geometry::{Bounds, Point};
 use rand::prelude::*;
 
-use super::board::Board;
-use super::slide::{Slider, Weights};
+use super::board::{Board, Obstacle, WALL, Weights};
+use super::map::{CostMap, Stamp};
+use super::slide::{Slide, Slider, clamped};
 use crate::Random;
 use crate::nest::Piece;
-use crate::shapes::{CostMap, Kind, Stamp, Tables};
+use crate::shapes::{Kind, Tables};
 
 /// How often a move scans a map as well as sliding, and how often it then keeps its form, and its bin.
 const SCAN_CHANCE: f64 = 0.9;
-const SAME_FORM_CHANCE: f64 = 0.6;
+const SAME_FORM_CHANCE: f64 = 0.3;
 const SAME_BIN_CHANCE: f64 = 0.5;
 /// How often a new form is drawn from those that lie square to the stock.
 const SQUARE_CHANCE: f64 = 0.3;
@@ -19,10 +20,12 @@ const SQUARE_CHANCE: f64 = 0.3;
 const NEARBY_CHANCE: f64 = 0.5;
 /// The cells of one map, which then fits the first-level cache.
 const MAP_CELLS: f64 = 6000.0;
+/// How far a piece slides, in cells.
+const SLIDE_CELLS: f64 = 1.5;
 /// The cells about a piece's present place that its slide has covered already.
 const OWN_CELLS: isize = 2;
 /// A cell is worth a slide if it costs less than this many times the best place so far.
-const PROMISING: f64 = 1.2;
+const PROMISING: f64 = 1.8;
 
 /// A piece's place and its weighted overlap there.
 #[derive(Clone, Copy)]
@@ -36,14 +39,14 @@ struct Offer {
 pub struct Mover {
     weights: Weights,
     map: CostMap,
+    slider: Slider,
 }
 
 impl Mover {
     /// The best place found for piece `index`, which is never worse than its present one.
     pub fn improve(&mut self, tables: &Tables<'_>, board: &Board, index: usize, random: &mut Random) -> Piece {
         let present = board.nest().pieces[index];
-        self.weights.load(board, index);
-        let mut search = Search::new(tables, board, &self.weights, &mut self.map, index);
+        let mut search = Search::new(tables, board, self, index);
         search.slide_from(present);
         let kind = tables.catalog.kind(present.form);
         let bins = board.nest().bins.len();
@@ -66,8 +69,7 @@ impl Mover {
         random: &mut Random,
     ) -> Option<Piece> {
         let index = board.nest().pieces.len();
-        self.weights.load(board, index);
-        let mut search = Search::new(tables, board, &self.weights, &mut self.map, index);
+        let mut search = Search::new(tables, board, self, index);
         let forms = &tables.catalog.kinds[part].forms;
         let mut choices: Vec<(usize, usize)> =
             (0..board.nest().bins.len()).flat_map(|bin| forms.iter().map(move |&form| (form, bin))).collect();
@@ -91,16 +93,16 @@ fn any_form(kind: &Kind, random: &mut Random) -> usize {
 struct Search<'t, 'a> {
     tables: &'t Tables<'a>,
     board: &'t Board,
-    weights: &'t Weights,
-    map: &'t mut CostMap,
-    slider: Slider<'t, 'a>,
+    scratch: &'t mut Mover,
+    obstacles: Vec<Obstacle<'t>>,
     index: usize,
     best: Option<Offer>,
 }
 
 impl<'t, 'a> Search<'t, 'a> {
-    fn new(tables: &'t Tables<'a>, board: &'t Board, weights: &'t Weights, map: &'t mut CostMap, index: usize) -> Self {
-        Self { tables, board, weights, map, slider: Slider::new(tables, board, weights, index), index, best: None }
+    fn new(tables: &'t Tables<'a>, board: &'t Board, scratch: &'t mut Mover, index: usize) -> Self {
+        scratch.weights.load(board, index);
+        Self { tables, board, scratch, obstacles: Vec::with_capacity(32), index, best: None }
     }
 
     fn cost(&self) -> f64 {
@@ -111,7 +113,12 @@ impl<'t, 'a> Search<'t, 'a> {
         let Some(range) = self.board.range(self.tables, start.form, start.bin).filter(|_| self.cost() > 0.0) else {
             return;
         };
-        let (position, cost) = self.slider.slide((start.form, start.bin), range, start.position, self.cost());
+        let (catalog, subject) = (self.tables.catalog, (self.index, start.form, start.bin));
+        let (from, radius) = (clamped(start.position, range), SLIDE_CELLS * catalog.kind(start.form).cell);
+        self.obstacles.clear();
+        self.board.obstacles(self.tables, subject, Bounds::of([from]).grown(radius), |near| self.obstacles.push(near));
+        let slide = Slide { from, range, radius, touch: catalog.touch };
+        let (position, cost) = self.scratch.slider.slide(slide, &self.obstacles, &self.scratch.weights);
         if cost < self.cost() {
             self.best = Some(Offer { piece: Piece { position, ..start }, cost });
         }
@@ -120,38 +127,44 @@ impl<'t, 'a> Search<'t, 'a> {
     /// Maps `form` over a window of `bin`, and slides from the cheapest cell away from `present`.
     fn scan(&mut self, form: usize, bin: usize, present: Option<Piece>, random: &mut Random) {
         let Some(range) = self.board.range(self.tables, form, bin).filter(|_| self.cost() > 0.0) else { return };
-        let cell = self.tables.catalog.kind(form).cell;
+        let (tables, enough) = (self.tables, PROMISING * self.cost());
+        let (Mover { weights, map, .. }, cell) = (&mut *self.scratch, tables.catalog.kind(form).cell);
         let here = present.filter(|piece| piece.bin == bin);
         let window =
             window(range, cell, here.filter(|_| random.random_bool(NEARBY_CHANCE)).map(|piece| piece.position), random);
-        let mut stamps = Vec::with_capacity(64);
-        self.board.obstacles(self.tables, (self.index, form, bin), window, |obstacle| {
-            let raster = self.tables.raster(obstacle.pair, cell);
-            stamps.push(Stamp { raster, position: obstacle.position, weight: self.weights.of(&obstacle) });
-        });
-        self.map.paint(window, cell, &stamps);
-        if let Some(piece) = here.filter(|piece| piece.form == form) {
-            self.map.strike_out(piece.position, OWN_CELLS);
+        let (axes, stock) = (tables.views.axes(form), self.board.nest().bins[bin].stock);
+        let mut stamps = Vec::with_capacity(self.board.nest().pieces.len().min(256) + 1);
+        if !tables.catalog.problem.stocks[stock].rectangle
+            && let Some(raster) = tables.wall_raster(form, stock)
+        {
+            stamps.push(Stamp { raster, position: Point::ZERO, weight: weights.of(WALL) });
         }
-        if let Some((position, _)) = self.map.cheapest().filter(|&(_, cost)| cost < PROMISING * self.cost()) {
-            self.slide_from(Piece { form, bin, position });
+        self.board.neighbours(tables, (self.index, form, bin), window, |index, other| {
+            let raster = tables.raster(form, other.form);
+            stamps.push(Stamp { raster, position: axes.read(other.position), weight: weights.of(index) });
+        });
+        // The grid starts up to half a cell early, at random, so that no spot is always between cells.
+        let mut seen = Bounds::of([axes.read(window.min), axes.read(window.max)]);
+        seen.min -= Point::new(random.random(), random.random()) * (0.5 * cell);
+        map.paint(seen, cell, &stamps, enough);
+        if let Some(piece) = here.filter(|piece| piece.form == form) {
+            map.strike_out(axes.read(piece.position), OWN_CELLS);
+        }
+        if let Some(position) = map.cheapest() {
+            self.slide_from(Piece { form, bin, position: axes.to_sheet(position) });
         }
     }
 }
 
-/// As much of `range` as one map holds, about `centre` or anywhere. Its grid starts up to half a cell
-/// early, at random, so that no spot is always between cells.
+/// As much of `range` as one map holds, about `centre` or anywhere.
 fn window(range: Bounds, cell: f64, centre: Option<Point>, random: &mut Random) -> Bounds {
     let most_area = MAP_CELLS * cell * cell;
     let side = most_area.sqrt();
     let height = range.height().min(side.max(most_area / (range.width() + cell)));
-    let width = range.width().min(most_area / (height + cell));
-    let mut start = |low: f64, high: f64, size: f64, centre: Option<f64>| {
-        let centre = centre.unwrap_or_else(|| low + (high - low) * random.random::<f64>());
-        let start = (centre - 0.5 * size).min(high - size).max(low);
-        (start - 0.5 * cell * random.random::<f64>(), start + size)
-    };
-    let (left, right) = start(range.min.x, range.max.x, width, centre.map(|point| point.x));
-    let (bottom, top) = start(range.min.y, range.max.y, height, centre.map(|point| point.y));
-    Bounds { min: Point::new(left, bottom), max: Point::new(right, top) }
+    let size = Point::new(range.width().min(most_area / (height + cell)), height);
+    let centre = centre.unwrap_or_else(|| {
+        range.min + Point::new(range.width() * random.random::<f64>(), range.height() * random.random::<f64>())
+    });
+    let min = clamped(centre - size * 0.5, Bounds { min: range.min, max: range.max - size });
+    Bounds { min, max: min + size }
 }

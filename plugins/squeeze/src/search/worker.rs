@@ -18,6 +18,8 @@ const REAL_GAIN: f64 = 0.02;
 /// Moves between looks at the clock.
 const MOVES_PER_LOOK: usize = 32;
 
+const RETURN: u32 = 12;
+const SLACKEN: f64 = 0.3;
 /// A board with all that it takes to search on it.
 pub struct Worker<'a> {
     cache: &'a TableCache<'a>,
@@ -62,6 +64,7 @@ impl<'a> Worker<'a> {
     pub fn separate(&mut self, patience: u32, phase: Phase<'_>, wanted: impl Fn() -> bool) -> f64 {
         let mut least = self.board.loss();
         let mut best = self.board.nest().pieces.clone();
+        let (mut away, mut anchor, mut anchor_loss) = (0, best.clone(), least);
         let (mut idle, mut at_last_return) = (0, least);
         while least > 0.0 && wanted() && self.move_all(phase) {
             let loss = self.board.loss();
@@ -71,6 +74,14 @@ impl<'a> Worker<'a> {
                 best.copy_from_slice(&self.board.nest().pieces);
             }
             self.board.reweigh();
+            away += 1;
+            if loss < anchor_loss * (1.0 - SLACKEN * self.random.random::<f64>().ln()) {
+                (away, anchor_loss) = (0, loss);
+                anchor.copy_from_slice(&self.board.nest().pieces);
+            } else if away >= RETURN {
+                away = 0;
+                self.board.put_all(&self.tables, &anchor);
+            }
             if idle >= patience {
                 if least >= at_last_return * (1.0 - REAL_GAIN) {
                     break;
@@ -78,6 +89,8 @@ impl<'a> Worker<'a> {
                 // The weights stay, so the search leaves the best state by another way.
                 (idle, at_last_return) = (0, least);
                 self.board.put_all(&self.tables, &best);
+                anchor.clone_from(&best);
+                (away, anchor_loss) = (0, least);
             }
         }
         self.board.put_all(&self.tables, &best);

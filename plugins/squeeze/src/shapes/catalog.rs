@@ -5,7 +5,7 @@ use offcut_plugin::{Clock, Placement, Problem, Rotations};
 use rayon::prelude::*;
 
 use super::angles;
-use super::outline::{affordable, centroid, enclosing, shaved, typical_size};
+use super::outline::{affordable, enclosing, shaved, typical_size};
 
 /// The share of the run's processor time that building tables may take.
 const TABLE_SHARE: f64 = 0.15;
@@ -76,13 +76,9 @@ impl<'a> Catalog<'a> {
     pub fn new(problem: &'a Problem, clock: &'a dyn Clock, seconds: f64) -> Self {
         let budget = TABLE_SHARE * seconds;
         let steps = turn_steps(problem, budget);
-        let centred: Vec<(Point, angles::Angles)> = (problem.parts.par_iter())
-            .map(|part| {
-                let centre = centroid(&part.polygon.outline);
-                (centre, angles::choose(problem, part, &part.polygon.translated(-centre), steps))
-            })
-            .collect();
-        let form_count: usize = centred.iter().map(|(_, angles)| angles.orientations.len()).sum();
+        let angles: Vec<angles::Angles> =
+            problem.parts.par_iter().map(|part| angles::choose(problem, part, steps)).collect();
+        let form_count: usize = angles.iter().map(|angles| angles.orientations.len()).sum();
         let tables = 0.5 * (form_count * (problem.parts.len() + 1)) as f64;
         let (bodies, tolerance) = affordable(problem, tables, budget);
         let mut catalog = Self {
@@ -96,8 +92,8 @@ impl<'a> Catalog<'a> {
             typical_size: typical_size(problem),
         };
         let least_cell = catalog.least_cell();
-        for (part, ((centre, angles), body)) in centred.into_iter().zip(bodies).enumerate() {
-            let kind = catalog.new_kind(part, centre, &body, least_cell);
+        for (part, (angles, body)) in angles.into_iter().zip(bodies).enumerate() {
+            let kind = catalog.new_kind(part, &body, least_cell);
             catalog.kinds.push(Kind { square: angles.square, ..kind });
             for orientation in angles.orientations {
                 catalog.add_form(part, orientation);
@@ -154,8 +150,9 @@ impl<'a> Catalog<'a> {
         parts.chain(stocks.map(|stock| 0.5 * stock.bounds.diagonal())).fold(0.0, f64::max) / MOST_CELLS_ACROSS
     }
 
-    fn new_kind(&self, part: usize, centre: Point, body: &Polygon, least_cell: f64) -> Kind {
+    fn new_kind(&self, part: usize, body: &Polygon, least_cell: f64) -> Kind {
         let polygon = &self.problem.parts[part].polygon;
+        let centre = Polygon::new(polygon.outline.clone(), Vec::new()).centroid();
         let prepared = |outline: &Polygon| shaved(&outline.translated(-centre), 0.25 * self.problem.slack);
         let needs_bare = self.problem.spacing > 0.0 && self.problem.stocks.iter().any(|stock| !stock.rectangle);
         let size = signed_area(&convex_hull(&body.outline)).sqrt();

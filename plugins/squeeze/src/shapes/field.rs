@@ -2,45 +2,13 @@
 
 use offcut_plugin::geometry::{Bounds, Point};
 
-/// The shortest way out of an area.
-#[derive(Clone, Copy, Debug)]
-pub struct Push {
-    /// How far it is; negative for a point outside.
-    pub depth: f64,
-    /// The unit direction in which the depth falls.
-    pub normal: Point,
-}
-
-/// An edge with the area on its left.
-#[derive(Clone, Copy)]
-struct Edge {
-    start: Point,
-    direction: Point,
-    length: f64,
-    /// Whether the area's angle exceeds a half turn at the start, and at the end. Only then can that corner
-    /// be the nearest boundary of a point inside.
-    reflex: [bool; 2],
-}
-
-impl Edge {
-    /// The vector from `point` to the edge's nearest point, and whether `point` is inside if no edge is nearer.
-    #[inline]
-    fn reach(&self, point: Point) -> (Point, bool) {
-        let offset = point - self.start;
-        let along = offset.dot(self.direction);
-        let at_corner = (along <= 0.0) | (along >= self.length);
-        let inside = if at_corner { self.reflex[usize::from(along > 0.0)] } else { self.direction.cross(offset) > 0.0 };
-        (self.direction * along.max(0.0).min(self.length) - offset, inside)
-    }
-}
+use super::edge::{Edge, INSIDE_BIAS, Push};
 
 /// A cell that is wholly outside the area and its band.
 const CLEAR: u32 = 0;
 /// Marks a cell well inside the area; the other bits index the edge nearest to its centre. Any other cell
 /// indexes a list: a count, then the edges that can be nearest somewhere in the cell.
 const DEEP: u32 = 1 << 31;
-/// Of two edges at the same distance, the one that says "inside" wins, so rounding never hides an overlap.
-const INSIDE_BIAS: f64 = 1.0 - 1e-9;
 
 /// Depths in an area: exact near its boundary, slightly high far inside.
 pub struct Field {
@@ -62,7 +30,7 @@ impl Field {
             side,
             cells: vec![CLEAR; side * side].into(),
             lists: vec![0],
-            edges: rings.flat_map(ring_edges).collect(),
+            edges: rings.flat_map(Edge::all_of).collect(),
         };
         let mut candidates: Vec<Candidate> =
             (0..field.edges.len() as u32).map(|edge| Candidate { edge, reach: Point::ZERO, square: 0.0 }).collect();
@@ -73,39 +41,9 @@ impl Field {
         field
     }
 
-    /// The memory that it takes.
-    pub fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(&*self.cells) + size_of_val(&*self.lists) + size_of_val(&*self.edges)
-    }
-
     /// The way out from `point`, if it lies deeper than `least`, which may be negative within the band.
     #[inline]
     pub fn push(&self, point: Point, least: f64) -> Option<Push> {
-        let (edge, reach, inside) = self.nearest(point)?;
-        let square = reach.dot(reach);
-        if (if inside { square } else { -square }) <= least * least.abs() {
-            return None;
-        }
-        let depth = if inside { square.sqrt() } else { -square.sqrt() };
-        // Right on the edge, the vector to it is rounding noise.
-        let normal =
-            if square > 1e-20 * edge.length * edge.length { reach * depth.recip() } else { -edge.direction.left() };
-        Some(Push { depth, normal })
-    }
-
-    /// How deep `point` lies; zero outside.
-    #[inline]
-    pub fn depth(&self, point: Point) -> f64 {
-        self.nearest(point).map_or(0.0, |(_, reach, inside)| if inside { reach.length() } else { 0.0 })
-    }
-
-    /// The start and end of every edge.
-    pub fn edges(&self) -> impl Iterator<Item = (Point, Point)> + '_ {
-        self.edges.iter().map(|edge| (edge.start, edge.start + edge.direction * edge.length))
-    }
-
-    #[inline]
-    fn nearest(&self, point: Point) -> Option<(&Edge, Point, bool)> {
         let offset = point - self.bounds.min;
         let (x, y) = (offset.x * self.cells_per_unit.x, offset.y * self.cells_per_unit.y);
         let side = self.side as f64;
@@ -118,19 +56,17 @@ impl Field {
         }
         if cell & DEEP != 0 {
             let edge = &self.edges[(cell & !DEEP) as usize];
-            return Some((edge, edge.reach(point).0, true));
+            return edge.push((edge.reach(point).0, true), least);
         }
         let list = &self.lists[cell as usize..];
-        let (mut least, mut nearest) = (f64::INFINITY, 0);
+        let (mut shortest, mut nearest) = (f64::INFINITY, 0);
         for &index in &list[1..=list[0] as usize] {
-            let (reach, inside) = self.edges[index as usize].reach(point);
-            let square = reach.dot(reach) * if inside { INSIDE_BIAS } else { 1.0 };
-            nearest = if square < least { index } else { nearest };
-            least = if square < least { square } else { least };
+            let square = self.edges[index as usize].remoteness(point);
+            nearest = if square < shortest { index } else { nearest };
+            shortest = if square < shortest { square } else { shortest };
         }
         let edge = &self.edges[nearest as usize];
-        let (reach, inside) = edge.reach(point);
-        Some((edge, reach, inside))
+        edge.push(edge.reach(point), least)
     }
 
     /// Fills `block` from `candidates[from..]`, which hold every edge that can be nearest in it.
@@ -203,42 +139,23 @@ struct Candidate {
     square: f64,
 }
 
-fn ring_edges(ring: &[Point]) -> impl Iterator<Item = Edge> + '_ {
-    let count = ring.len();
-    let along = move |index: usize| ring[(index + 1) % count] - ring[index % count];
-    (0..count).map(move |index| {
-        let (before, own, after) = (along(index + count - 1), along(index), along(index + 1));
-        Edge {
-            start: ring[index],
-            direction: own.unit(),
-            length: own.length(),
-            reflex: [before.cross(own) <= 0.0, own.cross(after) <= 0.0],
-        }
-    })
-}
-
 #[cfg(test)]
 mod tests {
-    use offcut_plugin::geometry::{Polygon, edges};
     use rand::prelude::*;
 
     use super::*;
     use crate::Random;
+    use crate::shapes::samples::{depth_in, star};
 
     #[test]
     fn depths_agree_with_the_distance_to_every_edge() {
         let mut random = Random::seed_from_u64(1);
         for _ in 0..40 {
-            let count = random.random_range(5..60);
-            let spoke = |index: u32| Point::from_angle(std::f64::consts::TAU * f64::from(index) / f64::from(count));
-            let outline = (0..count).map(|index| spoke(index) * random.random_range(3.0..10.0)).collect();
-            let star = Polygon::new(outline, vec![Bounds::from_size(1.0, 1.0).corners().to_vec()]);
+            let star = star(&mut random);
             let field = Field::new(star.rings().map(Vec::as_slice), star.bounds().grown(0.5), 16, 0.5);
             for _ in 0..1000 {
                 let point = Point::new(random.random_range(-11.0..11.0), random.random_range(-11.0..11.0));
-                let distances =
-                    star.rings().flat_map(|ring| edges(ring)).map(|(a, b)| point.distance(point.nearest_on(a, b)));
-                let depth = distances.fold(f64::INFINITY, f64::min) * if star.contains(point) { 1.0 } else { -1.0 };
+                let depth = depth_in(&star, point);
                 match field.push(point, -0.5) {
                     None => assert!(depth <= -0.5),
                     Some(push) if depth < 0.05 => assert!((push.depth - depth).abs() < 1e-8),

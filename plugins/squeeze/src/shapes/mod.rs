@@ -1,14 +1,23 @@
-//! The geometry that the search reads: outlines, their orientations, and depth tables for pairs of them.
+//! The geometry that the search reads: outlines, their orientations, and tables for pairs of them.
 
 mod angles;
 mod catalog;
+mod edge;
 mod field;
 mod outline;
+mod pair;
 mod raster;
+mod rim;
+#[cfg(test)]
+mod samples;
 mod tables;
+mod view;
 
 pub use catalog::{Catalog, Kind};
-pub use field::{Field, Push};
+pub use edge::Edge;
+pub use field::Field;
 pub use outline::enclosing;
-pub use raster::{CostMap, Raster, Stamp};
-pub use tables::{Pair, TableCache, Tables};
+pub use pair::Pair;
+pub use raster::{Raster, STRIP};
+pub use rim::{LANES, marked_depth, marked_square};
+pub use tables::{TableCache, Tables};

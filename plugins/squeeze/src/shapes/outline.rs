@@ -81,13 +81,3 @@ pub fn shaved(polygon: &Polygon, distance: f64) -> Polygon {
     };
     Polygon { outline: shave(&polygon.outline), holes: polygon.holes.iter().map(shave).collect() }
 }
-
-/// The centre of the area within `ring`.
-pub fn centroid(ring: &[Point]) -> Point {
-    let (mut moment, mut area) = (Point::ZERO, 0.0);
-    for (start, end) in edges(ring).map(|(start, end)| (start - ring[0], end - ring[0])) {
-        moment += (start + end) * start.cross(end);
-        area += start.cross(end);
-    }
-    ring[0] + moment / (3.0 * area)
-}

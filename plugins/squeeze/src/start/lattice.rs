@@ -111,12 +111,12 @@ impl Lattice {
         let kind = tables.catalog.kind(self.members[0].0);
         self.pitch * self.step.x >= 1.999 * kind.area
             && pairs(tables, &self.members).enumerate().all(|(index, (pair, shift))| {
-                let columns =
-                    (pair.reach.width() / self.step.x).ceil() as i32 + (shift.x.abs() / self.step.x).ceil() as i32;
+                let reach = Bounds::of(pair.edges().map(|(start, _)| start));
+                let columns = (reach.width() / self.step.x).ceil() as i32 + (shift.x.abs() / self.step.x).ceil() as i32;
                 (0..=columns).all(|column| {
                     let foot = shift + self.step * f64::from(column);
-                    let rows = ((pair.reach.min.y - foot.y) / self.pitch).floor() as i32
-                        ..=((pair.reach.max.y - foot.y) / self.pitch).ceil() as i32;
+                    let rows = ((reach.min.y - foot.y) / self.pitch).floor() as i32
+                        ..=((reach.max.y - foot.y) / self.pitch).ceil() as i32;
                     let is_itself = |row: i32| column == 0 && row == 0 && index % 3 == 0;
                     rows.into_iter().all(|row| {
                         is_itself(row)

@@ -1,0 +1,224 @@
+//! The edges of a no-fit polygon. Single precision measures sixteen at a time, and so picks the few that
+//! double precision must look at.
+
+use std::sync::Arc;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
+use offcut_plugin::geometry::{Bounds, Point};
+
+use super::edge::{Edge, Push};
+
+/// The numbers that are worked on at once.
+pub const LANES: usize = 16;
+/// Two edges are equally far from a point beyond their common corner. Only the one whose line is farther
+/// tells the side for certain, and it wins if distance along an edge counts a little more.
+const ALONG_BIAS: f32 = 1.03;
+/// A generous limit to the rounding of a distance, as a share of the polygon's diagonal.
+const ROUNDING: f64 = 2e-6;
+/// Where the lanes without an edge have theirs.
+const FAR_AWAY: f32 = 1e17;
+
+/// The squared distance to an edge, for a point that is `inward` of its line and `beyond` its nearer end.
+/// The last bit says whether the point is inside the area, if no edge is nearer.
+#[inline(always)]
+pub fn marked_square<S: Simd>(inward: f32x16<S>, beyond: f32x16<S>) -> f32x16<S> {
+    let square = inward * inward + beyond * beyond * ALONG_BIAS;
+    f32x16::from_bits((square.to_bits() & !1) | (!inward.to_bits() >> 31))
+}
+
+/// The depths that the least [`marked_square`]s stand for; zero outside.
+#[inline(always)]
+pub fn marked_depth<S: Simd>(square: f32x16<S>) -> f32x16<S> {
+    (square.to_bits() & 1).simd_eq(1).select(square.sqrt(), f32x16::splat(square.simd, 0.0))
+}
+
+/// Sixteen edges: the x and y of their middles, those of their directions, and their half lengths.
+#[repr(align(64))]
+struct Run([[f32; LANES]; 5]);
+
+impl Run {
+    #[inline(always)]
+    fn squares<S: Simd>(&self, simd: S, [x, y]: [f32; 2]) -> f32x16<S> {
+        let [a, b, c, d, e] = self.0;
+        let edges = [a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd), e.simd_into(simd)];
+        squares(edges, f32x16::splat(simd, x), f32x16::splat(simd, y))
+    }
+}
+
+#[inline(always)]
+fn squares<S: Simd>(edges: [f32x16<S>; 5], x: f32x16<S>, y: f32x16<S>) -> f32x16<S> {
+    let [middle_x, middle_y, along_x, along_y, half] = edges;
+    let (x, y) = (x - middle_x, y - middle_y);
+    marked_square(along_x * y - along_y * x, ((along_x * x + along_y * y).abs() - half).max(0.0))
+}
+
+/// All edges of an area, which lies on their left. Its copies share them.
+#[derive(Clone)]
+pub struct Rim {
+    runs: Arc<[Run]>,
+    edges: Arc<[Edge]>,
+    /// What the runs count from.
+    origin: Point,
+    rounding: f32,
+}
+
+impl Rim {
+    /// The rim of the area to the left of `rings`.
+    pub fn new<'a>(rings: impl Iterator<Item = &'a [Point]>) -> Self {
+        let edges: Arc<[Edge]> = rings.flat_map(Edge::all_of).filter(|edge| edge.length > 0.0).collect();
+        let bounds = Bounds::of(edges.iter().map(|edge| edge.start));
+        let origin = bounds.centre();
+        let run = |edges: &[Edge]| {
+            let mut run = Run([FAR_AWAY, 0.0, 1.0, 0.0, 0.0].map(|spare| [spare; LANES]));
+            for (lane, edge) in edges.iter().enumerate() {
+                let middle = edge.start + edge.direction * (0.5 * edge.length) - origin;
+                let values = [middle.x, middle.y, edge.direction.x, edge.direction.y, 0.5 * edge.length];
+                run.0.iter_mut().zip(values).for_each(|(lanes, value)| lanes[lane] = value as f32);
+            }
+            run
+        };
+        let rounding = (ROUNDING * bounds.diagonal()) as f32;
+        Self { runs: edges.chunks(LANES).map(run).collect(), edges, origin, rounding }
+    }
+
+    /// The memory that its edges take.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.runs) + size_of_val(&*self.edges)
+    }
+
+    /// Its edges, ring after ring.
+    #[inline]
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// The way out from `point`, if it lies deeper than `least`.
+    pub fn push(&self, point: Point, least: f64) -> Option<Push> {
+        let edge = dispatch!(Level::new(), simd => self.nearest(simd, point))?;
+        edge.push(edge.reach(point), least)
+    }
+
+    /// Calls `visit` with the index of each edge within about `radius` of `point`. Returns about how deep
+    /// the point lies, which is negative outside.
+    #[inline(always)]
+    pub fn near<S: Simd>(&self, simd: S, point: Point, radius: f32, mut visit: impl FnMut(usize)) -> f32 {
+        let (point, mut least) = (self.rounded(point), f32x16::splat(simd, f32::MAX));
+        for (group, runs) in self.runs.chunks(64 / LANES).enumerate() {
+            let mut hits = 0u64;
+            for (index, run) in runs.iter().enumerate() {
+                let squares = run.squares(simd, point);
+                least = least.min(squares);
+                hits |= squares.simd_le(radius * radius).to_bitmask() << (index * LANES);
+            }
+            while hits != 0 {
+                visit(group * 64 + hits.trailing_zeros() as usize);
+                hits &= hits - 1;
+            }
+        }
+        signed_root(least)
+    }
+
+    /// About how deep `point` lies, which is negative outside.
+    #[inline(always)]
+    pub fn depth<S: Simd>(&self, simd: S, point: Point) -> f32 {
+        let (point, mut least) = (self.rounded(point), f32x16::splat(simd, f32::MAX));
+        for run in self.runs.iter() {
+            least = least.min(run.squares(simd, point));
+        }
+        signed_root(least)
+    }
+
+    /// About how deep the points lie that are `offsets` from `centre`, at most `radius` away; zero outside.
+    #[inline(always)]
+    pub fn depths<S: Simd>(&self, simd: S, centre: Point, offsets: [f32x16<S>; 2], radius: f32) -> f32x16<S> {
+        let depth = self.depth(simd, centre);
+        if depth < -radius {
+            return f32x16::splat(simd, 0.0);
+        }
+        let ([x, y], mut least) = (self.rounded(centre), f32x16::splat(simd, f32::MAX));
+        self.near(
+            simd,
+            centre,
+            depth.abs().max(0.5 * radius) + radius,
+            #[inline(always)]
+            |index| {
+                let ([a, b, c, d, e], lane) = (&self.runs[index / LANES].0, index % LANES);
+                let [a, b, c, d, e] = [a[lane], b[lane], c[lane], d[lane], e[lane]];
+                let edge =
+                    [a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd), e.simd_into(simd)];
+                least = least.min(squares(edge, offsets[0] + x, offsets[1] + y));
+            },
+        );
+        if depth > radius { least.sqrt() } else { marked_depth(least) }
+    }
+
+    #[inline(always)]
+    fn nearest<S: Simd>(&self, simd: S, point: Point) -> Option<&Edge> {
+        let (mut least, mut nearest) = (f64::INFINITY, usize::MAX);
+        self.near(
+            simd,
+            point,
+            ALONG_BIAS * self.depth(simd, point).abs() + self.rounding,
+            #[inline(always)]
+            |index| {
+                let remoteness = self.edges[index].remoteness(point);
+                nearest = if remoteness < least { index } else { nearest };
+                least = if remoteness < least { remoteness } else { least };
+            },
+        );
+        self.edges.get(nearest)
+    }
+
+    #[inline(always)]
+    fn rounded(&self, point: Point) -> [f32; 2] {
+        [(point.x - self.origin.x) as f32, (point.y - self.origin.y) as f32]
+    }
+}
+
+/// The root of the least of `squares`, negative if that is marked as outside.
+#[inline(always)]
+fn signed_root<S: Simd>(squares: f32x16<S>) -> f32 {
+    let bits = squares.to_bits().reduce_min();
+    f32::from_bits(f32::from_bits(bits).sqrt().to_bits() | (!bits << 31))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::prelude::*;
+
+    use super::*;
+    use crate::Random;
+    use crate::shapes::samples::{depth_in, star};
+
+    #[test]
+    fn depths_are_exact_even_far_from_the_origin() {
+        let (mut random, shift) = (Random::seed_from_u64(1), Point::new(1e5, -3e4));
+        for _ in 0..40 {
+            let star = star(&mut random).translated(shift);
+            let rim = Rim::new(star.rings().map(Vec::as_slice));
+            for edge in rim.edges().iter().cycle().take(1000) {
+                let stray =
+                    Point::from_angle(random.random_range(0.0..7.0)) * 10f64.powf(random.random_range(-7.0..1.0));
+                let point =
+                    edge.start + edge.direction * (edge.length * random.random_range(-1.0f64..1.0).max(0.0)) + stray;
+                let depth = rim.push(point, 0.0).map_or(0.0, |push| push.depth);
+                assert!((depth - depth_in(&star, point).max(0.0)).abs() < 1e-9);
+            }
+        }
+    }
+
+    #[test]
+    fn a_slit_too_fine_for_single_precision_hides_no_overlap() {
+        let block = |left: f64| Bounds::from_size(100.0, 100.0).translated(Point::new(left, 0.0)).corners().to_vec();
+        let rings = [block(0.0), block(100.000001), block(400.0)];
+        let rim = Rim::new(rings.iter().map(Vec::as_slice));
+        assert!(rim.push(Point::new(100.0000005, 50.0), 0.0).is_none());
+        for step in 1..200 {
+            let x = 100.0 + 0.13 * f64::from(step - 100) + 0.05;
+            assert!(
+                rim.push(Point::new(x, 50.0), 0.0).is_some_and(|push| (push.depth - (x - 100.0).abs()).abs() < 2e-6)
+            );
+        }
+    }
+}
