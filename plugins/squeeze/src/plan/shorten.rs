@@ -11,7 +11,7 @@ use crate::search::{Worker, clamped};
 /// Slices are shares of the length. While they succeed they double, up to this.
 const WIDEST_SLICE: f64 = 0.04;
 /// Exploring cuts no thinner slices than these, at its start and at its end.
-const EXPLORING_SLICES: (f64, f64) = (0.008, 0.002);
+const EXPLORING_SLICES: (f64, f64) = (0.012, 0.002);
 /// The slices of polishing, at its start and at its end.
 const POLISHING_SLICES: (f64, f64) = (0.003, 0.0003);
 /// With more pieces than this in the bin, slices get thinner, as all must come free at once.
@@ -20,12 +20,12 @@ const MANY_PIECES: f64 = 100.0;
 const OTHER_BINS_SHARE: f64 = 0.3;
 /// A nest without overlap is pressed by this share of its length to compact it.
 const PRESS: f64 = 0.005;
-const EXPLORING_PATIENCE: u32 = 90;
+const EXPLORING_PATIENCE: u32 = 220;
 const POLISHING_PATIENCE: u32 = 30;
 /// The failed attempts that are kept to go on from.
 const MOST_FAILURES: usize = 30;
-/// How often an attempt starts from the best nest although there are failures to go on from.
-const FRESH_CHANCE: f64 = 0.1;
+/// How often a swapped piece takes a random form.
+const TURN_CHANCE: f64 = 0.5;
 /// Looks for a new place that a piece gets when its bin has become too short for it.
 const EVICTION_SCANS: usize = 12;
 /// Draws of two pieces to swap, until they are of different parts and fit each other's bin.
@@ -48,7 +48,7 @@ pub fn explore(worker: &mut Worker<'_>, champion: &Champion<'_>, phase: Phase<'_
         }
         share = least.max(share);
         let cut = slice(worker, &best, share);
-        if !failures.is_empty() && !worker.random.random_bool(FRESH_CHANCE) {
+        if !failures.is_empty() {
             let pick = worker.random.random::<f64>().powi(3) * failures.len() as f64;
             load_swapped(worker, &failures[pick as usize].1);
         } else if !load_cut(worker, &best, cut) {
@@ -138,19 +138,21 @@ fn load_cut(worker: &mut Worker<'_>, nest: &Nest, cut: f64) -> bool {
 /// Loads `nest` with two pieces of different parts swapped; the larger they are, the likelier.
 fn load_swapped(worker: &mut Worker<'_>, nest: &Nest) {
     let (catalog, mut nest) = (worker.tables.catalog, nest.clone());
-    let areas = nest.pieces.iter().scan(0.0, |sum, piece| {
-        *sum += catalog.kind(piece.form).size.powi(2);
+    let chances = nest.pieces.iter().scan(0.0, |sum, piece| {
+        *sum += catalog.kind(piece.form).size.powi(4);
         Some(*sum)
     });
-    let areas: Vec<f64> = areas.collect();
+    let chances: Vec<f64> = chances.collect();
     for _ in 0..SWAP_DRAWS {
         let [first, second] = [(); 2].map(|()| {
-            let drawn = areas[areas.len() - 1] * worker.random.random::<f64>();
-            areas.partition_point(|&sum| sum < drawn)
+            let drawn = chances[chances.len() - 1] * worker.random.random::<f64>();
+            chances.partition_point(|&sum| sum < drawn)
         });
-        let moved = |piece: Piece, to: Piece| {
-            let range = worker.tables.range(piece.form, nest.bins[to.bin])?;
-            Some(Piece { form: piece.form, bin: to.bin, position: clamped(to.position, range) })
+        let mut moved = |piece: Piece, to: Piece| {
+            let other_form = *catalog.kind(piece.form).forms.choose(&mut worker.random)?;
+            let form = if worker.random.random_bool(TURN_CHANCE) { other_form } else { piece.form };
+            let range = worker.tables.range(form, nest.bins[to.bin])?;
+            Some(Piece { form, bin: to.bin, position: clamped(to.position, range) })
         };
         let (a, b) = (nest.pieces[first], nest.pieces[second]);
         if catalog.forms[a.form].part != catalog.forms[b.form].part

@@ -9,7 +9,7 @@ use rand::prelude::*;
 use super::board::Board;
 use super::mover::Mover;
 use crate::Random;
-use crate::nest::Nest;
+use crate::nest::{Nest, Piece};
 use crate::pace::Phase;
 use crate::shapes::{TableCache, Tables};
 
@@ -18,8 +18,25 @@ const REAL_GAIN: f64 = 0.02;
 /// Moves between looks at the clock.
 const MOVES_PER_LOOK: usize = 32;
 
-const RETURN: u32 = 12;
-const SLACKEN: f64 = 0.3;
+/// A round's state is gone on from if its overlap exceeds the last such by no more than about this share.
+const LEEWAY: f64 = 0.3;
+/// After so many rounds that exceed it, the search goes back. Else overlap spreads over a large nest.
+const MOST_STRAY_ROUNDS: u32 = 12;
+
+/// Where the pieces lay, and their overlap there.
+#[derive(Clone)]
+struct Snapshot {
+    pieces: Vec<Piece>,
+    loss: f64,
+}
+
+impl Snapshot {
+    fn take(&mut self, board: &Board, loss: f64) {
+        self.pieces.copy_from_slice(&board.nest().pieces);
+        self.loss = loss;
+    }
+}
+
 /// A board with all that it takes to search on it.
 pub struct Worker<'a> {
     cache: &'a TableCache<'a>,
@@ -62,39 +79,35 @@ impl<'a> Worker<'a> {
     /// `wanted`. It leaves the board in the least overlapped state that it met, and returns that state's
     /// loss: zero on success.
     pub fn separate(&mut self, patience: u32, phase: Phase<'_>, wanted: impl Fn() -> bool) -> f64 {
-        let mut least = self.board.loss();
-        let mut best = self.board.nest().pieces.clone();
-        let (mut away, mut anchor, mut anchor_loss) = (0, best.clone(), least);
-        let (mut idle, mut at_last_return) = (0, least);
-        while least > 0.0 && wanted() && self.move_all(phase) {
+        let mut best = Snapshot { pieces: self.board.nest().pieces.clone(), loss: self.board.loss() };
+        let mut anchor = best.clone();
+        let (mut idle, mut stray, mut at_last_return) = (0, 0, best.loss);
+        while best.loss > 0.0 && wanted() && self.move_all(phase) {
             let loss = self.board.loss();
-            idle = if loss < least * (1.0 - REAL_GAIN) { 0 } else { idle + 1 };
-            if loss < least {
-                least = loss;
-                best.copy_from_slice(&self.board.nest().pieces);
+            idle = if loss < best.loss * (1.0 - REAL_GAIN) { 0 } else { idle + 1 };
+            stray += 1;
+            if loss < best.loss {
+                best.take(&self.board, loss);
+            }
+            if loss < anchor.loss * (1.0 - LEEWAY * self.random.random::<f64>().ln()) {
+                anchor.take(&self.board, loss);
+                stray = 0;
             }
             self.board.reweigh();
-            away += 1;
-            if loss < anchor_loss * (1.0 - SLACKEN * self.random.random::<f64>().ln()) {
-                (away, anchor_loss) = (0, loss);
-                anchor.copy_from_slice(&self.board.nest().pieces);
-            } else if away >= RETURN {
-                away = 0;
-                self.board.put_all(&self.tables, &anchor);
-            }
             if idle >= patience {
-                if least >= at_last_return * (1.0 - REAL_GAIN) {
+                if best.loss >= at_last_return * (1.0 - REAL_GAIN) {
                     break;
                 }
-                // The weights stay, so the search leaves the best state by another way.
-                (idle, at_last_return) = (0, least);
-                self.board.put_all(&self.tables, &best);
-                anchor.clone_from(&best);
-                (away, anchor_loss) = (0, least);
+                (idle, stray, at_last_return, anchor) = (0, MOST_STRAY_ROUNDS, best.loss, best.clone());
+            }
+            if stray >= MOST_STRAY_ROUNDS {
+                // The weights stay, so the search leaves that state by another way.
+                self.board.put_all(&self.tables, &anchor.pieces);
+                stray = 0;
             }
         }
-        self.board.put_all(&self.tables, &best);
-        least
+        self.board.put_all(&self.tables, &best.pieces);
+        best.loss
     }
 
     /// Moves each overlapping piece once, in random order; false if the time ran out.

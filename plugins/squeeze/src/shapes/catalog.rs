@@ -15,7 +15,7 @@ const TURN_STEPS: [(u32, f64); 3] = [(32, 2e-3), (16, 150e-6), (8, 10e-6)];
 /// A raster of the largest part or an irregular stock is at most about this many cells across.
 const MOST_CELLS_ACROSS: f64 = 200.0;
 /// Raster cells across a piece of typical size.
-const CELLS_PER_PIECE: f64 = 8.0;
+const CELLS_PER_PIECE: f64 = 6.5;
 
 /// One part, with its centroid at the origin.
 pub struct Kind {
