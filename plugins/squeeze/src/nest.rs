@@ -128,7 +128,8 @@ impl Nest {
 
     /// Without empty bins or limits, and with the emptiest bin last.
     pub fn tidied(&self, catalog: &Catalog<'_>) -> Self {
-        let mut bins: Vec<(f64, Self)> = self.loads(catalog).into_iter().zip(self.split()).collect();
+        let bulk = |nest: &Self| nest.pieces.iter().map(|piece| catalog.kind(piece.form).bulk()).sum();
+        let mut bins: Vec<(f64, Self)> = self.split().into_iter().map(|nest| (bulk(&nest), nest)).collect();
         bins.sort_by(|a, b| b.0.total_cmp(&a.0));
         Self::joined(bins.iter().map(|(_, nest)| nest))
     }

@@ -18,7 +18,7 @@ const PIECES_PER_ENTRANT: usize = 30;
 /// The emptiest of several bins is changed: one is drawn for so many that there are.
 const BINS_PER_DRAW: usize = 6;
 /// Looks for a new piece's place.
-const SCANS: usize = 4;
+const SCANS: usize = 2;
 /// The power of its area that a piece is worth when all must be placed.
 const SIZE_PREFERENCE: f64 = 1.15;
 /// The idle rounds that a change gets at first; they double by the end.
@@ -30,7 +30,7 @@ const EJECT_CHANCE: f64 = 0.85;
 /// How often a piece that could leave does.
 const LEAVE_CHANCE: f64 = 0.8;
 /// The mean loss that a change may make at first, as a share of a piece's worth. It falls to zero.
-const HEAT: f64 = 0.15;
+const HEAT: f64 = 0.1;
 
 /// Bins and the pieces that wait for a place in them.
 pub struct Stockroom {
@@ -87,7 +87,7 @@ pub fn exchange(
 fn worths(catalog: &Catalog<'_>) -> Vec<f64> {
     let worth = |(kind, part): (&Kind, &Part)| match catalog.problem.objective {
         Objective::Value => part.value,
-        _ => (kind.area.sqrt() * kind.size / catalog.typical_size.powi(2)).powf(SIZE_PREFERENCE),
+        _ => (kind.bulk() / catalog.typical_size.powi(2)).powf(SIZE_PREFERENCE),
     };
     catalog.kinds.iter().zip(&catalog.problem.parts).map(worth).collect()
 }

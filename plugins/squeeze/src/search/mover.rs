@@ -15,7 +15,7 @@ const SCAN_CHANCE: f64 = 0.9;
 const SAME_FORM_CHANCE: f64 = 0.3;
 const SAME_BIN_CHANCE: f64 = 0.5;
 /// How often a new form is drawn from those that lie square to the stock.
-const SQUARE_CHANCE: f64 = 0.3;
+const SQUARE_CHANCE: f64 = 0.7;
 /// How often a map too small for the whole bin is centred on the piece.
 const NEARBY_CHANCE: f64 = 0.5;
 /// The cells of one map, which then fits the first-level cache.

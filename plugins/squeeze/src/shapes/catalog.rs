@@ -7,15 +7,16 @@ use rayon::prelude::*;
 use super::angles;
 use super::outline::{affordable, enclosing, shaved, typical_size};
 
-/// The share of the run's processor time that building tables may take.
-const TABLE_SHARE: f64 = 0.15;
 /// The steps of a full turn that freely turning parts may get, each with the time that the run must have for
-/// every two forms. Finer steps slow every move and settling finds the angles between, so they need far more.
-const TURN_STEPS: [(u32, f64); 3] = [(32, 2e-3), (16, 150e-6), (8, 10e-6)];
+/// every two forms. Parts at a slant break up good rows, and settling finds the angles between, so more steps
+/// pay only in long runs.
+const TURN_STEPS: [(u32, f64); 3] = [(32, 40e-3), (16, 5e-3), (8, 0.6e-3)];
+/// Irregular stock has no rows to keep and is not settled, so there the time counts this many times.
+const IRREGULAR_FACTOR: f64 = 3.0;
 /// A raster of the largest part or an irregular stock is at most about this many cells across.
 const MOST_CELLS_ACROSS: f64 = 200.0;
 /// Raster cells across a piece of typical size.
-const CELLS_PER_PIECE: f64 = 6.5;
+const CELLS_PER_PIECE: f64 = 7.0;
 
 /// One part, with its centroid at the origin.
 pub struct Kind {
@@ -37,6 +38,13 @@ pub struct Kind {
     pub forms: Vec<usize>,
     /// See `forms`.
     pub square: usize,
+}
+
+impl Kind {
+    /// About the room that a copy takes: between its area and that of its hull.
+    pub fn bulk(&self) -> f64 {
+        self.area.sqrt() * self.size
+    }
 }
 
 /// One part in one orientation.
@@ -74,13 +82,12 @@ pub struct Catalog<'a> {
 impl<'a> Catalog<'a> {
     /// The catalog that suits a run of `seconds` of processor time.
     pub fn new(problem: &'a Problem, clock: &'a dyn Clock, seconds: f64) -> Self {
-        let budget = TABLE_SHARE * seconds;
-        let steps = turn_steps(problem, budget);
+        let steps = turn_steps(problem, seconds);
         let angles: Vec<angles::Angles> =
-            problem.parts.par_iter().map(|part| angles::choose(problem, part, steps)).collect();
+            problem.parts.par_iter().map(|part| angles::choose(problem, clock, part, steps)).collect();
         let form_count: usize = angles.iter().map(|angles| angles.orientations.len()).sum();
         let tables = 0.5 * (form_count * (problem.parts.len() + 1)) as f64;
-        let (bodies, tolerance) = affordable(problem, tables, budget);
+        let (bodies, tolerance) = affordable(problem, tables, seconds);
         let mut catalog = Self {
             problem,
             clock,
@@ -170,8 +177,9 @@ impl<'a> Catalog<'a> {
     }
 }
 
-/// The most steps of a turn whose tables are worth `seconds`.
+/// The most steps of a turn that are worth it in a run of `seconds`.
 fn turn_steps(problem: &Problem, seconds: f64) -> u32 {
+    let seconds = seconds * if problem.stocks.iter().all(|stock| stock.rectangle) { 1.0 } else { IRREGULAR_FACTOR };
     let affordable = |&(steps, pair_seconds): &(u32, f64)| {
         let forms: usize = problem.parts.iter().map(|part| part.orientations(steps).len()).sum();
         (forms * forms) as f64 * pair_seconds <= seconds

@@ -1,4 +1,4 @@
-//! The outlines that the search uses: as detailed as there is time to build tables for.
+//! The outlines that the search uses: as detailed as is worth the time.
 
 use std::f64::consts::TAU;
 
@@ -9,8 +9,17 @@ use rayon::prelude::*;
 
 /// The tolerances tried, as shares of the typical part's size, from the coarsest.
 const TOLERANCES: [f64; 8] = [0.064, 0.032, 0.016, 0.008, 0.004, 0.002, 0.001, 0.0005];
-/// Outlines with no more vertices than this, on average, are searched as they are if there is time.
-const PLAIN_VERTICES: usize = 40;
+/// Outlines with no more vertices than this, on average, are searched as they are if their tables take at most
+/// `PLAIN_SHARE` of the run. That keeps exact fits.
+const PLAIN_VERTICES: f64 = 40.0;
+const PLAIN_SHARE: f64 = 0.2;
+/// What a choice of outlines loses, as shares of the material: for each share of area that they add,
+const ADDED_AREA_LOSS: f64 = 0.8;
+/// for slower moves, each time their vertices double,
+const DOUBLING_LOSS: f64 = 0.0015;
+/// and if tables take all the time. Half of that is lost once all tables would take `HALF_LOSS_RUNS` runs.
+const SEARCH_GAIN: f64 = 0.06;
+const HALF_LOSS_RUNS: f64 = 2.0;
 /// The time to build one table is about this, plus `SECONDS_PER_EDGE` for each edge of the convolution.
 const SECONDS_PER_TABLE: f64 = 20e-6;
 const SECONDS_PER_EDGE: f64 = 1e-6;
@@ -31,40 +40,51 @@ pub fn enclosing(polygon: &Polygon, tolerance: f64) -> Polygon {
     enclose(polygon, tolerance.min(TOLERANCES[0] * polygon.bounds().diagonal()))
 }
 
-/// The padded outlines in the finest tolerance at which `tables` tables take at most `seconds` to build,
-/// and that tolerance; zero if they are as given.
+/// The padded outlines that lose least, by their added area and by the time for `tables` tables in a run of
+/// `seconds`; and their tolerance, which is zero if they are as given.
 pub fn affordable(problem: &Problem, tables: f64, seconds: f64) -> (Vec<Polygon>, f64) {
     let outlines = |tolerance: f64| -> Vec<Polygon> {
         problem.parts.par_iter().map(|part| enclosing(&part.padded, tolerance)).collect()
     };
-    let is_affordable = |outlines: &[Polygon]| tables * table_seconds(outlines) <= seconds;
-    let (size, given) = (typical_size(problem), outlines(0.0));
-    let vertices = given.iter().flat_map(Polygon::rings).map(Vec::len).sum::<usize>();
-    if vertices <= PLAIN_VERTICES * given.len() && is_affordable(&given) {
+    let runs = |outlines: &[Polygon]| tables * table_seconds(outlines) / seconds.max(SECONDS_PER_TABLE);
+    let vertices = |outlines: &[Polygon]| mean(outlines, |ring| ring.len() as f64);
+    let area = |outlines: &[Polygon]| -> f64 {
+        outlines.iter().zip(&problem.parts).map(|(outline, part)| outline.area() * f64::from(part.quantity)).sum()
+    };
+    let given = outlines(0.0);
+    if vertices(&given) <= PLAIN_VERTICES && runs(&given) <= PLAIN_SHARE {
         return (given, 0.0);
     }
-    let mut chosen = (outlines(TOLERANCES[0] * size), TOLERANCES[0] * size);
-    for tolerance in TOLERANCES[1..].iter().map(|share| share * size) {
+    let (size, true_area) = (typical_size(problem), area(&given));
+    let (mut least, mut chosen) = (f64::INFINITY, (given, 0.0));
+    for tolerance in TOLERANCES.map(|share| share * size) {
         let finer = outlines(tolerance);
-        if !is_affordable(&finer) && finer != chosen.0 {
+        let slowness =
+            SEARCH_GAIN * runs(&finer) / (runs(&finer) + HALF_LOSS_RUNS) + DOUBLING_LOSS * vertices(&finer).log2();
+        let loss = slowness + ADDED_AREA_LOSS * (area(&finer) / true_area - 1.0);
+        if slowness > least {
             break;
         }
-        chosen = (finer, tolerance);
+        if loss <= least {
+            (least, chosen) = (loss, (finer, tolerance));
+        }
     }
     chosen
+}
+
+/// The mean over `outlines` of `measure`, summed over the rings of each.
+fn mean(outlines: &[Polygon], measure: fn(&Ring) -> f64) -> f64 {
+    outlines.iter().flat_map(Polygon::rings).map(measure).sum::<f64>() / outlines.len() as f64
 }
 
 /// The mean time to build one table. Each edge enters a convolution once for every full turn that the
 /// other outline makes, left and right both counted.
 fn table_seconds(outlines: &[Polygon]) -> f64 {
-    let mean = |measure: fn(&Ring) -> f64| {
-        outlines.iter().flat_map(Polygon::rings).map(measure).sum::<f64>() / outlines.len() as f64
-    };
-    let turns = mean(|ring| {
+    let turns = mean(outlines, |ring| {
         let sides: Vec<Point> = edges(ring).map(|(start, end)| end - start).collect();
         edges(&sides).map(|(a, b)| a.cross(b).atan2(a.dot(b)).abs()).sum::<f64>() / TAU
     });
-    SECONDS_PER_TABLE + SECONDS_PER_EDGE * 2.0 * mean(|ring| ring.len() as f64) * turns
+    SECONDS_PER_TABLE + SECONDS_PER_EDGE * 2.0 * mean(outlines, |ring| ring.len() as f64) * turns
 }
 
 /// `polygon` with its edges moved in by about `distance`, and no vertex moved by more than 1.5 times that.
