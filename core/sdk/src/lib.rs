@@ -8,6 +8,7 @@ mod manifest;
 mod orientations;
 mod problem;
 mod routing;
+pub mod simplex;
 mod solver;
 pub mod testing;
 

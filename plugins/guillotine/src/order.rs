@@ -7,7 +7,6 @@ mod insertion;
 mod master;
 mod pricing;
 mod ruin;
-mod simplex;
 
 use std::sync::Arc;
 

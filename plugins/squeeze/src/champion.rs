@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, Mutex};
 
-use offcut_plugin::{Host, Objective};
+use offcut_plugin::Objective;
 
-use crate::lock;
 use crate::nest::Nest;
 use crate::shapes::{Catalog, Kind};
+use crate::{Report, lock};
 
 /// How good a nest is. The fields count in order, and less is better.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -45,11 +45,11 @@ impl Rank {
 
 /// Who hears of a better nest.
 enum Audience<'a> {
-    Host(&'a dyn Host),
+    Caller(Report<'a>),
     Trunk(&'a Champion<'a>),
 }
 
-/// Keeps the best nest, and reports each better one to the host.
+/// Keeps the best nest, and reports each better one.
 pub struct Champion<'a> {
     catalog: &'a Catalog<'a>,
     audience: Audience<'a>,
@@ -58,10 +58,10 @@ pub struct Champion<'a> {
 
 impl<'a> Champion<'a> {
     /// Starts from an empty nest.
-    pub fn new(catalog: &'a Catalog<'a>, host: &'a dyn Host) -> Self {
+    pub fn new(catalog: &'a Catalog<'a>, report: Report<'a>) -> Self {
         Self {
             catalog,
-            audience: Audience::Host(host),
+            audience: Audience::Caller(report),
             best: Mutex::new((Rank::of(&Nest::default(), catalog), Arc::default())),
         }
     }
@@ -122,7 +122,7 @@ impl<'a> Champion<'a> {
         let better = is_better(rank, best.0);
         if better {
             match self.audience {
-                Audience::Host(host) => host.report(&nest.to_solution(self.catalog)),
+                Audience::Caller(report) => report(&nest.to_solution(self.catalog)),
                 Audience::Trunk(trunk) => _ = trunk.offer(&nest),
             }
             *best = (rank, Arc::new(nest));

@@ -1,5 +1,6 @@
 //! An offcut solver: overlap minimisation with guided local search.
 
+mod blocks;
 mod champion;
 mod compact;
 mod nest;
@@ -16,8 +17,11 @@ use rand::SeedableRng;
 
 use crate::champion::Rank;
 use crate::pace::{Budget, Pace};
+use crate::plan::Means;
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;
+/// Hears of each better layout.
+type Report<'a> = &'a (dyn Fn(&Solution) + Sync);
 
 /// Without a deadline, runs of these many seconds follow each other while they gain.
 const OPEN_RUNS: [f64; 5] = [2.0, 4.0, 8.0, 16.0, 32.0];
@@ -47,7 +51,8 @@ impl Solver for Squeeze {
     fn solve(problem: &Problem, settings: &Settings, host: &dyn Host) -> Result<(), Failure> {
         let mut random = Random::seed_from_u64(settings.seed);
         let mut run = |start: Option<&Solution>, budget: Budget, threads: usize| {
-            plan::run(problem, start, host, &Pace::new(host, budget), threads, &mut random)
+            let means = Means { report: &|solution| host.report(solution), pace: &Pace::new(host, budget), threads };
+            blocks::run(problem, start, means, &mut random)
         };
         let (start, threads) = (problem.start.as_ref(), settings.threads.max(1));
         match (settings.steps, host.time_left()) {

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use offcut_plugin::Host;
+use offcut_plugin::Clock;
 
 /// About how many steps one thread makes in a second. A step is one move of one piece.
 const STEPS_PER_SECOND: f64 = 100_000.0;
@@ -19,7 +19,8 @@ pub enum Budget {
 
 /// The progress of one run.
 pub struct Pace<'h> {
-    host: &'h dyn Host,
+    /// Says when the user's time is up.
+    pub clock: &'h dyn Clock,
     budget: Budget,
     began: Instant,
     steps: AtomicU64,
@@ -27,8 +28,8 @@ pub struct Pace<'h> {
 
 impl<'h> Pace<'h> {
     /// A run that begins now.
-    pub fn new(host: &'h dyn Host, budget: Budget) -> Self {
-        Self { host, budget, began: Instant::now(), steps: AtomicU64::new(0) }
+    pub fn new(clock: &'h dyn Clock, budget: Budget) -> Self {
+        Self { clock, budget, began: Instant::now(), steps: AtomicU64::new(0) }
     }
 
     /// The processor time that the whole run has on `threads` threads, in seconds.
@@ -47,7 +48,7 @@ impl<'h> Pace<'h> {
     /// From 0 at the start to 1 at the end.
     fn progress(&self) -> f64 {
         match self.budget {
-            _ if self.host.should_stop() => 1.0,
+            _ if self.clock.should_stop() => 1.0,
             Budget::Seconds(seconds) => self.began.elapsed().as_secs_f64() / seconds,
             Budget::Steps(steps) => self.steps.load(Ordering::Relaxed) as f64 / steps.max(1) as f64,
         }
@@ -62,7 +63,21 @@ pub struct Phase<'p> {
     until: f64,
 }
 
-impl Phase<'_> {
+impl<'p> Phase<'p> {
+    /// A run of its own that begins now and is as long as this phase, which counts as spent.
+    pub fn detach(self) -> Pace<'p> {
+        let share = self.until - self.from;
+        let budget = match self.pace.budget {
+            Budget::Seconds(seconds) => Budget::Seconds((seconds * share).max(f64::MIN_POSITIVE)),
+            Budget::Steps(steps) => {
+                let steps = (steps as f64 * share) as u64;
+                self.spend(steps);
+                Budget::Steps(steps)
+            }
+        };
+        Pace::new(self.pace.clock, budget)
+    }
+
     /// The next `share` of what is left of this phase.
     pub fn next(self, share: f64) -> Self {
         let from = self.pace.progress().min(self.until);

@@ -168,3 +168,43 @@ fn random_jobs_get_valid_and_complete_layouts() {
         assert_eq!(solve_from(&job, 1_500, None).1.missing, 0, "round {round}");
     }
 }
+
+#[test]
+fn a_long_strip_repeats_a_block_and_keeps_its_spacing() {
+    let wedge = polygon(&[[0.0, 0.0], [27.0, 3.0], [9.0, 19.0]]);
+    let job = |brackets, wedges| Job {
+        spacing: 1.0,
+        margin: 2.0,
+        ..strip(55.0, vec![copies(angle_bracket(), brackets), copies(wedge.clone(), wedges)])
+    };
+    let (one, many) = (solve(&job(10, 12), 40_000).objective, solve(&job(401, 483), 60_000).objective);
+    assert!(many < 40.5 * one, "{many} against {one}");
+}
+
+#[test]
+fn a_big_order_mixes_the_patterns_that_stacking_misses() {
+    // Largest first takes 220 sheets. 120 of 51 + 26 + 23 and 60 of 27 + 27 + 23 + 23 leave no waste.
+    let bar = |width, quantity| Part {
+        rotations: Rotations::Only(vec![0.0]),
+        ..copies(Shape::rectangle(width, 30.0), quantity)
+    };
+    let parts = vec![bar(51.0, 120), bar(27.0, 120), bar(26.0, 120), bar(23.0, 240)];
+    assert_eq!(solve(&Job::new(Supply::Sheets(vec![sheet(100.0, 30.0, 1.0)]), parts), 100_000).objective, 180.0);
+}
+
+#[test]
+fn a_bar_is_turned_to_lie_along_a_slanted_remnant() {
+    let turn = Point::from_angle(0.53);
+    let corners = [[0.0, 0.0], [300.0, 0.0], [300.0, 22.0], [0.0, 22.0]].map(|corner| Point::from(corner).turned(turn));
+    let remnant = Stock { quantity: Some(1), ..Stock::new(Shape::new(Path::from_points(corners, true), Vec::new())) };
+    let bar = Part { rotations: Rotations::Any, ..copies(Shape::rectangle(140.0, 20.0), 2) };
+    assert_eq!(solve_from(&Job::new(Supply::Sheets(vec![remnant]), vec![bar]), 5_000, None).1.missing, 0);
+}
+
+#[test]
+fn a_tiny_remnant_on_offer_does_not_hinder_large_parts() {
+    // The smallest stock sets the rounding allowance, which is then far finer than single precision.
+    let scrap = Stock { quantity: Some(1), ..sheet(0.5, 0.5, 1.0) };
+    let job = Job::new(Supply::Sheets(vec![sheet(61.0, 31.0, 1.0), scrap]), vec![copies(angle_bracket(), 6)]);
+    assert_eq!(solve(&job, 40_000).objective, 1.0);
+}

@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
+use offcut_plugin::simplex::{Column, Pivot, Program};
 use offcut_plugin::{Host, Objective};
 use rand::RngExt;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::pricing::Market;
-use super::simplex::{Column, Pivot, Program};
 use super::{Random, stock_used};
 use crate::best::Plan;
 use crate::board::Board;

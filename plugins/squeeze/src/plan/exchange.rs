@@ -40,13 +40,22 @@ pub struct Stockroom {
     pub pool: Vec<u32>,
 }
 
+/// The bins after one of them has changed.
+pub struct Change<'c> {
+    /// One nest for each bin.
+    pub bins: &'c [Nest],
+    /// The one that changed.
+    pub bin: usize,
+    /// Whether they hold more than ever before.
+    pub is_record: bool,
+}
+
 struct Exchange<'e> {
     catalog: &'e Catalog<'e>,
     /// By part: what a copy in a bin is worth.
-    worths: Vec<f64>,
+    worths: &'e [f64],
     state: Mutex<State>,
-    /// Sees the bins whenever they hold more than ever before.
-    on_record: &'e (dyn Fn(&[Nest]) + Sync),
+    on_change: &'e (dyn Fn(Change<'_>) + Sync),
 }
 
 struct State {
@@ -62,8 +71,9 @@ struct State {
 pub fn exchange(
     workers: &mut [Worker<'_>],
     room: Stockroom,
+    worths: &[f64],
     phase: Phase<'_>,
-    on_record: &(dyn Fn(&[Nest]) + Sync),
+    on_change: &(dyn Fn(Change<'_>) + Sync),
 ) -> Stockroom {
     let catalog = workers[0].tables.catalog;
     if room.bins.is_empty() {
@@ -76,15 +86,15 @@ pub fn exchange(
         record: (0.0, room.bins.clone(), room.pool.clone()),
         room,
     };
-    let exchange = Exchange { catalog, worths: worths(catalog), state: Mutex::new(state), on_record };
+    let exchange = Exchange { catalog, worths, state: Mutex::new(state), on_change };
     workers.par_iter_mut().for_each(|worker| while !phase.is_over() && exchange.attempt(worker, phase) {});
     let (_, bins, pool) = std::mem::take(&mut lock(&exchange.state).record);
     Stockroom { bins, pool }
 }
 
-/// Where all parts must be placed, large ones count for more than their area: the small ones left in the
+/// What a copy of each part in a bin is worth. Where all parts must be placed, large ones count for more than their area: the small ones left in the
 /// pool are the easier to place.
-fn worths(catalog: &Catalog<'_>) -> Vec<f64> {
+pub fn worths(catalog: &Catalog<'_>) -> Vec<f64> {
     let worth = |(kind, part): (&Kind, &Part)| match catalog.problem.objective {
         Objective::Value => part.value,
         _ => (kind.bulk() / catalog.typical_size.powi(2)).powf(SIZE_PREFERENCE),
@@ -202,15 +212,16 @@ impl Exchange<'_> {
         state.fills[proposal.bin] = fill(self.catalog, &nest);
         (state.room.bins[proposal.bin], state.room.pool) = (nest, pool);
         state.worth += gain;
-        if state.worth >= state.record.0 || state.room.pool.iter().all(|&count| count == 0) {
+        let is_record = state.worth >= state.record.0 || state.room.pool.iter().all(|&count| count == 0);
+        if is_record {
             state.record = (state.worth, state.room.bins.clone(), state.room.pool.clone());
-            (self.on_record)(&state.room.bins);
         }
+        (self.on_change)(Change { bins: &state.room.bins, bin: proposal.bin, is_record });
     }
 
     /// The worth of `pool`. For the most value, a required copy outweighs all that are optional.
     fn forgone(&self, pool: &[u32]) -> f64 {
-        let parts = self.catalog.problem.parts.iter().zip(pool).zip(&self.worths);
+        let parts = self.catalog.problem.parts.iter().zip(pool).zip(self.worths);
         let worth: f64 = parts.clone().map(|((_, &count), worth)| f64::from(count) * worth).sum();
         if self.catalog.problem.objective != Objective::Value {
             return worth;

@@ -2,18 +2,17 @@
 
 use std::sync::Mutex;
 
-use offcut_plugin::Host;
 use offcut_plugin::geometry::Bounds;
 use rand::prelude::*;
 use rayon::prelude::*;
 
 use crate::champion::Champion;
 use crate::compact::Settler;
-use crate::lock;
 use crate::nest::Nest;
 use crate::pace::Phase;
 use crate::search::Worker;
 use crate::shapes::Catalog;
+use crate::{Report, lock};
 
 /// Outlines that stand off by more than this share of the typical size leave something to win.
 const COARSE: f64 = 0.0015;
@@ -30,7 +29,7 @@ pub fn room(catalog: &Catalog<'_>, nest: &Nest) -> Option<Bounds> {
 }
 
 /// Presses the champion's last bin, again and again with varying force, and reports each shorter layout.
-pub fn settle(workers: &mut [Worker<'_>], champion: &Champion<'_>, host: &dyn Host, phase: Phase<'_>) {
+pub fn settle(workers: &mut [Worker<'_>], champion: &Champion<'_>, report: Report<'_>, phase: Phase<'_>) {
     let (catalog, nest) = (workers[0].tables.catalog, champion.best().1);
     let Some(room) = room(catalog, &nest) else { return };
     let settler = Settler::new(catalog);
@@ -53,7 +52,7 @@ pub fn settle(workers: &mut [Worker<'_>], champion: &Champion<'_>, host: &dyn Ho
             } else if let Some(sheet) = solution.sheets.last_mut().filter(|_| lead > 0.0) {
                 sheet.placements = settler.placements(&current);
                 pieces.clone_from(&current);
-                host.report(solution);
+                report(solution);
             }
         }
     });

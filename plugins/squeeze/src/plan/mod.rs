@@ -2,14 +2,15 @@
 
 mod exchange;
 mod finish;
+mod mix;
+mod patterns;
 mod race;
 mod sheets;
 mod shorten;
 
-use offcut_plugin::{Host, Objective, Problem, Solution};
+use offcut_plugin::{Objective, Problem, Solution};
 use rand::prelude::*;
 
-use crate::Random;
 use crate::champion::{Champion, Rank};
 use crate::compact::relax;
 use crate::nest::Nest;
@@ -17,6 +18,7 @@ use crate::pace::{Pace, Phase};
 use crate::search::Worker;
 use crate::shapes::{Catalog, TableCache};
 use crate::start::{Order, Stacker};
+use crate::{Random, Report};
 
 /// An earlier layout that overlaps in coarser outlines may grow by this share, and gets this many idle rounds.
 const ADOPTION_ROOM: f64 = 0.02;
@@ -24,7 +26,6 @@ const ADOPTION_PATIENCE: u32 = 50;
 /// The most that each stage takes of the time then left.
 const STACKING_SHARE: f64 = 0.15;
 const ADOPTION_SHARE: f64 = 0.2;
-const PATTERN_SHARE: f64 = 0.5;
 const CHEAPENING_SHARE: f64 = 0.8;
 const SHORTENING_SHARE: f64 = 0.9;
 
@@ -50,29 +51,54 @@ pub struct Outcome {
     pub is_final: bool,
 }
 
-/// Searches from `start`, or from nothing, for as long as `pace` allows.
-pub fn run(
-    problem: &Problem,
-    start: Option<&Solution>,
-    host: &dyn Host,
-    pace: &Pace<'_>,
-    threads: usize,
-    random: &mut Random,
-) -> Outcome {
-    let mut catalog = Catalog::new(problem, host, pace.seconds(threads));
-    let start = start.map(|solution| Nest::from_solution(solution, &mut catalog));
-    let (champion, cache) = (Champion::new(&catalog, host), TableCache::new(&catalog));
-    let workers = (0..threads).map(|_| Worker::new(&cache, random.random())).collect();
-    let mut run = Run { catalog: &catalog, champion: &champion, stacker: Stacker::new(&catalog), workers };
+/// What a run may use, and who hears of its layouts.
+#[derive(Clone, Copy)]
+pub struct Means<'m> {
+    /// Hears of each better layout.
+    pub report: Report<'m>,
+    /// How long the run is.
+    pub pace: &'m Pace<'m>,
+    /// How many search at once.
+    pub threads: usize,
+}
 
-    run.begin(pace.rest());
-    if let Some(start) = start.filter(|start| !start.pieces.is_empty()) {
-        run.adopt(start, pace.rest().next(ADOPTION_SHARE));
-    }
+/// Searches from the best of `starts`, or from nothing.
+pub fn run(problem: &Problem, starts: &[&Solution], means: Means<'_>, random: &mut Random) -> Outcome {
+    let (pace, mut catalog) = (means.pace, means.catalog(problem));
+    let starts: Vec<Nest> = starts.iter().map(|solution| Nest::from_solution(solution, &mut catalog)).collect();
     let freeing = FREEING_SECONDS * (catalog.forms.len() as f64).powi(2) / pace.seconds(1);
-    run.improve(host, pace.rest().next(1.0 - freeing.min(MOST_FREEING_SHARE)));
+    after_stacking(&catalog, means, random, |run| {
+        for start in starts.iter().filter(|start| !start.pieces.is_empty()) {
+            run.adopt(start, pace.rest().next(ADOPTION_SHARE));
+        }
+        run.improve(means.report, pace.rest().next(1.0 - freeing.min(MOST_FREEING_SHARE)));
+    })
+}
+
+/// Only stacks the parts, as a run begins.
+pub fn first_layout(problem: &Problem, means: Means<'_>, random: &mut Random) -> Outcome {
+    after_stacking(&means.catalog(problem), means, random, |_| {})
+}
+
+fn after_stacking(
+    catalog: &Catalog<'_>,
+    means: Means<'_>,
+    random: &mut Random,
+    go_on: impl FnOnce(&mut Run<'_>),
+) -> Outcome {
+    let (champion, cache) = (Champion::new(catalog, means.report), TableCache::new(catalog));
+    let workers = (0..means.threads).map(|_| Worker::new(&cache, random.random())).collect();
+    let mut run = Run { catalog, champion: &champion, stacker: Stacker::new(catalog), workers };
+    run.begin(means.pace.rest());
+    go_on(&mut run);
     let (rank, nest) = champion.best();
-    Outcome { solution: nest.to_solution(&catalog), rank, is_final: champion.is_final() }
+    Outcome { solution: nest.to_solution(catalog), rank, is_final: champion.is_final() }
+}
+
+impl<'m> Means<'m> {
+    fn catalog(self, problem: &'m Problem) -> Catalog<'m> {
+        Catalog::new(problem, self.pace.clock, self.pace.seconds(self.threads))
+    }
 }
 
 impl Run<'_> {
@@ -98,7 +124,7 @@ impl Run<'_> {
     }
 
     /// Takes over an earlier layout. Where the bodies are coarser than the parts, they must first be parted.
-    fn adopt(&mut self, start: Nest, phase: Phase<'_>) {
+    fn adopt(&mut self, start: &Nest, phase: Phase<'_>) {
         let worker = &mut self.workers[0];
         let mut nest = start.tidied(self.catalog);
         let (left, right) = nest.span(self.catalog);
@@ -117,10 +143,10 @@ impl Run<'_> {
         self.champion.offer(&nest);
     }
 
-    fn improve(&mut self, host: &dyn Host, phase: Phase<'_>) {
+    fn improve(&mut self, report: Report<'_>, phase: Phase<'_>) {
         let objective = self.catalog.problem.objective;
         if objective != Objective::Strip {
-            self.repeat_patterns(phase.next(PATTERN_SHARE));
+            self.use_patterns(phase);
         }
         self.place_more(phase);
         if self.champion.is_final() || phase.is_over() {
@@ -133,7 +159,7 @@ impl Run<'_> {
         let search = phase.next(if settles { SHORTENING_SHARE } else { 1.0 });
         race::race(&mut self.workers, self.champion, search);
         if settles && !self.champion.is_final() {
-            finish::settle(&mut self.workers, self.champion, host, phase.next(1.0));
+            finish::settle(&mut self.workers, self.champion, report, phase.next(1.0));
         }
     }
 }

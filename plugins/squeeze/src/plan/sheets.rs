@@ -1,14 +1,10 @@
-//! Using less stock: patterns for big orders, then ever cheaper sets of sheets.
+//! Using less stock: ever cheaper sets of sheets.
 
 use super::Run;
-use super::exchange::{Stockroom, capacity, exchange};
+use super::exchange::{Change, Stockroom, capacity, exchange, worths};
 use crate::nest::{Bin, Nest};
 use crate::pace::Phase;
 
-/// Orders of more sheets than this are cut down by repeating patterns.
-const FEW_SHEETS: f64 = 10.0;
-/// A pattern is chosen from pieces that would fill this many sheets.
-const PATTERN_CHOICE: f64 = 1.5;
 /// No set of sheets is tried that would have to be this much fuller than the fullest sheet so far.
 const AMBITION: f64 = 0.08;
 /// The share of the time left that one trade gets, if there are others to try.
@@ -33,45 +29,8 @@ impl Run<'_> {
         // Greedy filling can miss a tight fit, so one of each stock that it left is tried too.
         let unused = self.supply_after(&nest).into_iter().enumerate().filter(|&(_, left)| left > 0);
         room.bins.extend(unused.map(|(stock, _)| Nest { bins: vec![Bin::whole(stock)], pieces: Vec::new() }));
-        exchange(&mut self.workers, room, phase, &|bins| _ = self.champion.offer(&Nest::joined(bins)));
-    }
-
-    /// Fills one sheet well and repeats it for half of what is left, until few sheets remain.
-    pub(super) fn repeat_patterns(&mut self, phase: Phase<'_>) {
-        let best = self.champion.best().1;
-        if best.bins.len() as f64 <= FEW_SHEETS {
-            return;
-        }
-        let area = |demand: &[u32]| -> f64 {
-            demand.iter().zip(&self.catalog.kinds).map(|(&count, kind)| f64::from(count) * kind.area).sum()
-        };
-        let sheet_load = best.loads(self.catalog).into_iter().fold(0.0, f64::max);
-        let mut nest = Nest::default();
-        while !phase.is_over() {
-            let (demand, supply) = (nest.missing(self.catalog), self.supply_after(&nest));
-            let sheets = area(&demand) / sheet_load;
-            let shares = (2..=(0.5 * sheets) as u32)
-                .rev()
-                .map(|copies| demand.iter().map(|count| count / copies).collect::<Vec<u32>>());
-            let Some(mut pool) =
-                shares.take_while(|_| sheets > FEW_SHEETS).find(|share| area(share) >= PATTERN_CHOICE * sheet_load)
-            else {
-                break;
-            };
-            let Some(first) = self.stacker.stack(pool.clone(), supply.clone()).split().into_iter().next() else {
-                break;
-            };
-            first.pieces.iter().for_each(|piece| pool[self.catalog.forms[piece.form].part] -= 1);
-            let patterns_left = (sheets / FEW_SHEETS).log2().ceil().max(1.0);
-            let room = Stockroom { bins: vec![first], pool };
-            let pattern =
-                &exchange(&mut self.workers, room, phase.next((1.5 / (patterns_left + 0.5)).min(1.0)), &|_| {}).bins[0];
-            (0..pattern.repeats(self.catalog, &demand).min(supply[pattern.bins[0].stock]))
-                .for_each(|_| nest.append(pattern));
-        }
-        if !nest.bins.is_empty() {
-            self.finish(nest);
-        }
+        let offer = |change: Change<'_>| _ = change.is_record && self.champion.offer(&Nest::joined(change.bins));
+        exchange(&mut self.workers, room, &worths(self.catalog), phase, &offer);
     }
 
     /// Trades sheets for cheaper stock or none, and packs their pieces into what remains.
@@ -87,8 +46,8 @@ impl Run<'_> {
                 .as_ref()
                 .is_none_or(|trade| trade.given == last.given && trade.taken.is_empty() && trades.next().is_none());
             let room = self.traded(&nest, &trade.unwrap_or(last));
-            let room =
-                exchange(&mut self.workers, room, phase.next(if is_last_resort { 1.0 } else { TRADE_SHARE }), &|_| {});
+            let own = phase.next(if is_last_resort { 1.0 } else { TRADE_SHARE });
+            let room = exchange(&mut self.workers, room, &worths(self.catalog), own, &|_| {});
             let emptied = room.pool.iter().all(|&count| count == 0);
             if !room.bins.is_empty() {
                 self.finish(Nest::joined(&room.bins));
@@ -102,7 +61,7 @@ impl Run<'_> {
     }
 
     /// Stacks what `nest` lacks on further sheets, and takes the result unless it costs more.
-    fn finish(&self, mut nest: Nest) {
+    pub(super) fn finish(&self, mut nest: Nest) {
         nest.append(&self.stacker.stack(nest.missing(self.catalog), self.supply_after(&nest)));
         self.champion.offer_at_any_length(&nest);
     }

@@ -9,7 +9,7 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use offcut_plugin::geometry::{Bounds, Point};
 
-use crate::shapes::{Edge, LANES, marked_depth, marked_square};
+use crate::shapes::{Edge, LANES, NO_EDGE, marked_depth, marked_square};
 
 /// The most edges in a picture, and the most spots.
 pub const CAPACITY: usize = 96;
@@ -73,12 +73,18 @@ pub struct Picture {
     obstacles: Vec<Obstacle>,
     spots: Spots,
     radius: f32,
+    /// Overlap no deeper than this is free.
+    touch: f32,
+    /// Edges are drawn this far out, where rounding could otherwise leave a piece in too deep.
+    standoff: f32,
 }
 
 impl Picture {
-    /// Starts afresh, with the centre as the only spot.
+    /// Starts afresh, with the centre as the only spot. Overlap up to `touch` deep is free.
     #[inline(always)]
-    pub fn clear(&mut self, radius: f32) {
+    pub fn clear(&mut self, radius: f32, touch: f32) {
+        self.touch = touch.max(ROUNDING * radius);
+        self.standoff = self.touch - touch;
         (self.edges.count, self.spots.count, self.radius) = (0, 0, radius);
         self.obstacles.clear();
         self.spots.add_if(true, 0.0, 0.0);
@@ -91,7 +97,7 @@ impl Picture {
         let (slot, start) = (edges.count.min(CAPACITY), along.dot(edge.start));
         let ends = [start as f32, (start + edge.length.copysign(along.dot(edge.direction))) as f32];
         (edges.x.0[slot], edges.y.0[slot]) = (inward.x as f32, inward.y as f32);
-        edges.depth.0[slot] = -inward.dot(edge.start) as f32;
+        edges.depth.0[slot] = self.standoff - inward.dot(edge.start) as f32;
         edges.from.0[slot] = if ends[0] < ends[1] { ends[0] } else { ends[1] };
         edges.to.0[slot] = if ends[0] > ends[1] { ends[0] } else { ends[1] };
         edges.count = slot + 1;
@@ -119,9 +125,9 @@ impl Picture {
         self.obstacles.push(Obstacle { edges: own, slope, step });
     }
 
-    /// The offset within `room` that costs least, and that cost. Overlap up to `touch` deep is free.
+    /// The offset within `room` that costs least, and that cost.
     #[inline(always)]
-    pub fn cheapest<S: Simd>(&mut self, simd: S, room: Bounds, touch: f32) -> (Point, f32) {
+    pub fn cheapest<S: Simd>(&mut self, simd: S, room: Bounds) -> (Point, f32) {
         for (x, y, gap) in
             [(-1.0, 0.0, -room.min.x), (1.0, 0.0, room.max.x), (0.0, -1.0, -room.min.y), (0.0, 1.0, room.max.y)]
         {
@@ -135,12 +141,12 @@ impl Picture {
         for wall in self.closed()..self.edges.count {
             self.add_crossings(simd, wall..wall + 1);
         }
-        let (touch, mut best) = (touch.max(ROUNDING * self.radius), (Point::ZERO, f32::INFINITY));
+        let mut best = (Point::ZERO, f32::INFINITY);
         for first in (0..self.spots.count).step_by(LANES) {
             let x = self.spots.x.lanes(simd, first).max(room.min.x as f32).min(room.max.x as f32);
             let y = self.spots.y.lanes(simd, first).max(room.min.y as f32).min(room.max.y as f32);
             let is_spot = f32x16::from_fn(simd, |lane| lane as f32).simd_lt((self.spots.count - first) as f32);
-            let costs = is_spot.select(self.costs(x, y, touch), f32x16::splat(simd, f32::INFINITY));
+            let costs = is_spot.select(self.costs(x, y), f32x16::splat(simd, f32::INFINITY));
             let least = costs.reduce_min();
             if least < best.1 {
                 let lane = costs.simd_eq(least).to_bitmask().trailing_zeros() as usize % LANES;
@@ -184,10 +190,10 @@ impl Picture {
     }
 
     #[inline(always)]
-    fn costs<S: Simd>(&self, x: f32x16<S>, y: f32x16<S>, touch: f32) -> f32x16<S> {
+    fn costs<S: Simd>(&self, x: f32x16<S>, y: f32x16<S>) -> f32x16<S> {
         let (edges, mut costs) = (&self.edges, f32x16::splat(x.simd, 0.0));
         for obstacle in &self.obstacles {
-            let mut least = f32x16::splat(x.simd, f32::MAX);
+            let mut least = f32x16::splat(x.simd, NO_EDGE);
             for edge in obstacle.edges.clone() {
                 let along = x * edges.y.0[edge] - y * edges.x.0[edge];
                 let beyond = along - along.max(edges.from.0[edge]).min(edges.to.0[edge]);
@@ -195,7 +201,7 @@ impl Picture {
                     least.min(marked_square(x * edges.x.0[edge] + y * edges.y.0[edge] + edges.depth.0[edge], beyond));
             }
             let depths = marked_depth(least);
-            costs = depths.simd_gt(touch).select(costs + depths * obstacle.slope + obstacle.step, costs);
+            costs = depths.simd_gt(self.touch).select(costs + depths * obstacle.slope + obstacle.step, costs);
         }
         costs
     }

@@ -54,9 +54,10 @@ impl Slider {
         for _ in 0..MOST_HALVINGS {
             self.gather(simd, slide.from, radius, obstacles);
             if self.edges.len() + self.near.len() <= MOST_EDGES {
-                self.draw(slide.from, radius, obstacles, weights);
+                self.picture.clear(radius, 0.5 * slide.touch as f32);
+                self.draw(slide.from, obstacles, weights);
                 let room = slide.range.translated(-slide.from);
-                let (offset, cost) = self.picture.cheapest(simd, room, 0.5 * slide.touch as f32);
+                let (offset, cost) = self.picture.cheapest(simd, room);
                 return (clamped(slide.from + offset, slide.range), f64::from(cost));
             }
             radius *= 0.5;
@@ -82,8 +83,7 @@ impl Slider {
     }
 
     #[inline(always)]
-    fn draw(&mut self, from: Point, radius: f32, obstacles: &[Obstacle<'_>], weights: &Weights) {
-        self.picture.clear(radius);
+    fn draw(&mut self, from: Point, obstacles: &[Obstacle<'_>], weights: &Weights) {
         let mut first = 0;
         for &(obstacle, end, is_overlapped) in &self.near {
             let Obstacle { index, pair, position } = obstacles[obstacle];

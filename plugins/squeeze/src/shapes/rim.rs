@@ -18,6 +18,8 @@ const ALONG_BIAS: f32 = 1.03;
 const ROUNDING: f64 = 2e-6;
 /// Where the lanes without an edge have theirs.
 const FAR_AWAY: f32 = 1e17;
+/// A [`marked_square`] that is outside, and farther than any edge.
+pub const NO_EDGE: f32 = f32::from_bits(0x7f00_0000);
 
 /// The squared distance to an edge, for a point that is `inward` of its line and `beyond` its nearer end.
 /// The last bit says whether the point is inside the area, if no edge is nearer.
@@ -103,7 +105,7 @@ impl Rim {
     /// the point lies, which is negative outside.
     #[inline(always)]
     pub fn near<S: Simd>(&self, simd: S, point: Point, radius: f32, mut visit: impl FnMut(usize)) -> f32 {
-        let (point, mut least) = (self.rounded(point), f32x16::splat(simd, f32::MAX));
+        let (point, mut least) = (self.rounded(point), f32x16::splat(simd, NO_EDGE));
         for (group, runs) in self.runs.chunks(64 / LANES).enumerate() {
             let mut hits = 0u64;
             for (index, run) in runs.iter().enumerate() {
@@ -122,7 +124,7 @@ impl Rim {
     /// About how deep `point` lies, which is negative outside.
     #[inline(always)]
     pub fn depth<S: Simd>(&self, simd: S, point: Point) -> f32 {
-        let (point, mut least) = (self.rounded(point), f32x16::splat(simd, f32::MAX));
+        let (point, mut least) = (self.rounded(point), f32x16::splat(simd, NO_EDGE));
         for run in self.runs.iter() {
             least = least.min(run.squares(simd, point));
         }
@@ -136,7 +138,7 @@ impl Rim {
         if depth < -radius {
             return f32x16::splat(simd, 0.0);
         }
-        let ([x, y], mut least) = (self.rounded(centre), f32x16::splat(simd, f32::MAX));
+        let ([x, y], mut least) = (self.rounded(centre), f32x16::splat(simd, NO_EDGE));
         self.near(
             simd,
             centre,

@@ -1,4 +1,5 @@
-//! A small revised simplex method with a dense inverse. Its answers guide a heuristic, and prove nothing.
+//! A small revised simplex method with a dense inverse, for choosing how often to cut each pattern.
+//! Its answers guide a heuristic, and prove nothing.
 
 /// Pivots nearer to zero than this count as zero.
 const ZERO: f64 = 1e-7;
