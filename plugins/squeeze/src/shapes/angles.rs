@@ -3,7 +3,7 @@
 use offcut_plugin::geometry::fit::{angle_to_fit, upright_angle};
 use offcut_plugin::geometry::minkowski::inner_fit_area;
 use offcut_plugin::geometry::{Bounds, Orientation, Point, Polygon, Pose, convex_hull, edges};
-use offcut_plugin::{Clock, Part, Problem, Rotations, Stock};
+use offcut_plugin::{Clock, Part, Problem, Rotations};
 
 use super::enclosing;
 
@@ -11,7 +11,9 @@ use super::enclosing;
 const LONG_SIDE: f64 = 0.12;
 /// Angles that differ by fewer degrees than this are left to settling.
 const LEAST_GAP: f64 = 5.0;
-/// A part that fits an irregular stock in none of its orientations is tried in this many more,
+/// A stock lies askew if turning it shrinks its box to this share.
+const ASKEW: f64 = 0.7;
+/// A part that fits irregular stock in none of its orientations is tried in this many more,
 const TRIAL_STEPS: u32 = 36;
 /// with its outline simplified by this share of its diagonal.
 const TRIAL_TOLERANCE: f64 = 0.004;
@@ -25,8 +27,8 @@ pub struct Angles {
 }
 
 /// Lists the orientations of `part`. One that turns freely gets `steps` of them, a multiple of four,
-/// and more if it would not fit some stock.
-pub fn choose(problem: &Problem, clock: &dyn Clock, part: &Part, steps: u32) -> Angles {
+/// those of the `stock_slants`, and more if it would not fit.
+pub fn choose(problem: &Problem, clock: &dyn Clock, part: &Part, steps: u32, stock_slants: &[f64]) -> Angles {
     let mut distinct = Distinct {
         polygon: &part.polygon,
         mirror: part.mirror,
@@ -40,19 +42,19 @@ pub fn choose(problem: &Problem, clock: &dyn Clock, part: &Part, steps: u32) -> 
     }
     let hull = convex_hull(&part.polygon.outline);
     let base = upright_angle(&hull);
-    (0..4).for_each(|quarter| distinct.add_both_sides(base + 90.0 * f64::from(quarter)));
+    distinct.add_turns(base, 4);
     let square = distinct.kept.len();
     for slant in slants(&hull, base, steps as usize / 4) {
-        (0..4).for_each(|quarter| distinct.add_both_sides(slant + 90.0 * f64::from(quarter)));
+        distinct.add_turns(slant, 4);
     }
 
-    for stock in &problem.stocks {
-        let rescue = if stock.rectangle {
-            angle_for_box(&hull, &distinct.kept, stock.bounds, problem.slack)
-        } else {
-            angle_for_outline(part, base, &distinct.kept, stock, clock)
-        };
-        rescue.into_iter().flat_map(|angle| [angle, angle + 180.0]).for_each(|angle| distinct.add_both_sides(angle));
+    for stock in problem.stocks.iter().filter(|stock| stock.rectangle) {
+        let aslant = angle_for_box(&hull, &distinct.kept, stock.bounds, problem.slack);
+        aslant.into_iter().for_each(|angle| distinct.add_turns(angle, 2));
+    }
+    stock_slants.iter().for_each(|slant| distinct.add_turns(base + slant, 4));
+    if let Some(angle) = angle_for_outlines(problem, clock, part, &distinct.kept) {
+        distinct.add_turns(angle, 2);
     }
     Angles { orientations: distinct.kept, square }
 }
@@ -87,29 +89,37 @@ fn angle_for_box(hull: &[Point], kept: &[Orientation], room: Bounds, slack: f64)
     if kept.iter().any(fits) { None } else { angle_to_fit(hull, room.width(), room.height(), 0.2 * slack) }
 }
 
-/// An angle at which `part`, which is upright at `base`, fits on the irregular `stock`, if none of `kept` does.
-fn angle_for_outline(part: &Part, base: f64, kept: &[Orientation], stock: &Stock, clock: &dyn Clock) -> Option<f64> {
-    let pieces: Vec<&Polygon> = stock.usable.iter().filter(|piece| piece.area() >= part.area).collect();
+/// The directions of the irregular stocks that lie clearly askew, in degrees.
+pub fn stock_slants(problem: &Problem) -> Vec<f64> {
+    let slant = |piece: &Polygon| {
+        let upright = upright_angle(&piece.outline);
+        let turned = piece.transformed(Orientation::rotated(upright).into());
+        (turned.bounds().area() < ASKEW * piece.bounds().area()).then_some(-upright)
+    };
+    problem.stocks.iter().flat_map(|stock| &stock.usable).filter_map(slant).collect()
+}
+
+/// An angle at which `part` fits on some stock, if it does in none of `kept` and only irregular stock could hold it.
+fn angle_for_outlines(problem: &Problem, clock: &dyn Clock, part: &Part, kept: &[Orientation]) -> Option<f64> {
+    let pieces = problem.stocks.iter().flat_map(|stock| &stock.usable).filter(|piece| piece.area() >= part.area);
     let diagonal = part.bounds.diagonal();
-    let is_ample = |piece: &&Polygon| {
+    let is_ample = |piece: &Polygon| {
         let perimeter: f64 = piece.rings().flat_map(|ring| edges(ring)).map(|(start, end)| start.distance(end)).sum();
         2.0 * piece.area() / perimeter > diagonal
     };
-    if pieces.is_empty() || pieces.iter().any(is_ample) {
+    if problem.stocks.iter().all(|stock| stock.rectangle) || pieces.clone().any(is_ample) {
         return None;
     }
     let outline = enclosing(&part.polygon, TRIAL_TOLERANCE * diagonal);
     let fits = |orientation: Orientation| {
-        !clock.should_stop()
-            && pieces.iter().any(|piece| !inner_fit_area(piece, &outline.transformed(orientation.into())).is_empty())
+        let turned = outline.transformed(orientation.into());
+        !clock.should_stop() && pieces.clone().any(|piece| !inner_fit_area(piece, &turned).is_empty())
     };
     if kept.iter().copied().any(fits) {
         return None;
     }
-    let along_stock = pieces.iter().map(|piece| base - upright_angle(&piece.outline));
-    let quarters = along_stock.flat_map(|angle| [0.0, 90.0, 180.0, 270.0].map(|turn| angle + turn));
-    let steps = (0..TRIAL_STEPS).map(|step| base + 360.0 * f64::from(step) / f64::from(TRIAL_STEPS));
-    quarters.chain(steps).find(|&angle| fits(Orientation::rotated(angle)))
+    let mut trials = (1..TRIAL_STEPS).map(|step| 360.0 * f64::from(step) / f64::from(TRIAL_STEPS));
+    trials.find(|&angle| fits(Orientation::rotated(angle)))
 }
 
 /// Orientations that give a polygon different looks.
@@ -122,10 +132,13 @@ struct Distinct<'a> {
 }
 
 impl Distinct<'_> {
-    fn add_both_sides(&mut self, angle: f64) {
-        self.add(Orientation::rotated(angle.rem_euclid(360.0)));
-        if self.mirror {
-            self.add(Orientation { rotation: (-angle).rem_euclid(360.0), mirror: true });
+    /// Adds `count` even steps of a full turn from `first`, and their mirror images if those are allowed.
+    fn add_turns(&mut self, first: f64, count: u32) {
+        for angle in (0..count).map(|step| first + 360.0 * f64::from(step) / f64::from(count)) {
+            self.add(Orientation::rotated(angle.rem_euclid(360.0)));
+            if self.mirror {
+                self.add(Orientation { rotation: (-angle).rem_euclid(360.0), mirror: true });
+            }
         }
     }
 

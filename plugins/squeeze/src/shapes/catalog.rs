@@ -82,9 +82,9 @@ pub struct Catalog<'a> {
 impl<'a> Catalog<'a> {
     /// The catalog that suits a run of `seconds` of processor time.
     pub fn new(problem: &'a Problem, clock: &'a dyn Clock, seconds: f64) -> Self {
-        let steps = turn_steps(problem, seconds);
+        let (steps, slants) = (turn_steps(problem, seconds), angles::stock_slants(problem));
         let angles: Vec<angles::Angles> =
-            problem.parts.par_iter().map(|part| angles::choose(problem, clock, part, steps)).collect();
+            problem.parts.par_iter().map(|part| angles::choose(problem, clock, part, steps, &slants)).collect();
         let form_count: usize = angles.iter().map(|angles| angles.orientations.len()).sum();
         let tables = 0.5 * (form_count * (problem.parts.len() + 1)) as f64;
         let (bodies, tolerance) = affordable(problem, tables, seconds);
