@@ -92,8 +92,8 @@ pub fn exchange(
     Stockroom { bins, pool }
 }
 
-/// What a copy of each part in a bin is worth. Where all parts must be placed, large ones count for more than their area: the small ones left in the
-/// pool are the easier to place.
+/// What a copy of each part in a bin is worth. Where all parts must be placed, large ones count for more than
+/// their area: the small ones left in the pool are the easier to place.
 pub fn worths(catalog: &Catalog<'_>) -> Vec<f64> {
     let worth = |(kind, part): (&Kind, &Part)| match catalog.problem.objective {
         Objective::Value => part.value,
