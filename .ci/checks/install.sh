@@ -47,9 +47,11 @@ step_install() {
   (cd "$root" && cargo build --release)
 }
 
+# Cargo unpacks and builds a packaged crate once for each target folder and version, and would check the others against
+# that copy ever after. A new target folder makes it take today's.
 step_package() {
-  cd "$root"
-  cargo package --workspace --exclude offcut-tests --exclude offcut-example-columns --allow-dirty
+  cargo package --manifest-path "$root/Cargo.toml" --target-dir "$PWD" \
+    --workspace --exclude offcut-tests --exclude offcut-example-columns --allow-dirty
 }
 
 steps=("$@")
