@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, u32x16};
 use offcut_plugin::geometry::Bounds;
 
-use crate::shapes::LANES;
+use crate::shapes::{LANES, lanes_in};
 
 /// The bin of a slot that holds no box.
 const NOWHERE: u32 = u32::MAX;
@@ -44,10 +44,8 @@ impl Boxes {
     pub fn meeting(&self, bin: usize, bounds: Bounds, mut visit: impl FnMut(usize)) {
         let query = sides(bounds);
         for (group, chunks) in self.0.chunks(64 / LANES).enumerate() {
-            let mut hits = dispatch!(Level::new(), simd => hits(simd, chunks, bin as u32, query));
-            while hits != 0 {
-                visit(group * 64 + hits.trailing_zeros() as usize);
-                hits &= hits - 1;
+            for lane in lanes_in(dispatch!(Level::new(), simd => hits(simd, chunks, bin as u32, query))) {
+                visit(group * 64 + lane);
             }
         }
     }

@@ -9,9 +9,9 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use offcut_plugin::geometry::{Bounds, Point};
 
-use crate::shapes::{Edge, LANES, NO_EDGE, marked_depth, marked_square};
+use crate::shapes::{Edge, LANES, NO_EDGE, lanes_in, marked_depth, marked_square};
 
-/// The most edges in a picture, and the most spots.
+/// The most edges in a picture, and the most spots. A slide has about a dozen; any past this go unpriced.
 pub const CAPACITY: usize = 96;
 /// The rounding of a picture, as a share of its radius.
 const ROUNDING: f32 = 4e-7;
@@ -179,11 +179,9 @@ impl Picture {
                     & along.simd_le(edges.to.0[edge] + play)
                     & along_theirs.simd_ge(edges.from.lanes(simd, first) - play)
                     & along_theirs.simd_le(edges.to.lanes(simd, first) + play);
-                let mut hits = crosses.to_bitmask() & drawn;
-                while hits != 0 {
-                    let along = along[hits.trailing_zeros() as usize % LANES];
+                for lane in lanes_in(crosses.to_bitmask() & drawn) {
+                    let along = along[lane % LANES];
                     self.spots.add_if(true, y * along - x * depth, -x * along - y * depth);
-                    hits &= hits - 1;
                 }
             }
         }

@@ -40,7 +40,7 @@ impl Snapshot {
 /// A board with all that it takes to search on it.
 pub struct Worker<'a> {
     cache: &'a TableCache<'a>,
-    /// The depth tables.
+    /// The no-fit polygons and rasters.
     pub tables: Arc<Tables<'a>>,
     /// The nest under search.
     pub board: Board,

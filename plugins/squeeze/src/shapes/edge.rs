@@ -3,7 +3,7 @@
 use offcut_plugin::geometry::Point;
 
 /// Of two edges at the same distance, the one that says "inside" wins, so rounding never hides an overlap.
-pub const INSIDE_BIAS: f64 = 1.0 - 1e-9;
+const INSIDE_BIAS: f64 = 1.0 - 1e-9;
 
 /// The shortest way out of an area.
 #[derive(Clone, Copy, Debug)]
@@ -54,13 +54,6 @@ impl Edge {
         (self.direction * along.max(0.0).min(self.length) - offset, inside)
     }
 
-    /// A measure that is least for the edge nearest to `point`.
-    #[inline]
-    pub fn remoteness(&self, point: Point) -> f64 {
-        let (reach, inside) = self.reach(point);
-        reach.dot(reach) * if inside { INSIDE_BIAS } else { 1.0 }
-    }
-
     /// The way out through this edge, which is `reach` away, if the point lies deeper than `least`.
     #[inline]
     pub fn push(&self, (reach, inside): (Point, bool), least: f64) -> Option<Push> {
@@ -74,4 +67,10 @@ impl Edge {
             if square > 1e-20 * self.length * self.length { reach * depth.recip() } else { -self.direction.left() };
         Some(Push { depth, normal })
     }
+}
+
+/// A measure of an edge's [`Edge::reach`] that is least for the nearest edge.
+#[inline]
+pub fn remoteness((reach, inside): (Point, bool)) -> f64 {
+    reach.dot(reach) * if inside { INSIDE_BIAS } else { 1.0 }
 }

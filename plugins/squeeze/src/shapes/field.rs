@@ -2,7 +2,7 @@
 
 use offcut_plugin::geometry::{Bounds, Point};
 
-use super::edge::{Edge, INSIDE_BIAS, Push};
+use super::edge::{Edge, Push, remoteness};
 
 /// A cell that is wholly outside the area and its band.
 const CLEAR: u32 = 0;
@@ -61,7 +61,7 @@ impl Field {
         let list = &self.lists[cell as usize..];
         let (mut shortest, mut nearest) = (f64::INFINITY, 0);
         for &index in &list[1..=list[0] as usize] {
-            let square = self.edges[index as usize].remoteness(point);
+            let square = remoteness(self.edges[index as usize].reach(point));
             nearest = if square < shortest { index } else { nearest };
             shortest = if square < shortest { square } else { shortest };
         }
@@ -78,7 +78,7 @@ impl Field {
         for candidate in &mut candidates[from..] {
             let (reach, inside) = self.edges[candidate.edge as usize].reach(centre);
             candidate.reach = reach;
-            candidate.square = reach.dot(reach) * if inside { INSIDE_BIAS } else { 1.0 };
+            candidate.square = remoteness((reach, inside));
             if candidate.square < least {
                 (least, nearest, centre_inside) = (candidate.square, candidate.edge, inside);
             }

@@ -19,5 +19,5 @@ pub use field::Field;
 pub use outline::{enclosing, typical_size};
 pub use pair::Pair;
 pub use raster::{Raster, STRIP};
-pub use rim::{LANES, NO_EDGE, marked_depth, marked_square};
+pub use rim::{LANES, NO_EDGE, lanes_in, marked_depth, marked_square};
 pub use tables::{TableCache, Tables};

@@ -59,8 +59,8 @@ pub fn affordable(problem: &Problem, tables: f64, seconds: f64) -> (Vec<Polygon>
     let (mut least, mut chosen) = (f64::INFINITY, (given, 0.0));
     for tolerance in TOLERANCES.map(|share| share * size) {
         let finer = outlines(tolerance);
-        let slowness =
-            SEARCH_GAIN * runs(&finer) / (runs(&finer) + HALF_LOSS_RUNS) + DOUBLING_LOSS * vertices(&finer).log2();
+        let runs = runs(&finer);
+        let slowness = SEARCH_GAIN * runs / (runs + HALF_LOSS_RUNS) + DOUBLING_LOSS * vertices(&finer).log2();
         let loss = slowness + ADDED_AREA_LOSS * (area(&finer) / true_area - 1.0);
         if slowness > least {
             break;

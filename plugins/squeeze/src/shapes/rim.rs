@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 use offcut_plugin::geometry::{Bounds, Point};
 
-use super::edge::{Edge, Push};
+use super::edge::{Edge, Push, remoteness};
 
 /// The numbers that are worked on at once.
 pub const LANES: usize = 16;
@@ -20,6 +20,16 @@ const ROUNDING: f64 = 2e-6;
 const FAR_AWAY: f32 = 1e17;
 /// A [`marked_square`] that is outside, and farther than any edge.
 pub const NO_EDGE: f32 = f32::from_bits(0x7f00_0000);
+
+/// The lanes whose bits are set in `mask`, from the lowest.
+#[inline(always)]
+pub fn lanes_in(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask != 0).then_some(mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
+}
 
 /// The squared distance to an edge, for a point that is `inward` of its line and `beyond` its nearer end.
 /// The last bit says whether the point is inside the area, if no edge is nearer.
@@ -113,9 +123,8 @@ impl Rim {
                 least = least.min(squares);
                 hits |= squares.simd_le(radius * radius).to_bitmask() << (index * LANES);
             }
-            while hits != 0 {
-                visit(group * 64 + hits.trailing_zeros() as usize);
-                hits &= hits - 1;
+            for lane in lanes_in(hits) {
+                visit(group * 64 + lane);
             }
         }
         signed_root(least)
@@ -164,7 +173,7 @@ impl Rim {
             ALONG_BIAS * self.depth(simd, point).abs() + self.rounding,
             #[inline(always)]
             |index| {
-                let remoteness = self.edges[index].remoteness(point);
+                let remoteness = remoteness(self.edges[index].reach(point));
                 nearest = if remoteness < least { index } else { nearest };
                 least = if remoteness < least { remoteness } else { least };
             },

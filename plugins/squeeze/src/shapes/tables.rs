@@ -69,11 +69,6 @@ impl<'a> Tables<'a> {
         row[fixed].get_or_init(|| self.new_pair(moving, fixed))
     }
 
-    /// The offsets from form `fixed` at which form `moving` can overlap it.
-    pub fn reach(&self, moving: usize, fixed: usize) -> Bounds {
-        offsets_that_meet(self.catalog.forms[fixed].extent, self.catalog.forms[moving].extent)
-    }
-
     /// The table of `form` against the edge and flaws of an irregular stock; `None` if it fits nowhere on it.
     pub fn wall(&self, form: usize, stock: usize) -> Option<&Pair> {
         self.whole_wall(form, stock).map(|wall| &wall.pair)
@@ -90,8 +85,10 @@ impl<'a> Tables<'a> {
     #[inline]
     pub fn raster(&self, moving: usize, fixed: usize) -> &Raster {
         let row = self.rasters[self.views.look(moving, moving)].get_or_init(|| self.new_row(self.views.looks()));
-        row[self.views.look(fixed, moving)]
-            .get_or_init(|| self.new_raster(moving, self.pair(moving, fixed), self.reach(moving, fixed)))
+        row[self.views.look(fixed, moving)].get_or_init(|| {
+            let offsets = offsets_that_meet(self.catalog.forms[fixed].extent, self.catalog.forms[moving].extent);
+            self.new_raster(moving, self.pair(moving, fixed), offsets)
+        })
     }
 
     /// The coarse picture of [`Self::wall`], in the view of `form`.

@@ -46,8 +46,8 @@ impl Lattice {
         lattices.into_iter().filter(|lattice| lattice.is_valid(tables)).take(MOST_OFFSETS).collect()
     }
 
-    /// The pieces of the pattern that lie on `stock` and right of x = `left`, from the left; at most `most`. `anchor` picks the member
-    /// that touches the stock's left and bottom edges.
+    /// The pieces of the pattern that lie on `stock` and right of x = `left`, from the left; at most `most`.
+    /// `anchor` picks the member that touches the stock's left and bottom edges.
     pub fn pieces(&self, tables: &Tables<'_>, stock: usize, left: f64, anchor: [usize; 2], most: usize) -> Vec<Piece> {
         let catalog = tables.catalog;
         let range = |&(form, _): &(usize, Point)| {
