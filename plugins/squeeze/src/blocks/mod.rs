@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use offcut_plugin::geometry::{Bounds, Point};
 use offcut_plugin::{Part, Placement, Problem, Sheet, Solution};
 
-use self::divide::Block;
+use self::divide::{Block, divide};
 use crate::pace::Pace;
 use crate::plan::{self, Means, Outcome};
 use crate::{Random, lock};
@@ -19,33 +19,37 @@ const BLOCK_SHARE: f64 = 0.85;
 
 /// As [`plan::run`], but by way of blocks where they pay.
 pub fn run(problem: &Problem, start: Option<&Solution>, means: Means<'_>, random: &mut Random) -> Outcome {
-    let demand: Vec<u32> = problem.parts.iter().map(|part| part.quantity).collect();
-    if Block::choose(problem, &demand, means.pace.seconds(means.threads)).is_none() {
-        return plan::run(problem, start.as_slice(), means, random);
+    let catalog = means.catalog(problem);
+    let blocks = divide(problem, BLOCK_SHARE * means.pace.seconds(means.threads));
+    if blocks.is_empty() {
+        return plan::run(catalog, start.as_slice(), means, random);
     }
-    let first = plan::first_layout(problem, means, random);
+    let first = plan::first_layout(&catalog, means, random);
     if first.is_final {
         return first;
     }
-    let joined = lay_blocks(problem, demand, means, random);
+    let joined = lay_blocks(problem, &blocks, means, random);
+    //DBG eprintln!("DBG joined {:.2}%", 100.0*problem.parts.iter().map(|p|p.area*p.quantity as f64).sum::<f64>()/problem.stocks[0].bounds.height()/extent(problem,&joined.as_ref().unwrap().sheets[0].placements).width());
     joined.iter().for_each(means.report);
     if means.pace.clock.should_stop() {
         return first;
     }
-    let starts: Vec<&Solution> = joined.iter().chain(start).collect();
-    plan::run(problem, &starts, Means { pace: &means.pace.rest().detach(), ..means }, random)
+    let rest = Means { pace: &means.pace.rest().detach(), ..means };
+    let mut starts: Vec<&Solution> = joined.iter().chain(start).collect();
+    if blocks.iter().any(|block| block.is_batch) {
+        starts.push(&first.solution);
+        plan::settle(catalog, &starts, rest, random)
+    } else {
+        plan::run(catalog, &starts, rest, random)
+    }
 }
 
-/// A strip of all of `demand` in blocks, the last of which holds what the others leave.
-fn lay_blocks(problem: &Problem, mut demand: Vec<u32>, means: Means<'_>, random: &mut Random) -> Option<Solution> {
+/// A strip of all `blocks`, end to end.
+fn lay_blocks(problem: &Problem, blocks: &[Block], means: Means<'_>, random: &mut Random) -> Option<Solution> {
     let (phase, mut placements) = (means.pace.rest().next(BLOCK_SHARE), Vec::new());
     let mut end = None;
-    while demand.iter().any(|&count| count > 0) {
-        let block = Block::choose(problem, &demand, phase.seconds(means.threads));
-        let block = block.unwrap_or_else(|| Block { copies: demand.clone(), repeats: 1 });
-        // A small remainder still needs some time, so the time follows the root of the area.
-        let cover = block.cover(problem, &demand);
-        let pace = phase.next(cover.sqrt() / (cover.sqrt() + (1.0 - cover).sqrt())).detach();
+    for block in blocks {
+        let pace = phase.next(block.share).detach();
         let nested = nest(problem, &block.copies, &pace, means.threads, random)?;
         let extent = extent(problem, &nested);
         for _ in 0..block.repeats {
@@ -57,7 +61,6 @@ fn lay_blocks(problem: &Problem, mut demand: Vec<u32>, means: Means<'_>, random:
             placements.extend(nested.iter().map(moved));
             end = Some(extent.max.x + shift.x);
         }
-        demand.iter_mut().zip(block.copies).for_each(|(left, copies)| *left -= copies * block.repeats);
     }
     (end? <= problem.stocks[0].bounds.max.x).then(|| Solution { sheets: vec![Sheet { stock: 0, placements }] })
 }
@@ -77,7 +80,8 @@ fn nest(
         Problem { parts: chosen.iter().map(part).collect(), stocks: problem.stocks.clone(), start: None, ..*problem };
     let latest = Mutex::new(Solution::default());
     let report = &|solution: &Solution| lock(&latest).clone_from(solution);
-    plan::run(&block, &[], Means { report, pace, threads }, random);
+    let means = Means { report, pace, threads };
+    plan::run(means.catalog(&block), &[], means, random);
     let mut placements = lock(&latest).sheets.pop()?.placements;
     placements.iter_mut().for_each(|placed| placed.part = chosen[placed.part]);
     (placements.len() == copies.iter().map(|&count| count as usize).sum()).then_some(placements)

@@ -6,13 +6,13 @@ use offcut_plugin::geometry::Bounds;
 use rand::prelude::*;
 use rayon::prelude::*;
 
+use super::Means;
 use crate::champion::Champion;
 use crate::compact::Settler;
 use crate::nest::Nest;
 use crate::pace::Phase;
-use crate::search::Worker;
 use crate::shapes::Catalog;
-use crate::{Report, lock};
+use crate::{Random, lock};
 
 /// Outlines that stand off by more than this share of the typical size leave something to win.
 const COARSE: f64 = 0.0015;
@@ -21,16 +21,20 @@ const HARDEST_PRESS: f64 = 0.012;
 /// A thread goes back to the best layout when its own is longer by this share.
 const MOST_LAG: f64 = 0.002;
 
-/// The box of the last bin of `nest`, if that has anything to win from finer outlines or finer angles.
-pub fn room(catalog: &Catalog<'_>, nest: &Nest) -> Option<Bounds> {
+/// Whether the last bin of `nest` has anything to win from finer outlines or finer angles.
+pub fn pays(catalog: &Catalog<'_>, nest: &Nest) -> bool {
+    room(catalog, nest).is_some() && (catalog.tolerance > COARSE * catalog.typical_size || catalog.turns_freely())
+}
+
+/// The box of the last bin of `nest`, if it is rectangular.
+fn room(catalog: &Catalog<'_>, nest: &Nest) -> Option<Bounds> {
     let stock = &catalog.problem.stocks[nest.bins.last()?.stock];
-    let is_coarse = catalog.tolerance > COARSE * catalog.typical_size;
-    (stock.rectangle && (is_coarse || catalog.turns_freely())).then_some(stock.bounds)
+    stock.rectangle.then_some(stock.bounds)
 }
 
 /// Presses the champion's last bin, again and again with varying force, and reports each shorter layout.
-pub fn settle(workers: &mut [Worker<'_>], champion: &Champion<'_>, report: Report<'_>, phase: Phase<'_>) {
-    let (catalog, nest) = (workers[0].tables.catalog, champion.best().1);
+pub fn settle(champion: &Champion<'_>, catalog: &Catalog<'_>, means: Means<'_>, phase: Phase<'_>, random: &mut Random) {
+    let nest = champion.best().1;
     let Some(room) = room(catalog, &nest) else { return };
     let settler = Settler::new(catalog);
     let start = settler.loosen(&nest);
@@ -38,12 +42,13 @@ pub fn settle(workers: &mut [Worker<'_>], champion: &Champion<'_>, report: Repor
         return;
     }
     let best = Mutex::new((start.clone(), nest.to_solution(catalog)));
-    workers.par_iter_mut().for_each(|worker| {
-        let mut current = start.clone();
+    let seeds: Vec<u64> = (0..means.threads).map(|_| random.random()).collect();
+    seeds.into_par_iter().for_each(|seed| {
+        let (mut current, mut random) = (start.clone(), Random::seed_from_u64(seed));
         while !phase.is_over() {
             phase.spend(1);
-            let squeeze = HARDEST_PRESS * 0.1f64.powf(worker.random.random::<f64>());
-            let pressed = settler.press(&current, room, squeeze, &mut worker.random, phase);
+            let squeeze = HARDEST_PRESS * 0.1f64.powf(random.random::<f64>());
+            let pressed = settler.press(&current, room, squeeze, &mut random, phase);
             current = pressed.unwrap_or(current);
             let (pieces, solution) = &mut *lock(&best);
             let lead = (settler.end(pieces) - settler.end(&current)) / (settler.end(pieces) - room.min.x);
@@ -52,7 +57,7 @@ pub fn settle(workers: &mut [Worker<'_>], champion: &Champion<'_>, report: Repor
             } else if let Some(sheet) = solution.sheets.last_mut().filter(|_| lead > 0.0) {
                 sheet.placements = settler.placements(&current);
                 pieces.clone_from(&current);
-                report(solution);
+                (means.report)(solution);
             }
         }
     });

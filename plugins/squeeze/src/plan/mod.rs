@@ -63,21 +63,30 @@ pub struct Means<'m> {
 }
 
 /// Searches from the best of `starts`, or from nothing.
-pub fn run(problem: &Problem, starts: &[&Solution], means: Means<'_>, random: &mut Random) -> Outcome {
-    let (pace, mut catalog) = (means.pace, means.catalog(problem));
+pub fn run(mut catalog: Catalog<'_>, starts: &[&Solution], means: Means<'_>, random: &mut Random) -> Outcome {
     let starts: Vec<Nest> = starts.iter().map(|solution| Nest::from_solution(solution, &mut catalog)).collect();
+    let pace = means.pace;
     let freeing = FREEING_SECONDS * (catalog.forms.len() as f64).powi(2) / pace.seconds(1);
     after_stacking(&catalog, means, random, |run| {
         for start in starts.iter().filter(|start| !start.pieces.is_empty()) {
             run.adopt(start, pace.rest().next(ADOPTION_SHARE));
         }
-        run.improve(means.report, pace.rest().next(1.0 - freeing.min(MOST_FREEING_SHARE)));
+        run.improve(means, pace.rest().next(1.0 - freeing.min(MOST_FREEING_SHARE)));
     })
 }
 
 /// Only stacks the parts, as a run begins.
-pub fn first_layout(problem: &Problem, means: Means<'_>, random: &mut Random) -> Outcome {
-    after_stacking(&means.catalog(problem), means, random, |_| {})
+pub fn first_layout(catalog: &Catalog<'_>, means: Means<'_>, random: &mut Random) -> Outcome {
+    after_stacking(catalog, means, random, |_| {})
+}
+
+/// Only presses the best of `starts` together, which needs no tables.
+pub fn settle(mut catalog: Catalog<'_>, starts: &[&Solution], means: Means<'_>, random: &mut Random) -> Outcome {
+    let starts: Vec<Nest> = starts.iter().map(|solution| Nest::from_solution(solution, &mut catalog)).collect();
+    let champion = Champion::new(&catalog, means.report);
+    starts.iter().for_each(|start| _ = champion.offer(start));
+    finish::settle(&champion, &catalog, means, means.pace.rest(), random);
+    Outcome::of(&champion, &catalog)
 }
 
 fn after_stacking(
@@ -91,12 +100,19 @@ fn after_stacking(
     let mut run = Run { catalog, champion: &champion, stacker: Stacker::new(catalog), workers };
     run.begin(means.pace.rest());
     go_on(&mut run);
-    let (rank, nest) = champion.best();
-    Outcome { solution: nest.to_solution(catalog), rank, is_final: champion.is_final() }
+    Outcome::of(&champion, catalog)
+}
+
+impl Outcome {
+    fn of(champion: &Champion<'_>, catalog: &Catalog<'_>) -> Self {
+        let (rank, nest) = champion.best();
+        Self { solution: nest.to_solution(catalog), rank, is_final: champion.is_final() }
+    }
 }
 
 impl<'m> Means<'m> {
-    fn catalog(self, problem: &'m Problem) -> Catalog<'m> {
+    /// The catalog of `problem` that suits such a run.
+    pub fn catalog(self, problem: &'m Problem) -> Catalog<'m> {
         Catalog::new(problem, self.pace.clock, self.pace.seconds(self.threads))
     }
 }
@@ -143,7 +159,7 @@ impl Run<'_> {
         self.champion.offer(&nest);
     }
 
-    fn improve(&mut self, report: Report<'_>, phase: Phase<'_>) {
+    fn improve(&mut self, means: Means<'_>, phase: Phase<'_>) {
         let objective = self.catalog.problem.objective;
         if objective != Objective::Strip {
             self.use_patterns(phase);
@@ -155,11 +171,11 @@ impl Run<'_> {
         if objective == Objective::Sheets {
             self.cheapen(phase.next(CHEAPENING_SHARE));
         }
-        let settles = finish::room(self.catalog, &self.champion.best().1).is_some();
+        let settles = finish::pays(self.catalog, &self.champion.best().1);
         let search = phase.next(if settles { SHORTENING_SHARE } else { 1.0 });
         race::race(&mut self.workers, self.champion, search);
         if settles && !self.champion.is_final() {
-            finish::settle(&mut self.workers, self.champion, report, phase.next(1.0));
+            finish::settle(self.champion, self.catalog, means, phase.next(1.0), &mut self.workers[0].random);
         }
     }
 }

@@ -20,6 +20,10 @@ const DOUBLING_LOSS: f64 = 0.0015;
 /// and if tables take all the time. Half of that is lost once all tables would take `HALF_LOSS_RUNS` runs.
 const SEARCH_GAIN: f64 = 0.06;
 const HALF_LOSS_RUNS: f64 = 2.0;
+/// Tolerances are tried on a sample of the parts, with this many vertices for each second of the run and at least
+/// `LEAST_SAMPLE` parts. Else hundreds of detailed parts would hold up the first layout.
+const SAMPLE_VERTICES_PER_SECOND: f64 = 5000.0;
+const LEAST_SAMPLE: f64 = 12.0;
 /// The time to build one table is about this, plus `SECONDS_PER_EDGE` for each edge of the convolution.
 const SECONDS_PER_TABLE: f64 = 20e-6;
 const SECONDS_PER_EDGE: f64 = 1e-6;
@@ -43,22 +47,25 @@ pub fn enclosing(polygon: &Polygon, tolerance: f64) -> Polygon {
 /// The padded outlines that lose least, by their added area and by the time for `tables` tables in a run of
 /// `seconds`; and their tolerance, which is zero if they are as given.
 pub fn affordable(problem: &Problem, tables: f64, seconds: f64) -> (Vec<Polygon>, f64) {
-    let outlines = |tolerance: f64| -> Vec<Polygon> {
-        problem.parts.par_iter().map(|part| enclosing(&part.padded, tolerance)).collect()
+    let outlines = |tolerance: f64, stride: usize| -> Vec<Polygon> {
+        problem.parts.par_iter().step_by(stride).map(|part| enclosing(&part.padded, tolerance)).collect()
     };
     let runs = |outlines: &[Polygon]| tables * table_seconds(outlines) / seconds.max(SECONDS_PER_TABLE);
     let vertices = |outlines: &[Polygon]| mean(outlines, |ring| ring.len() as f64);
-    let area = |outlines: &[Polygon]| -> f64 {
-        outlines.iter().zip(&problem.parts).map(|(outline, part)| outline.area() * f64::from(part.quantity)).sum()
-    };
-    let given = outlines(0.0);
+    let given = outlines(0.0, 1);
     if vertices(&given) <= PLAIN_VERTICES && runs(&given) <= PLAIN_SHARE {
         return (given, 0.0);
     }
-    let (size, true_area) = (typical_size(problem), area(&given));
-    let (mut least, mut chosen) = (f64::INFINITY, (given, 0.0));
+    let sample = (SAMPLE_VERTICES_PER_SECOND * seconds / vertices(&given)).max(LEAST_SAMPLE);
+    let stride = (given.len() as f64 / sample).ceil().max(1.0) as usize;
+    let area = |outlines: &[Polygon]| -> f64 {
+        let parts = problem.parts.iter().step_by(stride);
+        outlines.iter().zip(parts).map(|(outline, part)| outline.area() * f64::from(part.quantity)).sum()
+    };
+    let (size, true_area) = (typical_size(problem), area(&outlines(0.0, stride)));
+    let (mut least, mut chosen) = (f64::INFINITY, 0.0);
     for tolerance in TOLERANCES.map(|share| share * size) {
-        let finer = outlines(tolerance);
+        let finer = outlines(tolerance, stride);
         let runs = runs(&finer);
         let slowness = SEARCH_GAIN * runs / (runs + HALF_LOSS_RUNS) + DOUBLING_LOSS * vertices(&finer).log2();
         let loss = slowness + ADDED_AREA_LOSS * (area(&finer) / true_area - 1.0);
@@ -66,10 +73,10 @@ pub fn affordable(problem: &Problem, tables: f64, seconds: f64) -> (Vec<Polygon>
             break;
         }
         if loss <= least {
-            (least, chosen) = (loss, (finer, tolerance));
+            (least, chosen) = (loss, tolerance);
         }
     }
-    chosen
+    (outlines(chosen, 1), chosen)
 }
 
 /// The mean over `outlines` of `measure`, summed over the rings of each.
