@@ -1,12 +1,9 @@
 //! Numbers and words as the commands print them.
 
+pub use offcut_formats::counted;
+
 /// The digits that [`figure`] shows.
 const SIGNIFICANT_DIGITS: f64 = 7.0;
-
-/// "1 sheet", "2 sheets".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// `value` to about seven digits, without trailing zeros.
 pub fn figure(value: f64) -> String {

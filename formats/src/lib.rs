@@ -17,3 +17,5 @@ pub mod svg;
 pub use error::Error;
 pub use offcut_import as import;
 use offcut_import::SIGNATURE;
+#[doc(hidden)]
+pub use report::text::counted;

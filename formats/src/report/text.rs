@@ -15,7 +15,8 @@ pub(super) fn amount(value: f64) -> String {
     rounded(value, if value.abs() < 10.0 { 3 } else { 2 }).to_string()
 }
 
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+/// "1 sheet", "2 sheets".
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
