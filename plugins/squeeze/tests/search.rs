@@ -208,3 +208,50 @@ fn a_tiny_remnant_on_offer_does_not_hinder_large_parts() {
     let job = Job::new(Supply::Sheets(vec![sheet(61.0, 31.0, 1.0), scrap]), vec![copies(angle_bracket(), 6)]);
     assert_eq!(solve(&job, 40_000).objective, 1.0);
 }
+
+/// Quadrilaterals that all differ, and their area.
+fn odd_quadrilaterals(count: usize) -> (Vec<Part>, f64) {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(5);
+    let mut quadrilateral = || {
+        let corners = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]];
+        polygon(&corners.map(|corner| corner.map(|value| value * random.random_range(4.0..16.0))))
+    };
+    let shapes: Vec<Shape> = (0..count).map(|_| quadrilateral()).collect();
+    let area = shapes.iter().map(Shape::area).sum();
+    (shapes.into_iter().map(|shape| copies(shape, 1)).collect(), area)
+}
+
+#[test]
+fn hundreds_of_different_parts_are_nested_on_a_strip_in_batches() {
+    let (parts, area) = odd_quadrilaterals(200);
+    let density = area / (90.0 * solve(&Job { spacing: 0.5, margin: 1.0, ..strip(92.0, parts) }, 60_000).objective);
+    assert!(density > 0.72, "{density}");
+}
+
+#[test]
+fn batches_share_limited_stock_and_hand_on_what_is_left() {
+    let (mut parts, _) = odd_quadrilaterals(200);
+    parts[0].quantity = 40;
+    let stocks = |quantity| {
+        let remnant = Stock { quantity: Some(2), ..sheet(60.0, 60.0, 0.1) };
+        Supply::Sheets(vec![Stock { quantity: Some(quantity), ..sheet(90.0, 90.0, 1.0) }, remnant])
+    };
+    assert!(solve(&Job::new(stocks(20), parts.clone()), 60_000).objective < 7.25);
+    let (layout, short) = solve_from(&Job::new(stocks(5), parts), 60_000, None);
+    assert_eq!(layout.sheets.len(), 7);
+    assert!(short.missing < 65, "{}", short.missing);
+}
+
+#[test]
+fn a_block_is_long_enough_for_small_parts_to_fill_it_beside_a_long_one() {
+    let bar = Part { rotations: Rotations::Only(vec![0.0]), ..copies(Shape::rectangle(300.0, 4.0), 10) };
+    let wedge = polygon(&[[0.0, 0.0], [13.0, 2.0], [5.0, 9.0]]);
+    let job = strip(60.0, vec![bar, copies(wedge, 400)]);
+    assert!(solve(&job, 60_000).objective < 640.0);
+}
+
+#[test]
+fn a_tolerance_chosen_on_a_sample_encloses_every_part() {
+    let discs = (0..40).map(|index| copies(ring(5.0 + 0.25 * f64::from(index), 0.0), 1)).collect();
+    assert!(solve(&strip(80.0, discs), 500).objective < 260.0);
+}

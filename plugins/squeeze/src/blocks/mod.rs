@@ -1,95 +1,89 @@
-//! Big orders on a strip: nest a fraction of the order well, and lay that block end to end.
+//! Big orders: nest a fraction at a time as a job of its own, and join the results.
 //!
 //! The search gains far more on a hundred pieces than on thousands.
 
-mod divide;
+mod deck;
+mod sheets;
+mod strip;
 
 use std::sync::Mutex;
 
-use offcut_plugin::geometry::{Bounds, Point};
-use offcut_plugin::{Part, Placement, Problem, Sheet, Solution};
+use offcut_plugin::{Part, Problem, Sheet, Solution, Stock};
 
-use self::divide::{Block, divide};
-use crate::pace::Pace;
+use crate::pace::Phase;
 use crate::plan::{self, Means, Outcome};
+use crate::shapes::Catalog;
 use crate::{Random, lock};
 
-/// The share of the time that goes to blocks. The rest goes to the whole, which closes the seams between them.
-const BLOCK_SHARE: f64 = 0.85;
+/// What follows the blocks: its share of the time, and the run that goes on from their layout.
+#[derive(Clone, Copy)]
+struct Closing {
+    share: f64,
+    run: fn(Catalog<'_>, &[&Solution], Means<'_>, &mut Random) -> Outcome,
+}
+
+/// Closes the seams between repeated blocks.
+const SEARCH: Closing = Closing { share: 0.15, run: plan::run };
+/// An order that needs batches has too many tables for a search of the whole.
+const SETTLE: Closing = Closing { share: 0.1, run: plan::settle };
+/// Sheets have no seams, so this is only a reserve of time in which to hand in their layout.
+const HAND_IN: Closing = Closing { share: 0.03, run: plan::settle };
 
 /// As [`plan::run`], but by way of blocks where they pay.
 pub fn run(problem: &Problem, start: Option<&Solution>, means: Means<'_>, random: &mut Random) -> Outcome {
-    let catalog = means.catalog(problem);
-    let blocks = divide(problem, BLOCK_SHARE * means.pace.seconds(means.threads));
-    if blocks.is_empty() {
-        return plan::run(catalog, start.as_slice(), means, random);
+    let (catalog, seconds) = (means.catalog(problem), means.pace.seconds(means.threads));
+    let demand: Vec<u32> = problem.parts.iter().map(|part| part.quantity).collect();
+    if let Some(blocks) = strip::divide(problem, &demand, (1.0 - SEARCH.share) * seconds) {
+        let closing = if blocks.iter().any(|block| block.is_batch) { SETTLE } else { SEARCH };
+        let lay = |phase: Phase<'_>, random: &mut Random| strip::lay(problem, &blocks, means, phase, random);
+        join(catalog, start, lay, closing, means, random)
+    } else if let Some(batches) = sheets::batches(&catalog, &demand, seconds) {
+        let lay =
+            |phase: Phase<'_>, random: &mut Random| Some(sheets::lay(problem, &demand, batches, means, phase, random));
+        join(catalog, start, lay, HAND_IN, means, random)
+    } else {
+        plan::run(catalog, start.as_slice(), means, random)
     }
+}
+
+/// Reports a first layout, then the one that `lay` joins from blocks, and closes with that or `start`.
+fn join(
+    catalog: Catalog<'_>,
+    start: Option<&Solution>,
+    lay: impl FnOnce(Phase<'_>, &mut Random) -> Option<Solution>,
+    closing: Closing,
+    means: Means<'_>,
+    random: &mut Random,
+) -> Outcome {
     let first = plan::first_layout(&catalog, means, random);
     if first.is_final {
         return first;
     }
-    let joined = lay_blocks(problem, &blocks, means, random);
-    //DBG eprintln!("DBG joined {:.2}%", 100.0*problem.parts.iter().map(|p|p.area*p.quantity as f64).sum::<f64>()/problem.stocks[0].bounds.height()/extent(problem,&joined.as_ref().unwrap().sheets[0].placements).width());
+    let joined = lay(means.pace.rest().next(1.0 - closing.share), random);
     joined.iter().for_each(means.report);
     if means.pace.clock.should_stop() {
         return first;
     }
-    let rest = Means { pace: &means.pace.rest().detach(), ..means };
-    let mut starts: Vec<&Solution> = joined.iter().chain(start).collect();
-    if blocks.iter().any(|block| block.is_batch) {
-        starts.push(&first.solution);
-        plan::settle(catalog, &starts, rest, random)
-    } else {
-        plan::run(catalog, &starts, rest, random)
-    }
+    let starts: Vec<&Solution> = joined.iter().chain(start).collect();
+    let last = (closing.run)(catalog, &starts, Means { pace: &means.pace.rest().detach(), ..means }, random);
+    if first.rank < last.rank { first } else { last }
 }
 
-/// A strip of all `blocks`, end to end.
-fn lay_blocks(problem: &Problem, blocks: &[Block], means: Means<'_>, random: &mut Random) -> Option<Solution> {
-    let (phase, mut placements) = (means.pace.rest().next(BLOCK_SHARE), Vec::new());
-    let mut end = None;
-    for block in blocks {
-        let pace = phase.next(block.share).detach();
-        let nested = nest(problem, &block.copies, &pace, means.threads, random)?;
-        let extent = extent(problem, &nested);
-        for _ in 0..block.repeats {
-            let shift = Point::new(end.map_or(0.0, |end| end - extent.min.x), 0.0);
-            let moved = |placed: &Placement| Placement {
-                pose: placed.pose.orientation.at(placed.pose.position + shift),
-                ..*placed
-            };
-            placements.extend(nested.iter().map(moved));
-            end = Some(extent.max.x + shift.x);
-        }
-    }
-    (end? <= problem.stocks[0].bounds.max.x).then(|| Solution { sheets: vec![Sheet { stock: 0, placements }] })
-}
-
-/// Nests only `copies` of the parts; `None` unless all found a place.
-fn nest(
-    problem: &Problem,
-    copies: &[u32],
-    pace: &Pace<'_>,
-    threads: usize,
-    random: &mut Random,
-) -> Option<Vec<Placement>> {
+/// Nests only `copies` of the parts on `stocks`, and reports nothing. Some stay out if time or stock runs out.
+fn nest(problem: &Problem, copies: &[u32], stocks: Vec<Stock>, means: Means<'_>, random: &mut Random) -> Vec<Sheet> {
     let chosen: Vec<usize> = (0..copies.len()).filter(|&part| copies[part] > 0).collect();
     let part =
         |&index: &usize| Part { quantity: copies[index], min_quantity: copies[index], ..problem.parts[index].clone() };
-    let block =
-        Problem { parts: chosen.iter().map(part).collect(), stocks: problem.stocks.clone(), start: None, ..*problem };
+    let block = Problem { parts: chosen.iter().map(part).collect(), stocks, start: None, ..*problem };
     let latest = Mutex::new(Solution::default());
-    let report = &|solution: &Solution| lock(&latest).clone_from(solution);
-    let means = Means { report, pace, threads };
+    let means = Means { report: &|solution: &Solution| lock(&latest).clone_from(solution), ..means };
     plan::run(means.catalog(&block), &[], means, random);
-    let mut placements = lock(&latest).sheets.pop()?.placements;
-    placements.iter_mut().for_each(|placed| placed.part = chosen[placed.part]);
-    (placements.len() == copies.iter().map(|&count| count as usize).sum()).then_some(placements)
+    let mut sheets = std::mem::take(&mut lock(&latest).sheets);
+    sheets.iter_mut().flat_map(|sheet| &mut sheet.placements).for_each(|placed| placed.part = chosen[placed.part]);
+    sheets
 }
 
-/// The box around the parts with their share of the spacing.
-fn extent(problem: &Problem, placements: &[Placement]) -> Bounds {
-    let corners =
-        |placed: &Placement| problem.parts[placed.part].padded.outline.iter().copied().map(placed.pose.mapping());
-    Bounds::of(placements.iter().flat_map(corners))
+/// The area of `copies` of the parts.
+fn area(problem: &Problem, copies: &[u32]) -> f64 {
+    problem.parts.iter().zip(copies).map(|(part, &copies)| part.area * f64::from(copies)).sum()
 }

@@ -1,0 +1,69 @@
+//! Dealing parts that mostly differ into batches, whose tables are far fewer than those of the whole.
+
+use offcut_plugin::Problem;
+
+use super::area;
+
+/// The copies of a part stay together, unless they would be more than this share of a batch.
+const LOT_SHARE: f64 = 0.1;
+/// The fractions of this number's multiples spread evenly, however few of them are taken.
+const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
+
+/// Copies of one part.
+struct Lot {
+    part: usize,
+    copies: u32,
+    area: f64,
+}
+
+/// Lots in an order in which every stretch has the same mix of sizes.
+pub struct Deck(Vec<Lot>);
+
+impl Deck {
+    /// The deck of `copies`, to be dealt into about so many `batches`.
+    pub fn new(problem: &Problem, copies: &[u32], batches: f64) -> Self {
+        let (all_area, all_pieces) = (area(problem, copies), copies.iter().copied().map(f64::from).sum::<f64>());
+        let mut lots = Vec::new();
+        for (part, &(mut left)) in copies.iter().enumerate() {
+            let each = problem.parts[part].area;
+            let most = (LOT_SHARE / batches * (all_area / each).min(all_pieces)).max(1.0) as u32;
+            while left > 0 {
+                let copies = left.min(most);
+                lots.push(Lot { part, copies, area: each * f64::from(copies) });
+                left -= copies;
+            }
+        }
+        let size = |lot: &Lot| problem.parts[lot.part].bounds.area();
+        lots.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        let mut keyed: Vec<(f64, Lot)> =
+            lots.into_iter().enumerate().map(|(rank, lot)| ((rank as f64 * GOLDEN_RATIO).fract(), lot)).collect();
+        keyed.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Self(keyed.into_iter().map(|(_, lot)| lot).collect())
+    }
+
+    /// The area of what is left.
+    pub fn area(&self) -> f64 {
+        self.0.iter().map(|lot| lot.area).sum()
+    }
+
+    /// Whether all is dealt.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Adds lots to `batch` until they make up `area`: at least one, if any is left.
+    pub fn deal(&mut self, batch: &mut [u32], mut area: f64) {
+        while let Some(lot) = self.0.pop() {
+            batch[lot.part] += lot.copies;
+            area -= lot.area;
+            if self.0.last().is_some_and(|next| area < 0.5 * next.area) {
+                break;
+            }
+        }
+    }
+}
+
+/// How many parts have any `copies`.
+pub fn kinds(copies: &[u32]) -> f64 {
+    copies.iter().filter(|&&copies| copies > 0).count() as f64
+}

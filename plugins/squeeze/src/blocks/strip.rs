@@ -1,0 +1,149 @@
+//! Long strips: blocks laid end to end. A fraction of the order is repeated, and parts that differ go in batches.
+
+use offcut_plugin::geometry::{Bounds, Point};
+use offcut_plugin::{Objective, Placement, Problem, Sheet, Solution};
+
+use super::deck::{Deck, kinds};
+use super::{area, nest};
+use crate::Random;
+use crate::pace::Phase;
+use crate::plan::Means;
+use crate::shapes::typical_size;
+
+/// A block for one second of processor time has about this many pieces, and they grow by this power of the time.
+const PIECES: f64 = 30.0;
+const GROWTH: f64 = 0.35;
+/// A block's ends are wasteful, so it is at least this many typical pieces long.
+const LEAST_LENGTH: f64 = 4.0;
+/// Blocks are compared with others of up to this many times their size.
+const SPREAD: f64 = 3.0;
+/// With fewer blocks than this, a search of the whole does as well.
+const LEAST_REPEATS: u32 = 5;
+/// Blocks are used if they hold at least this share of the area.
+const LEAST_COVER: f64 = 0.7;
+/// A block is also this many times as long as the diagonal of any part, or others could not fill its length.
+const LEAST_DIAGONALS: f64 = 1.5;
+/// More batches waste more at their ends, and fewer spend more on tables. The best count is the root of kinds times
+/// length over this balance, which is for one second and grows by this power of the time.
+const BATCH_BALANCE: f64 = 330.0;
+const BATCH_GROWTH: f64 = 0.5;
+/// A batch needs this many kinds of part to find good neighbours among.
+const LEAST_KINDS: f64 = 50.0;
+
+/// Some copies of each part, and how often they are laid.
+pub struct Block {
+    /// By part.
+    copies: Vec<u32>,
+    repeats: u32,
+    /// Its share of the time that the blocks before it leave.
+    share: f64,
+    /// Whether it was split off because the order has too many kinds of part.
+    pub is_batch: bool,
+}
+
+/// The blocks that make up `demand`, for a run of `seconds`; `None` if a search of the whole does as well.
+pub fn divide(problem: &Problem, demand: &[u32], seconds: f64) -> Option<Vec<Block>> {
+    if problem.objective != Objective::Strip {
+        return None;
+    }
+    let (mut demand, mut blocks, mut seconds_left) = (demand.to_vec(), Vec::new(), seconds);
+    while demand.iter().any(|&count| count > 0) {
+        let repeats = repeats(problem, &demand, seconds);
+        // A small remainder still needs some time, so the time follows the root of the area.
+        let cover = cover(problem, &demand, repeats);
+        let share = cover.sqrt() / (cover.sqrt() + (1.0 - cover).sqrt());
+        let copies: Vec<u32> = demand.iter().map(|count| count / repeats).collect();
+        let batches = batches(problem, &copies, share * seconds_left);
+        let (each, is_batch) = (share / batches.len() as f64, batches.len() > 1);
+        let block = |(index, copies)| Block { copies, repeats, share: each / (1.0 - each * index as f64), is_batch };
+        blocks.extend(batches.into_iter().enumerate().map(block));
+        demand.iter_mut().for_each(|count| *count %= repeats);
+        seconds_left *= 1.0 - share;
+    }
+    (!matches!(blocks[..], [Block { repeats: 1, .. }])).then_some(blocks)
+}
+
+/// A strip of all `blocks`; `None` if time ran out.
+pub fn lay(
+    problem: &Problem,
+    blocks: &[Block],
+    means: Means<'_>,
+    phase: Phase<'_>,
+    random: &mut Random,
+) -> Option<Solution> {
+    let (mut end, mut placements) = (None, Vec::new());
+    for block in blocks {
+        let means = Means { pace: &phase.next(block.share).detach(), ..means };
+        let nested = nest(problem, &block.copies, problem.stocks.clone(), means, random).pop()?.placements;
+        if nested.len() < block.copies.iter().map(|&copies| copies as usize).sum() {
+            return None;
+        }
+        let extent = extent(problem, &nested);
+        for _ in 0..block.repeats {
+            let shift = Point::new(end.map_or(0.0, |end| end - extent.min.x), 0.0);
+            let moved = |placed: &Placement| Placement {
+                pose: placed.pose.orientation.at(placed.pose.position + shift),
+                ..*placed
+            };
+            placements.extend(nested.iter().map(moved));
+            end = Some(extent.max.x + shift.x);
+        }
+    }
+    (end? <= problem.stocks[0].bounds.max.x).then(|| Solution { sheets: vec![Sheet { stock: 0, placements }] })
+}
+
+/// How often to repeat a fraction of `demand` so that it covers most of it and suits a run of `seconds`.
+fn repeats(problem: &Problem, demand: &[u32], seconds: f64) -> u32 {
+    let pieces: f64 = demand.iter().copied().map(f64::from).sum();
+    let mut most = (length(problem, demand) / LEAST_LENGTH)
+        .min(diagonals(problem, demand) / LEAST_DIAGONALS)
+        .min(pieces * SPREAD.sqrt() / (PIECES * seconds.max(1.0).powf(GROWTH))) as u32;
+    while most >= LEAST_REPEATS {
+        let least = ((f64::from(most) / SPREAD).ceil() as u32).max(LEAST_REPEATS);
+        let covers = (least..=most).rev().map(|repeats| (cover(problem, demand, repeats), repeats));
+        match covers.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((cover, repeats)) if cover >= LEAST_COVER => return repeats,
+            _ => most = least - 1,
+        }
+    }
+    1
+}
+
+/// The share of the area of `demand` that `repeats` equal blocks hold.
+fn cover(problem: &Problem, demand: &[u32], repeats: u32) -> f64 {
+    let laid: Vec<u32> = demand.iter().map(|count| count - count % repeats).collect();
+    area(problem, &laid) / area(problem, demand)
+}
+
+/// `copies` in as many batches of equal area as lose least in `seconds`.
+fn batches(problem: &Problem, copies: &[u32], seconds: f64) -> Vec<Vec<u32>> {
+    let best = kinds(copies) * length(problem, copies) / (BATCH_BALANCE * seconds.max(1.0).powf(BATCH_GROWTH));
+    let most = (kinds(copies) / LEAST_KINDS).min(diagonals(problem, copies) / LEAST_DIAGONALS);
+    let count = best.sqrt().min(most).floor().max(1.0);
+    let (mut deck, mut batches) = (Deck::new(problem, copies, count), Vec::new());
+    while !deck.is_empty() {
+        let (mut batch, left) = (vec![0; copies.len()], count - batches.len() as f64);
+        deck.deal(&mut batch, if left > 1.0 { deck.area() / left } else { f64::INFINITY });
+        batches.push(batch);
+    }
+    batches
+}
+
+/// How many typical pieces long a strip of `copies` is at least.
+fn length(problem: &Problem, copies: &[u32]) -> f64 {
+    area(problem, copies) / (typical_size(problem) * problem.stocks[0].bounds.height())
+}
+
+/// The same length in diagonals of the largest part among `copies`.
+fn diagonals(problem: &Problem, copies: &[u32]) -> f64 {
+    let parts = problem.parts.iter().zip(copies).filter(|&(_, &copies)| copies > 0);
+    let longest = parts.map(|(part, _)| part.bounds.diagonal()).fold(0.0, f64::max);
+    area(problem, copies) / (longest * problem.stocks[0].bounds.height())
+}
+
+/// The box around the parts with their share of the spacing.
+fn extent(problem: &Problem, placements: &[Placement]) -> Bounds {
+    let corners =
+        |placed: &Placement| problem.parts[placed.part].padded.outline.iter().copied().map(placed.pose.mapping());
+    Bounds::of(placements.iter().flat_map(corners))
+}
