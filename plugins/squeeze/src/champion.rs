@@ -41,6 +41,11 @@ impl Rank {
             length: right - left,
         }
     }
+
+    /// The same, but for a length that is less by `share`.
+    pub fn shortened(self, share: f64) -> Self {
+        Self { length: self.length * (1.0 - share), ..self }
+    }
 }
 
 /// Who hears of a better nest.
@@ -66,9 +71,10 @@ impl<'a> Champion<'a> {
         }
     }
 
-    /// A champion of its own for one line of search, which starts from this one's nest and passes on its own.
-    pub fn branch(&self) -> Champion<'_> {
-        Champion { catalog: self.catalog, audience: Audience::Trunk(self), best: Mutex::new(self.best()) }
+    /// A champion of its own for one line of search, which starts from `root` and passes on its own nests.
+    pub fn branch(&self, root: &Arc<Nest>) -> Champion<'_> {
+        let best = Mutex::new((Rank::of(root, self.catalog), Arc::clone(root)));
+        Champion { catalog: self.catalog, audience: Audience::Trunk(self), best }
     }
 
     /// The best nest and its rank.

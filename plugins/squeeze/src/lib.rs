@@ -15,7 +15,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use offcut_plugin::{Bid, Failure, Host, Manifest, Problem, Settings, Solution, Solver};
 use rand::SeedableRng;
 
-use crate::champion::Rank;
 use crate::pace::{Budget, Pace};
 use crate::plan::Means;
 
@@ -67,7 +66,7 @@ impl Solver for Squeeze {
                         break;
                     }
                     let next = run(Some(&best.solution), Budget::Seconds(seconds), threads);
-                    if next.rank >= (Rank { length: best.rank.length * (1.0 - WORTHWHILE_GAIN), ..best.rank }) {
+                    if next.rank >= best.rank.shortened(WORTHWHILE_GAIN) {
                         break;
                     }
                     best = next;

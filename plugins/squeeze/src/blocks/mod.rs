@@ -23,7 +23,7 @@ struct Closing {
 }
 
 /// Closes the seams between repeated blocks.
-const SEARCH: Closing = Closing { share: 0.15, run: plan::run };
+const SEARCH: Closing = Closing { share: 0.15, run: plan::go_on };
 /// An order that needs batches has too many tables for a search of the whole.
 const SETTLE: Closing = Closing { share: 0.1, run: plan::settle };
 /// Sheets have no seams, so this is only a reserve of time in which to hand in their layout.
@@ -42,7 +42,7 @@ pub fn run(problem: &Problem, start: Option<&Solution>, means: Means<'_>, random
             |phase: Phase<'_>, random: &mut Random| Some(sheets::lay(problem, &demand, batches, means, phase, random));
         join(catalog, start, lay, HAND_IN, means, random)
     } else {
-        plan::run(catalog, start.as_slice(), means, random)
+        plan::run(catalog, start, means, random)
     }
 }
 
@@ -77,7 +77,7 @@ fn nest(problem: &Problem, copies: &[u32], stocks: Vec<Stock>, means: Means<'_>,
     let block = Problem { parts: chosen.iter().map(part).collect(), stocks, start: None, ..*problem };
     let latest = Mutex::new(Solution::default());
     let means = Means { report: &|solution: &Solution| lock(&latest).clone_from(solution), ..means };
-    plan::run(means.catalog(&block), &[], means, random);
+    plan::run(means.catalog(&block), None, means, random);
     let mut sheets = std::mem::take(&mut lock(&latest).sheets);
     sheets.iter_mut().flat_map(|sheet| &mut sheet.placements).for_each(|placed| placed.part = chosen[placed.part]);
     sheets

@@ -8,6 +8,8 @@ mod race;
 mod sheets;
 mod shorten;
 
+use std::sync::Arc;
+
 use offcut_plugin::{Objective, Problem, Solution};
 use rand::prelude::*;
 
@@ -62,16 +64,33 @@ pub struct Means<'m> {
     pub threads: usize,
 }
 
-/// Searches from the best of `starts`, or from nothing.
-pub fn run(mut catalog: Catalog<'_>, starts: &[&Solution], means: Means<'_>, random: &mut Random) -> Outcome {
+/// Searches from `start` while that gains, and else from nothing.
+pub fn run(catalog: Catalog<'_>, start: Option<&Solution>, means: Means<'_>, random: &mut Random) -> Outcome {
+    search(catalog, start.as_slice(), true, means, random)
+}
+
+/// Searches from the best of `starts` to the end.
+pub fn go_on(catalog: Catalog<'_>, starts: &[&Solution], means: Means<'_>, random: &mut Random) -> Outcome {
+    search(catalog, starts, false, means, random)
+}
+
+fn search(
+    mut catalog: Catalog<'_>,
+    starts: &[&Solution],
+    may_begin_anew: bool,
+    means: Means<'_>,
+    random: &mut Random,
+) -> Outcome {
     let starts: Vec<Nest> = starts.iter().map(|solution| Nest::from_solution(solution, &mut catalog)).collect();
     let pace = means.pace;
     let freeing = FREEING_SECONDS * (catalog.forms.len() as f64).powi(2) / pace.seconds(1);
     after_stacking(&catalog, means, random, |run| {
+        let (stacked_rank, stacked) = run.champion.best();
         for start in starts.iter().filter(|start| !start.pieces.is_empty()) {
             run.adopt(start, pace.rest().next(ADOPTION_SHARE));
         }
-        run.improve(means, pace.rest().next(1.0 - freeing.min(MOST_FREEING_SHARE)));
+        let fresh = (may_begin_anew && run.champion.rank() < stacked_rank).then_some(stacked);
+        run.improve(fresh, means, pace.rest().next(1.0 - freeing.min(MOST_FREEING_SHARE)));
     })
 }
 
@@ -159,7 +178,8 @@ impl Run<'_> {
         self.champion.offer(&nest);
     }
 
-    fn improve(&mut self, means: Means<'_>, phase: Phase<'_>) {
+    /// Improves the champion's nest. `fresh` is the run's own first one, if an earlier layout has taken its place.
+    fn improve(&mut self, fresh: Option<Arc<Nest>>, means: Means<'_>, phase: Phase<'_>) {
         let objective = self.catalog.problem.objective;
         if objective != Objective::Strip {
             self.use_patterns(phase);
@@ -173,7 +193,11 @@ impl Run<'_> {
         }
         let settles = finish::pays(self.catalog, &self.champion.best().1);
         let search = phase.next(if settles { SHORTENING_SHARE } else { 1.0 });
-        race::race(&mut self.workers, self.champion, search);
+        // Shortening alone makes up for neither dearer stock nor other sheets that are less full.
+        let can_catch_up = |fresh: &Arc<Nest>| {
+            fresh.bins.len() == 1 && Rank::of(fresh, self.catalog).shortened(1.0) < self.champion.rank()
+        };
+        race::race(&mut self.workers, self.champion, fresh.filter(can_catch_up), search);
         if settles && !self.champion.is_final() {
             finish::settle(self.champion, self.catalog, means, phase.next(1.0), &mut self.workers[0].random);
         }

@@ -149,7 +149,8 @@ fn load_swapped(worker: &mut Worker<'_>, nest: &Nest) {
             chances.partition_point(|&sum| sum < drawn)
         });
         let mut moved = |piece: Piece, to: Piece| {
-            let other_form = *catalog.kind(piece.form).forms.choose(&mut worker.random)?;
+            let kind = catalog.kind(piece.form);
+            let other_form = *kind.forms[..kind.chosen].choose(&mut worker.random)?;
             let form = if worker.random.random_bool(TURN_CHANCE) { other_form } else { piece.form };
             let range = worker.tables.range(form, nest.bins[to.bin])?;
             Some(Piece { form, bin: to.bin, position: clamped(to.position, range) })

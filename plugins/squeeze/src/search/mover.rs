@@ -85,7 +85,7 @@ impl Mover {
 
 /// A random form; those that lie square to the stock come up more often than their share.
 fn any_form(kind: &Kind, random: &mut Random) -> usize {
-    let count = if random.random_bool(SQUARE_CHANCE) { kind.square } else { kind.forms.len() };
+    let count = if random.random_bool(SQUARE_CHANCE) { kind.square } else { kind.chosen };
     kind.forms[random.random_range(0..count)]
 }
 

@@ -34,10 +34,13 @@ pub struct Kind {
     pub size: f64,
     /// The side of a raster cell when this part moves.
     pub cell: f64,
-    /// Its forms; the first `square` of them lie square to the stock.
+    /// Its forms. The first `square` of them lie square to the stock, and those after the first `chosen` are only there
+    /// because an earlier layout has them.
     pub forms: Vec<usize>,
     /// See `forms`.
     pub square: usize,
+    /// See `forms`.
+    pub chosen: usize,
 }
 
 impl Kind {
@@ -105,6 +108,7 @@ impl<'a> Catalog<'a> {
             for orientation in angles.orientations {
                 catalog.add_form(part, orientation);
             }
+            catalog.kinds[part].chosen = catalog.kinds[part].forms.len();
         }
         catalog
     }
@@ -173,6 +177,7 @@ impl<'a> Catalog<'a> {
             cell: (0.5 * (size + self.typical_size) / CELLS_PER_PIECE).max(least_cell),
             forms: Vec::new(),
             square: 0,
+            chosen: 0,
         }
     }
 }
