@@ -243,6 +243,25 @@ fn batches_share_limited_stock_and_hand_on_what_is_left() {
 }
 
 #[test]
+fn a_later_run_refills_the_sheets_of_batches() {
+    let (parts, _) = odd_quadrilaterals(200);
+    let stock = Stock { quantity: Some(12), ..sheet(70.0, 70.0, 1.0) };
+    let job = Job::new(Supply::Sheets(vec![stock]), parts);
+    let (first, before) = solve_from(&job, 150_000, None);
+    let (_, after) = solve_from(&job, 30_000, Some(&first));
+    assert!(after.is_better_than(&before), "{after:?} against {before:?}");
+}
+
+#[test]
+fn a_start_that_gains_nothing_is_left_for_a_new_beginning() {
+    let (parts, _) = odd_quadrilaterals(14);
+    let job = strip(45.0, parts);
+    let (first, before) = solve_from(&job, 100_000, None);
+    let (_, after) = solve_from(&job, 200_000, Some(&first));
+    assert!(after.objective < 0.995 * before.objective, "{after:?} against {before:?}");
+}
+
+#[test]
 fn a_block_is_long_enough_for_small_parts_to_fill_it_beside_a_long_one() {
     let bar = Part { rotations: Rotations::Only(vec![0.0]), ..copies(Shape::rectangle(300.0, 4.0), 10) };
     let wedge = polygon(&[[0.0, 0.0], [13.0, 2.0], [5.0, 9.0]]);

@@ -10,6 +10,7 @@ use std::sync::Mutex;
 
 use offcut_plugin::{Part, Problem, Sheet, Solution, Stock};
 
+use crate::champion::Rank;
 use crate::pace::Phase;
 use crate::plan::{self, Means, Outcome};
 use crate::shapes::Catalog;
@@ -35,11 +36,15 @@ pub fn run(problem: &Problem, start: Option<&Solution>, means: Means<'_>, random
     let demand: Vec<u32> = problem.parts.iter().map(|part| part.quantity).collect();
     if let Some(blocks) = strip::divide(problem, &demand, (1.0 - SEARCH.share) * seconds) {
         let closing = if blocks.iter().any(|block| block.is_batch) { SETTLE } else { SEARCH };
-        let lay = |phase: Phase<'_>, random: &mut Random| strip::lay(problem, &blocks, means, phase, random);
+        let lay = |_: Rank, phase: Phase<'_>, random: &mut Random| strip::lay(problem, &blocks, means, phase, random);
         join(catalog, start, lay, closing, means, random)
     } else if let Some(batches) = sheets::batches(&catalog, &demand, seconds) {
-        let lay =
-            |phase: Phase<'_>, random: &mut Random| Some(sheets::lay(problem, &demand, batches, means, phase, random));
+        let lay = |first: Rank, phase: Phase<'_>, random: &mut Random| match start {
+            Some(start) if sheets::is_worth_refilling(problem, start, first) => {
+                Some(sheets::refill(problem, start, batches, means, phase, random))
+            }
+            _ => Some(sheets::lay(problem, &demand, batches, means, phase, random)),
+        };
         join(catalog, start, lay, HAND_IN, means, random)
     } else {
         plan::run(catalog, start, means, random)
@@ -50,7 +55,7 @@ pub fn run(problem: &Problem, start: Option<&Solution>, means: Means<'_>, random
 fn join(
     catalog: Catalog<'_>,
     start: Option<&Solution>,
-    lay: impl FnOnce(Phase<'_>, &mut Random) -> Option<Solution>,
+    lay: impl FnOnce(Rank, Phase<'_>, &mut Random) -> Option<Solution>,
     closing: Closing,
     means: Means<'_>,
     random: &mut Random,
@@ -59,7 +64,7 @@ fn join(
     if first.is_final {
         return first;
     }
-    let joined = lay(means.pace.rest().next(1.0 - closing.share), random);
+    let joined = lay(first.rank, means.pace.rest().next(1.0 - closing.share), random);
     joined.iter().for_each(means.report);
     if means.pace.clock.should_stop() {
         return first;
@@ -69,17 +74,30 @@ fn join(
     if first.rank < last.rank { first } else { last }
 }
 
-/// Nests only `copies` of the parts on `stocks`, and reports nothing. Some stay out if time or stock runs out.
-fn nest(problem: &Problem, copies: &[u32], stocks: Vec<Stock>, means: Means<'_>, random: &mut Random) -> Vec<Sheet> {
+/// Nests only `copies` of the parts on `stocks`, going on from the sheets `start`, and reports nothing. Some stay out if
+/// time or stock runs out.
+fn nest(
+    problem: &Problem,
+    copies: &[u32],
+    stocks: Vec<Stock>,
+    start: &[Sheet],
+    means: Means<'_>,
+    random: &mut Random,
+) -> Vec<Sheet> {
     let chosen: Vec<usize> = (0..copies.len()).filter(|&part| copies[part] > 0).collect();
     let part =
         |&index: &usize| Part { quantity: copies[index], min_quantity: copies[index], ..problem.parts[index].clone() };
     let block = Problem { parts: chosen.iter().map(part).collect(), stocks, start: None, ..*problem };
     let latest = Mutex::new(Solution::default());
     let means = Means { report: &|solution: &Solution| lock(&latest).clone_from(solution), ..means };
-    plan::run(means.catalog(&block), None, means, random);
-    let mut sheets = std::mem::take(&mut lock(&latest).sheets);
-    sheets.iter_mut().flat_map(|sheet| &mut sheet.placements).for_each(|placed| placed.part = chosen[placed.part]);
+    let start = Solution { sheets: renumbered(start.to_vec(), |part| chosen.partition_point(|&other| other < part)) };
+    plan::go_on(means.catalog(&block), &[&start], means, random);
+    let sheets = std::mem::take(&mut lock(&latest).sheets);
+    renumbered(sheets, |part| chosen[part])
+}
+
+fn renumbered(mut sheets: Vec<Sheet>, number: impl Fn(usize) -> usize) -> Vec<Sheet> {
+    sheets.iter_mut().flat_map(|sheet| &mut sheet.placements).for_each(|placed| placed.part = number(placed.part));
     sheets
 }
 

@@ -1,10 +1,11 @@
 //! Hundreds of different parts on sheets: batch after batch, each taking over the last sheet of the one before.
 
-use offcut_plugin::{Objective, Problem, Sheet, Solution};
+use offcut_plugin::{Objective, Problem, Sheet, Solution, Stock};
 
 use super::deck::{Deck, kinds};
 use super::{area, nest};
 use crate::Random;
+use crate::champion::Rank;
 use crate::pace::Phase;
 use crate::plan::Means;
 use crate::shapes::{Catalog, Kind};
@@ -42,11 +43,8 @@ pub fn lay(
     // The copies that are dealt and on none of the sheets.
     let (mut sheets, mut copies) = (Vec::<Sheet>::new(), vec![0; demand.len()]);
     while !deck.is_empty() {
-        let mut stocks = problem.stocks.clone();
         sheets.pop().iter().flat_map(|last| &last.placements).for_each(|placed| copies[placed.part] += 1);
-        for sheet in &sheets {
-            stocks[sheet.stock].quantity = stocks[sheet.stock].quantity.map(|left| left - 1);
-        }
+        let stocks = stocks_after(problem, &sheets);
         let (carried, left) = (area(problem, &copies), area(problem, &copies) + deck.area());
         let load = if sheets.is_empty() { first_load(problem) } else { (all - left) / sheets.len() as f64 };
         let aim = (all / batches / load).round().max(1.0) * load;
@@ -54,12 +52,67 @@ pub fn lay(
         let is_last = left < aim + load || phase.is_over();
         deck.deal(&mut copies, if is_last { f64::INFINITY } else { aim + SURPLUS * load - carried });
         let pace = phase.next(if deck.is_empty() { 1.0 } else { aim / left }).detach();
-        for sheet in nest(problem, &copies, stocks, Means { pace: &pace, ..means }, random) {
+        for sheet in nest(problem, &copies, stocks, &[], Means { pace: &pace, ..means }, random) {
             sheet.placements.iter().for_each(|placed| copies[placed.part] -= 1);
             sheets.push(sheet);
         }
     }
     Solution { sheets }
+}
+
+/// Whether `start` has all the parts, and is no dearer than a `first` layout that has them too.
+pub fn is_worth_refilling(problem: &Problem, start: &Solution, first: Rank) -> bool {
+    let is_whole = problem.parts.iter().map(|part| part.quantity).eq(copies_on(problem, &start.sheets));
+    is_whole && (first.missing > 0.0 || cost(problem, &start.sheets) <= first.price)
+}
+
+/// Goes on from `start`: a few sheets at a time take what they can from the last one.
+pub fn refill(
+    problem: &Problem,
+    start: &Solution,
+    batches: f64,
+    means: Means<'_>,
+    phase: Phase<'_>,
+    random: &mut Random,
+) -> Solution {
+    let mut sheets: Vec<Sheet> = start.sheets.iter().filter(|sheet| !sheet.placements.is_empty()).cloned().collect();
+    let (each, mut waiting) = ((sheets.len() as f64 / batches).round().max(1.0) as usize, sheets.len() - 1);
+    // The sheets still waiting are at the front, and the one to be emptied is at the back.
+    while waiting > 0 && !phase.is_over() {
+        let count = each.min(waiting);
+        let mut batch: Vec<Sheet> = sheets.drain(..count).collect();
+        batch.extend(sheets.pop());
+        let (copies, pace) = (copies_on(problem, &batch), phase.next(count as f64 / waiting as f64).detach());
+        let nested =
+            nest(problem, &copies, stocks_after(problem, &sheets), &batch, Means { pace: &pace, ..means }, random);
+        // Coarser outlines than those that made `start` can lose more than the search gains.
+        let merit =
+            |sheets: &[Sheet]| (cost(problem, sheets), area(problem, &copies_on(problem, &sheets[sheets.len() - 1..])));
+        let is_better = copies_on(problem, &nested) == copies && merit(&nested) < merit(&batch);
+        sheets.extend(if is_better { nested } else { batch });
+        waiting -= count;
+    }
+    Solution { sheets }
+}
+
+/// The stock that `sheets` leave.
+fn stocks_after(problem: &Problem, sheets: &[Sheet]) -> Vec<Stock> {
+    let mut stocks = problem.stocks.clone();
+    for sheet in sheets {
+        stocks[sheet.stock].quantity = stocks[sheet.stock].quantity.map(|left| left - 1);
+    }
+    stocks
+}
+
+/// How many copies of each part `sheets` hold.
+fn copies_on(problem: &Problem, sheets: &[Sheet]) -> Vec<u32> {
+    let mut copies = vec![0; problem.parts.len()];
+    sheets.iter().flat_map(|sheet| &sheet.placements).for_each(|placed| copies[placed.part] += 1);
+    copies
+}
+
+fn cost(problem: &Problem, sheets: &[Sheet]) -> f64 {
+    sheets.iter().map(|sheet| problem.stocks[sheet.stock].cost).sum()
 }
 
 /// Whether the stock that each part fits on makes up `area`. If not, early batches could use up what a later one needs.

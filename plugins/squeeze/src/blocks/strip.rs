@@ -74,7 +74,7 @@ pub fn lay(
     let (mut end, mut placements) = (None, Vec::new());
     for block in blocks {
         let means = Means { pace: &phase.next(block.share).detach(), ..means };
-        let nested = nest(problem, &block.copies, problem.stocks.clone(), means, random).pop()?.placements;
+        let nested = nest(problem, &block.copies, problem.stocks.clone(), &[], means, random).pop()?.placements;
         if nested.len() < block.copies.iter().map(|&copies| copies as usize).sum() {
             return None;
         }
