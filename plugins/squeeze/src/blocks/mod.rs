@@ -74,8 +74,8 @@ fn join(
     if first.rank < last.rank { first } else { last }
 }
 
-/// Nests only `copies` of the parts on `stocks`, going on from the sheets `start`, and reports nothing. Some stay out if
-/// time or stock runs out.
+/// Nests only `copies` of the parts on `stocks`, going on from the sheets `start`, and reports nothing. Some stay out
+/// if time or stock runs out.
 fn nest(
     problem: &Problem,
     copies: &[u32],

@@ -1,7 +1,8 @@
 //! Several lines of search from one start, of which the worse half is dropped again and again.
 //!
 //! The places of the large pieces are settled early and rarely change later, so a long run gains more from
-//! many beginnings than from one long ending. For the same reason an earlier run's layout is kept to only while it gains.
+//! many beginnings than from one long ending. For the same reason an earlier run's layout is searched only while
+//! that gains.
 
 use std::sync::Arc;
 
