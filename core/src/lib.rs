@@ -26,4 +26,5 @@ pub mod verify;
 pub use job::{Job, Part, Stock, Supply};
 pub use layout::{Layout, Summary};
 pub use offcut_geometry as geometry;
+pub use offcut_model as model;
 pub use offcut_plugin::{Guillotine, Objective, Placement, Rotations, Sheet, Solution};

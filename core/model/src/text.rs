@@ -1,0 +1,65 @@
+//! Numbers and words for messages and files.
+
+/// The digits that [`figure`] shows.
+const SIGNIFICANT_DIGITS: f64 = 7.0;
+
+/// [`closest`] suggests a word only if its Jaro-Winkler similarity is at least this. The value accepts one or two
+/// wrong letters in a short word.
+const MIN_SIMILARITY: f64 = 0.8;
+
+/// "1 sheet", "2 sheets".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `value` to about seven digits, without trailing zeros.
+pub fn figure(value: f64) -> String {
+    let decimals = (SIGNIFICANT_DIGITS - value.abs().max(1.0).log10().floor() - 1.0).max(0.0);
+    rounded(value, decimals as i32).to_string()
+}
+
+/// `value` to at most `decimals` places. It then prints without trailing zeros, an exponent or a minus zero.
+pub fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value * scale).round() / scale + 0.0
+}
+
+/// A time such as "40 s", "3 min 5 s" or "1 h 20 min".
+pub fn duration(seconds: f64) -> String {
+    match seconds.round() as u64 {
+        seconds @ ..60 => format!("{seconds} s"),
+        seconds @ ..3600 => format!("{} min {} s", seconds / 60, seconds % 60),
+        seconds => format!("{} h {} min", seconds / 3600, seconds / 60 % 60),
+    }
+}
+
+/// The one of `known` that `typed` was probably meant to be. Case is ignored, and a dotted key such as
+/// `lead.length` is also compared by its last word.
+pub fn closest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed = typed.to_lowercase();
+    let similarity = |word: &str| {
+        let word = word.to_lowercase();
+        let last_word = word.rsplit('.').next().unwrap_or_default();
+        strsim::jaro_winkler(&typed, &word).max(strsim::jaro_winkler(&typed, last_word))
+    };
+    let best = known.into_iter().map(|word| (similarity(word), word)).max_by(|a, b| a.0.total_cmp(&b.0));
+    best.filter(|best| best.0 >= MIN_SIMILARITY).map(|best| best.1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_keep_their_whole_digits() {
+        let figures = [0.0, 100.0, 59.123456789, 3_125_000.0, 120_000_000.4].map(figure);
+        assert_eq!(figures, ["0", "100", "59.12346", "3125000", "120000000"]);
+    }
+
+    #[test]
+    fn only_a_similar_word_is_suggested() {
+        let known = ["spacing", "margin", "lead.length"];
+        let suggested = ["Spaceing", "lenght", "colour"].map(|typed| closest(typed, known));
+        assert_eq!(suggested, [Some("spacing"), Some("lead.length"), None]);
+    }
+}
