@@ -12,7 +12,9 @@
  * Threads. The host makes one call at a time. During a call, any thread may use the host's functions.
  *
  * Growth. A struct with a `size` field only ever gains fields at its end, and is never an array element;
- * OFFCUT_HAS says whether the host knows a field. Other structs never change. New services get new names.
+ * OFFCUT_HAS says whether the host knows a field. Such a struct never ends in padding, where a new field would seem
+ * present on a host that does not write it: `reserved` bytes fill the gap, hold anything, and never get a meaning.
+ * Other structs never change. New services get new names.
  * OFFCUT_ABI_VERSION changes only if these rules have to be broken.
  */
 #ifndef OFFCUT_H
@@ -93,6 +95,7 @@ typedef struct offcut_part {
     bool mirror;       /* it may be mirrored too */
     bool rectangle;    /* the true outline is exactly `bounds` */
     bool exact;        /* `polygon` and `padded` are the true shape, so proofs on them hold for the job */
+    uint8_t reserved[4];
 } offcut_part;
 
 /* One kind of stock. A strip is a single rectangle, long enough for any sensible layout. */
@@ -104,6 +107,7 @@ typedef struct offcut_stock {
     double cost;          /* of one */
     uint32_t quantity;    /* how many there are; UINT32_MAX if unlimited */
     bool rectangle;       /* `usable` is exactly `bounds` */
+    uint8_t reserved[3];
 } offcut_stock;
 
 #define OFFCUT_OBJECTIVE_SHEETS 0 /* all parts on the cheapest stock, then the largest remnant */
@@ -129,7 +133,7 @@ typedef struct offcut_problem {
     size_t start_count;
 } offcut_problem;
 
-/* ---- Routing ---- */
+/* ---- Sequencing ---- */
 
 /* One way to make a cut: where the tool comes on, and where it goes off. */
 typedef struct offcut_way {
@@ -214,7 +218,7 @@ struct offcut_host {
     const void *(*service)(const offcut_host *host, const char *name);
     /* Whether to return now. It is cheap; ask every few milliseconds. */
     bool (*should_stop)(const offcut_host *host);
-    /* Until the deadline. It is infinite if there is none: then stop when gains dry up. */
+    /* Until the deadline. It is infinite if there is none: then stop when the search no longer improves. */
     double (*seconds_left)(const offcut_host *host);
     /* Tells the user something in one line. */
     void (*note)(const offcut_host *host, const char *message);
@@ -278,24 +282,24 @@ typedef struct offcut_message {
     char text[OFFCUT_MESSAGE_SIZE];
 } offcut_message;
 
-/* A solver sets `solve` and a router sets `route`. The table, and all that it points to, lives for ever. */
+/* A solver sets `solve` and a sequencer sets `route`. The table, and all that it points to, lives for ever. */
 typedef struct offcut_plugin {
     uint32_t abi_version; /* OFFCUT_ABI_VERSION. The first three fields are the same in every version */
     size_t size;          /* sizeof(offcut_plugin) */
-    const char *name;     /* for --solver or --router: letters, digits, '-', '_' and '.' */
+    const char *name;     /* for --solver or --sequencer: letters, digits, '-', '_' and '.' */
     const char *version;
     const char *description; /* one line on how it works */
     const char *accepts;     /* one line on the jobs that it takes */
     const offcut_option *options;
     size_t option_count;
-    /* Quickly says whether it takes the job; NULL takes all. Setting `*share` above 0 asks `auto` for time:
-     * bidders run in turn, smallest share first, and split the time in proportion. `squeeze` bids 1. */
-    uint32_t (*bid)(const offcut_problem *problem, double *share, offcut_message *why);
+    /* Quickly says whether it takes the job; NULL takes all. Setting `*weight` above 0 asks `auto` for time:
+     * bidders run in turn, smallest weight first, and split the time in proportion. `squeeze` bids 1. */
+    uint32_t (*bid)(const offcut_problem *problem, double *weight, offcut_message *why);
     /* Searches, and reports each better layout. */
     uint32_t (*solve)(const offcut_problem *problem, const offcut_settings *settings, const offcut_host *host,
                       offcut_message *why);
     /* Quickly says whether it takes the cuts; NULL takes all. */
-    uint32_t (*bid_route)(const offcut_routing *routing, double *share, offcut_message *why);
+    uint32_t (*bid_route)(const offcut_routing *routing, double *weight, offcut_message *why);
     /* Searches, and reports each better route. */
     uint32_t (*route)(const offcut_routing *routing, const offcut_settings *settings, const offcut_host *host,
                       offcut_message *why);

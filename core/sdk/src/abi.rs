@@ -10,10 +10,13 @@ mod encode;
 mod export;
 mod fit_service;
 #[cfg(test)]
+mod growth_tests;
+#[cfg(test)]
 mod header_tests;
 mod plugin;
 mod raw;
 mod remote;
+mod sized;
 
 pub use description::{Description, Kind, OptionDescription, Values};
 #[doc(hidden)]

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// A plugin's name and options.
 #[derive(Clone, Copy, Debug)]
 pub struct Manifest {
-    /// What users pass to `--solver` or `--router`.
+    /// What users pass to `--solver` or `--sequencer`.
     pub name: &'static str,
     /// The plugin's own version.
     pub version: &'static str,

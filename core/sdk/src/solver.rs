@@ -27,8 +27,8 @@ pub enum Bid {
     Refuse(String),
     /// It can, when asked for by name.
     Able,
-    /// `auto` should run it. The bidders run one after another, smallest share first, each starting from the
-    /// best layout so far; they split the time left in proportion. `squeeze` bids 1.
+    /// `auto` should run it, with this weight. The bidders run one after another, smallest weight first, each starting
+    /// from the best layout so far; they split the time left in proportion to their weights. `squeeze` bids 1.
     Share(f64),
 }
 
@@ -63,7 +63,8 @@ pub trait Clock: Sync {
     /// about as much as reading the system's clock; ask every few milliseconds.
     fn should_stop(&self) -> bool;
 
-    /// The time until the deadline. Without one, the plugin stops by itself when gains dry up.
+    /// The time until the deadline. Without one, the plugin stops by itself when it no longer improves; see
+    /// [`Budget`](crate::Budget).
     fn time_left(&self) -> Option<Duration>;
 }
 

@@ -7,7 +7,7 @@ use offcut_geometry::{Bounds, Point, Polygon, boolean};
 
 use crate::abi::{Exported, Plugin};
 use crate::{
-    Clock, Failure, FitCache, Fits, Host, Objective, Part, Problem, Proof, Rotations, RouterHost, RoutingProblem,
+    Clock, Failure, FitCache, Fits, Host, Objective, Part, Problem, Proof, Rotations, SequencerHost, SequencingProblem,
     Settings, Solution, Step, Stock,
 };
 
@@ -96,8 +96,8 @@ pub fn solve<S: Exported>(problem: &Problem, settings: &Settings) -> Result<Reco
     open::<S>().solve(problem, settings, &host).map(|()| host.record())
 }
 
-/// Runs a router through the C ABI, without a deadline, and returns all that it reported.
-pub fn route<R: Exported>(problem: &RoutingProblem, settings: &Settings) -> Result<Record, Failure> {
+/// Runs a sequencer through the C ABI, without a deadline, and returns all that it reported.
+pub fn route<R: Exported>(problem: &SequencingProblem, settings: &Settings) -> Result<Record, Failure> {
     let host = Recorder::default();
     open::<R>().route(problem, settings, &host).map(|()| host.record())
 }
@@ -111,15 +111,15 @@ fn open<P: Exported>() -> Plugin {
 pub struct Record {
     /// A solver's layouts.
     pub solutions: Vec<Solution>,
-    /// A router's routes.
+    /// A sequencer's routes.
     pub routes: Vec<Vec<Step>>,
-    /// The proofs; a router's are [`Proof::Bound`].
+    /// The proofs; a sequencer's are [`Proof::Bound`].
     pub proofs: Vec<Proof>,
     /// The lines for the user.
     pub notes: Vec<String>,
 }
 
-/// A host for solvers and routers that has no deadline, and records what it is told.
+/// A host for solvers and sequencers that has no deadline, and records what it is told.
 #[derive(Default)]
 pub struct Recorder {
     record: Mutex<Record>,
@@ -128,7 +128,7 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// A host for a solver of `problem`. A router takes [`Recorder::default`].
+    /// A host for a solver of `problem`. A sequencer takes [`Recorder::default`].
     pub fn new(problem: &Problem) -> Self {
         Self { fits: FitCache::new(problem), ..Self::default() }
     }
@@ -176,7 +176,7 @@ impl Host for Recorder {
     }
 }
 
-impl RouterHost for Recorder {
+impl SequencerHost for Recorder {
     fn report(&self, route: &[Step]) {
         self.with(|record| record.routes.push(route.to_vec()));
     }

@@ -41,13 +41,13 @@ impl Solver for Echo {
 
 const PROOFS: [Proof; 3] = [Proof::Bound(1.5), Proof::GridBound { bound: 2.0, step: 0.5 }, Proof::Infeasible];
 
-struct EchoRouter;
-export_router!(EchoRouter);
+struct EchoSequencer;
+export_sequencer!(EchoSequencer);
 
-impl Router for EchoRouter {
-    const MANIFEST: Manifest = manifest("echo-router", &[]);
+impl Sequencer for EchoSequencer {
+    const MANIFEST: Manifest = manifest("echo-sequencer", &[]);
 
-    fn route(problem: &RoutingProblem, _: &Settings, host: &dyn RouterHost) -> Result<(), Failure> {
+    fn route(problem: &SequencingProblem, _: &Settings, host: &dyn SequencerHost) -> Result<(), Failure> {
         host.note(&format!("{problem:?}"));
         host.report(&[Step { cut: 1, way: 0 }]);
         host.prove(7.0);
@@ -85,8 +85,8 @@ fn cuts_and_routes_cross_unchanged() {
     let ways = vec![Way { entry: Point::new(1.0, 2.0), exit: Point::new(3.0, 4.0) }];
     let cut = |after, frees| Cut { ways: ways.clone(), length: 5.0, after, frees };
     let cuts = vec![cut(vec![1], Bounds::from_size(1.0, 1.0).corners().to_vec()), cut(vec![], vec![])];
-    let problem = RoutingProblem { origin: Point::new(6.0, 7.0), cuts };
-    let record = testing::route::<EchoRouter>(&problem, &Settings::default()).unwrap();
+    let problem = SequencingProblem { origin: Point::new(6.0, 7.0), cuts };
+    let record = testing::route::<EchoSequencer>(&problem, &Settings::default()).unwrap();
     assert_eq!(record.notes, [format!("{problem:?}")]);
     assert_eq!((record.routes, record.proofs), (vec![vec![Step { cut: 1, way: 0 }]], vec![Proof::Bound(7.0)]));
 }
@@ -103,6 +103,41 @@ fn bids_cross_and_a_long_reason_is_cut_between_letters() {
 fn a_panic_becomes_a_failure_with_its_message() {
     let failure = testing::solve::<Echo>(&testing::strip(1.0, vec![]), &Settings::default()).unwrap_err();
     assert_eq!(failure, Failure::Internal("it panicked: a start".into()));
+}
+
+/// A host whose every function panics.
+struct Broken;
+
+impl Clock for Broken {
+    fn should_stop(&self) -> bool {
+        panic!("no clock")
+    }
+
+    fn time_left(&self) -> Option<std::time::Duration> {
+        panic!("no clock")
+    }
+}
+
+// The trait goes by its first name here, which must keep working.
+impl RouterHost for Broken {
+    fn report(&self, _: &[Step]) {
+        panic!("no report")
+    }
+
+    fn prove(&self, _: f64) {
+        panic!("no proof")
+    }
+
+    fn note(&self, _: &str) {
+        panic!("no note")
+    }
+}
+
+#[test]
+fn a_panic_of_the_host_waits_until_the_plugin_has_returned() {
+    let plugin = Plugin::open(EchoSequencer::ENTRY).unwrap();
+    let run = || plugin.route(&RoutingProblem::default(), &Settings::default(), &Broken);
+    assert_eq!(std::panic::catch_unwind(run).unwrap_err().downcast_ref(), Some(&"no note"));
 }
 
 #[test]

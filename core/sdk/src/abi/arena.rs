@@ -1,4 +1,4 @@
-//! Memory that is lent across the boundary, and the means to read such memory.
+//! Memory that is lent across the boundary, and helpers that read such memory.
 
 use std::any::Any;
 use std::ffi::{CStr, c_char};

@@ -7,11 +7,28 @@ use offcut_geometry::fit::Region;
 use offcut_geometry::{Orientation, Polygon, Ring};
 
 use super::arena::{slice, text};
-use super::raw;
+use super::{raw, sized};
 use crate::{
-    Cut, Guillotine, Objective, OptionKind, OptionSpec, OptionValue, Part, Placement, Problem, Rotations,
-    RoutingProblem, Settings, Sheet, Solution, Stock,
+    Cut, Failure, Guillotine, Objective, OptionKind, OptionSpec, OptionValue, Part, Placement, Problem, Rotations,
+    SequencingProblem, Settings, Sheet, Solution, Stock,
 };
+
+/// A copy of one of the host's structs that may grow.
+pub unsafe fn read<T: sized::Growable>(pointer: *const T) -> Result<T, Failure> {
+    // SAFETY: the caller's promise.
+    unsafe { sized::read(pointer) }
+        .ok_or_else(|| Failure::Internal("the host passed a struct that is too short".into()))
+}
+
+/// What `convert` makes of each struct in an array of pointers.
+unsafe fn each<T: sized::Growable, R>(
+    pointers: *const *const T,
+    count: usize,
+    convert: unsafe fn(&T) -> R,
+) -> Result<Vec<R>, Failure> {
+    // SAFETY: the caller's promise.
+    unsafe { slice(pointers, count).iter().map(|&pointer| Ok(convert(&read(pointer)?))).collect() }
+}
 
 fn limit(count: u32) -> Option<u32> {
     (count != raw::UNLIMITED).then_some(count)
@@ -93,19 +110,21 @@ unsafe fn stock(stock: &raw::Stock) -> Stock {
 }
 
 /// The problem, unless its objective is a later one than this version knows.
-pub unsafe fn problem(problem: &raw::Problem) -> Option<Problem> {
+pub unsafe fn problem(problem: *const raw::Problem) -> Result<Problem, Failure> {
+    // SAFETY: the caller's promise.
+    let problem = unsafe { read(problem) }?;
     let objective = match problem.objective {
         raw::OBJECTIVE_SHEETS => Objective::Sheets,
         raw::OBJECTIVE_STRIP => Objective::Strip,
         raw::OBJECTIVE_VALUE => Objective::Value,
-        _ => return None,
+        _ => return Err(Failure::Unsuitable("it predates this objective".into())),
     };
     // SAFETY: the caller's promise.
     unsafe {
-        Some(Problem {
+        Ok(Problem {
             objective,
-            parts: slice(problem.parts, problem.part_count).iter().map(|&each| part(&*each)).collect(),
-            stocks: slice(problem.stocks, problem.stock_count).iter().map(|&each| stock(&*each)).collect(),
+            parts: each(problem.parts, problem.part_count, part)?,
+            stocks: each(problem.stocks, problem.stock_count, stock)?,
             spacing: problem.spacing,
             margin: problem.margin,
             guillotine: (problem.guillotine != 0).then_some(Guillotine { stages: limit(problem.stages) }),
@@ -116,17 +135,23 @@ pub unsafe fn problem(problem: &raw::Problem) -> Option<Problem> {
     }
 }
 
-pub unsafe fn routing(routing: &raw::Routing) -> RoutingProblem {
+unsafe fn cut(cut: &raw::Cut) -> Cut {
     // SAFETY: the caller's promise.
     unsafe {
-        let cut = |cut: &raw::Cut| Cut {
+        Cut {
             ways: slice(cut.ways, cut.way_count).to_vec(),
             length: cut.length,
             after: slice(cut.after, cut.after_count).to_vec(),
             frees: ring(&cut.frees),
-        };
-        let cuts = slice(routing.cuts, routing.cut_count).iter().map(|&each| cut(&*each)).collect();
-        RoutingProblem { origin: routing.origin, cuts }
+        }
+    }
+}
+
+pub unsafe fn routing(routing: *const raw::Routing) -> Result<SequencingProblem, Failure> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let routing = read(routing)?;
+        Ok(SequencingProblem { origin: routing.origin, cuts: each(routing.cuts, routing.cut_count, cut)? })
     }
 }
 

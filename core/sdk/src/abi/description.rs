@@ -12,14 +12,19 @@ use crate::OptionValue;
 pub enum Kind {
     /// It nests parts.
     Solver,
-    /// It orders cuts.
+    /// It orders cuts: a sequencer. Listings call it `router`, as version 0.1.0 did.
     Router,
+}
+
+impl Kind {
+    /// The kind of a [`Sequencer`](crate::Sequencer).
+    pub const SEQUENCER: Self = Self::Router;
 }
 
 /// An owned [`Manifest`](crate::Manifest).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Description {
-    /// What users pass to `--solver` or `--router`.
+    /// What users pass to `--solver` or `--sequencer`.
     pub name: String,
     /// What it does.
     pub kind: Kind,

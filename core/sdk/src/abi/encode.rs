@@ -6,7 +6,7 @@ use offcut_geometry::{Orientation, Point, Polygon};
 use super::arena::Arena;
 use super::raw;
 use crate::{
-    Cut, Objective, OptionKind, OptionSpec, OptionValue, Part, Problem, Rotations, RoutingProblem, Settings, Sheet,
+    Cut, Objective, OptionKind, OptionSpec, OptionValue, Part, Problem, Rotations, SequencingProblem, Settings, Sheet,
     Stock,
 };
 
@@ -74,6 +74,7 @@ fn part(arena: &mut Arena, part: &Part) -> raw::Part {
         mirror: part.mirror.into(),
         rectangle: part.rectangle.into(),
         exact: part.exact.into(),
+        reserved: [0; _],
     }
 }
 
@@ -86,6 +87,7 @@ fn stock(arena: &mut Arena, stock: &Stock) -> raw::Stock {
         cost: stock.cost,
         quantity: stock.quantity.unwrap_or(raw::UNLIMITED),
         rectangle: stock.rectangle.into(),
+        reserved: [0; _],
     }
 }
 
@@ -114,7 +116,7 @@ pub fn problem(arena: &mut Arena, problem: &Problem) -> raw::Problem {
     }
 }
 
-pub fn routing(arena: &mut Arena, routing: &RoutingProblem) -> raw::Routing {
+pub fn routing(arena: &mut Arena, routing: &SequencingProblem) -> raw::Routing {
     let cuts = arena.indirect(&routing.cuts, |_, cut: &Cut| raw::Cut {
         size: size_of::<raw::Cut>(),
         ways: cut.ways.as_ptr(),

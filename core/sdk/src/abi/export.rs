@@ -1,4 +1,4 @@
-//! The plugin's side of the boundary: a C table for a [`Solver`] or a [`Router`].
+//! The plugin's side of the boundary: a C table for a [`Solver`] or a [`Sequencer`].
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::arena::Arena;
 use super::remote::RemoteHost;
 use super::{decode, encode, raw};
-use crate::{Bid, Failure, Manifest, Problem, Router, Settings, Solver};
+use crate::{Bid, Failure, Manifest, Sequencer, Settings, Solver};
 
 /// Room for solvers that recurse deeply. Only the pages that are touched cost memory.
 const STACK_BYTES: usize = 32 << 20;
@@ -31,8 +31,8 @@ impl Table {
         table
     }
 
-    /// The table of a router.
-    pub fn of_router<R: Router>() -> Self {
+    /// The table of a sequencer.
+    pub fn of_router<R: Sequencer>() -> Self {
         let mut table = Self::new(&R::MANIFEST);
         table.plugin.bid_route = Some(bid_route::<R>);
         table.plugin.route = Some(route::<R>);
@@ -64,18 +64,18 @@ impl Table {
     }
 }
 
-unsafe extern "C" fn bid<S: Solver>(problem: *const raw::Problem, share: *mut f64, why: *mut raw::Message) -> u32 {
+unsafe extern "C" fn bid<S: Solver>(problem: *const raw::Problem, weight: *mut f64, why: *mut raw::Message) -> u32 {
     // SAFETY: the host passes what the header promises.
-    unsafe { guarded(&mut *why, || answer(S::bid(&known_problem(&*problem)?), &mut *share)) }
+    unsafe { guarded(&mut *why, || answer(S::bid(&decode::problem(problem)?), &mut *weight)) }
 }
 
-unsafe extern "C" fn bid_route<R: Router>(
+unsafe extern "C" fn bid_route<R: Sequencer>(
     routing: *const raw::Routing,
-    share: *mut f64,
+    weight: *mut f64,
     why: *mut raw::Message,
 ) -> u32 {
     // SAFETY: the host passes what the header promises.
-    unsafe { guarded(&mut *why, || answer(R::bid(&decode::routing(&*routing)), &mut *share)) }
+    unsafe { guarded(&mut *why, || answer(R::bid(&decode::routing(routing)?), &mut *weight)) }
 }
 
 unsafe extern "C" fn solve<S: Solver>(
@@ -87,14 +87,14 @@ unsafe extern "C" fn solve<S: Solver>(
     // SAFETY: the host passes what the header promises, and `RemoteHost` does not outlive the call.
     unsafe {
         guarded(&mut *why, || {
-            let (problem, host) = (known_problem(&*problem)?, RemoteHost::new(host));
-            let settings = decode::settings(&*settings, S::MANIFEST.options);
+            let (problem, host) = (decode::problem(problem)?, RemoteHost::new(host)?);
+            let settings = decode::settings(&decode::read(settings)?, S::MANIFEST.options);
             in_pool(&settings, || S::solve(&problem, &settings, &host))
         })
     }
 }
 
-unsafe extern "C" fn route<R: Router>(
+unsafe extern "C" fn route<R: Sequencer>(
     routing: *const raw::Routing,
     settings: *const raw::Settings,
     host: *const raw::Host,
@@ -103,23 +103,18 @@ unsafe extern "C" fn route<R: Router>(
     // SAFETY: the host passes what the header promises, and `RemoteHost` does not outlive the call.
     unsafe {
         guarded(&mut *why, || {
-            let (routing, host) = (decode::routing(&*routing), RemoteHost::new(host));
-            let settings = decode::settings(&*settings, R::MANIFEST.options);
+            let (routing, host) = (decode::routing(routing)?, RemoteHost::new(host)?);
+            let settings = decode::settings(&decode::read(settings)?, R::MANIFEST.options);
             in_pool(&settings, || R::route(&routing, &settings, &host))
         })
     }
 }
 
-unsafe fn known_problem(problem: &raw::Problem) -> Result<Problem, Failure> {
-    // SAFETY: the caller passes the host's own struct.
-    unsafe { decode::problem(problem) }.ok_or_else(|| Failure::Unsuitable("it predates this objective".into()))
-}
-
-fn answer(bid: Bid, share: &mut f64) -> Result<(), Failure> {
-    *share = match bid {
+fn answer(bid: Bid, weight: &mut f64) -> Result<(), Failure> {
+    *weight = match bid {
         Bid::Refuse(reason) => return Err(Failure::Unsuitable(reason)),
         Bid::Able => 0.0,
-        Bid::Share(share) => share.max(f64::MIN_POSITIVE),
+        Bid::Share(weight) => weight.max(f64::MIN_POSITIVE),
     };
     Ok(())
 }
@@ -156,11 +151,20 @@ macro_rules! export_solver {
     };
 }
 
-/// Makes a [`Router`] a plugin, as [`export_solver!`] does for a solver.
+/// Makes a [`Sequencer`] a plugin, as [`export_solver!`] does for a solver.
+#[macro_export]
+macro_rules! export_sequencer {
+    ($sequencer:ident) => {
+        $crate::export!($sequencer, of_router);
+    };
+}
+
+/// The name that version 0.1.0 gave to [`export_sequencer!`].
+#[doc(hidden)]
 #[macro_export]
 macro_rules! export_router {
-    ($router:ident) => {
-        $crate::export!($router, of_router);
+    ($sequencer:ident) => {
+        $crate::export_sequencer!($sequencer);
     };
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use offcut_geometry::fit::Region;
 
 use super::arena::Arena;
-use super::callbacks::Callee;
+use super::callbacks::{Callee, Context};
 use super::{decode, encode, raw};
 use crate::Fits;
 
@@ -22,7 +22,7 @@ struct Loan {
 /// Lends what `compute` returns. [`Fits`] panics on a bad argument, and no panic may reach the plugin.
 unsafe fn lend(host: *const raw::Host, compute: impl FnOnce(&dyn Fits) -> Arc<Region>) -> *const raw::Region {
     // SAFETY: the plugin passes back the table that it was given.
-    let Callee::Solving(host) = (unsafe { Callee::of(host) }) else { return std::ptr::null() };
+    let Callee::Solving(host) = (unsafe { Context::of(host) }).callee else { return std::ptr::null() };
     let Ok(region) = catch_unwind(AssertUnwindSafe(|| compute(host.fits()))) else { return std::ptr::null() };
     let mut arena = Arena::default();
     let raw = encode::region(&mut arena, &region);

@@ -51,12 +51,30 @@ fn the_c_compiler_lays_out_every_struct_as_rust_does() {
             require(format!("sizeof((({name} *)0)->{field}) == {size}"));
         }
     }
+    compile(&source, &["-fsyntax-only"]);
+}
+
+/// Runs the C compiler on `source`, and returns the folder that it ran in.
+pub fn compile(source: &str, flags: &[&str]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("layout.c"), source).unwrap();
-    let compiler = std::env::var_os("CC").unwrap_or("cc".into());
-    let flags = ["-std=c11", "-Wall", "-Wextra", "-pedantic", "-Werror", "-fsyntax-only", "layout.c"];
-    let output = Command::new(compiler).args(flags).current_dir(&folder).output().expect("a C compiler");
+    std::fs::write(folder.path().join("source.c"), source).unwrap();
+    let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
+    compiler.args(["-std=c11", "-Wall", "-Wextra", "-pedantic", "-Werror", "source.c"]).args(flags);
+    let output = compiler.current_dir(&folder).output().expect("a C compiler");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    folder
+}
+
+/// A field that is appended into padding leaves `size` as it was, so `OFFCUT_HAS` would find it on an older host.
+#[test]
+#[cfg(target_pointer_width = "64")]
+fn no_struct_that_may_grow_ends_in_padding() {
+    let growable = raw::STRUCTS.iter().filter(|layout| layout.fields.iter().any(|field| field.0 == "size"));
+    assert_eq!(growable.clone().count(), 10, "list a new one in `sized.rs` too");
+    for layout in growable {
+        let (_, offset, size) = layout.fields.last().unwrap();
+        assert_eq!(offset + size, layout.size, "end {} with `reserved` bytes", c_name(layout));
+    }
 }
 
 #[test]

@@ -1,17 +1,13 @@
 //! The host's side of the boundary: safe calls into a plugin's C table.
 
 use std::ffi::c_void;
-use std::mem::{MaybeUninit, offset_of};
 
 use serde::{Deserialize, Serialize};
 
 use super::arena::{Arena, slice, text};
-use super::callbacks::Callee;
-use super::{Description, Kind, OptionDescription, Values, encode, raw};
-use crate::{Bid, Failure, Host, Problem, RouterHost, RoutingProblem, Settings};
-
-/// The size of the table in the first header. Later fields are absent from plugins that were built with it.
-const FIRST_TABLE_SIZE: usize = offset_of!(raw::Plugin, route) + size_of::<usize>();
+use super::callbacks::{Callee, Context};
+use super::{Description, Kind, OptionDescription, Values, encode, raw, sized};
+use crate::{Bid, Failure, Host, Problem, SequencerHost, SequencingProblem, Settings};
 
 /// A function that returns a plugin's table.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +26,7 @@ impl Entry {
 }
 
 /// A plugin that a program can link in. [`export_solver!`](crate::export_solver) and
-/// [`export_router!`](crate::export_router) implement it.
+/// [`export_sequencer!`](crate::export_sequencer) implement it.
 pub trait Exported {
     /// The same entry point that its shared library exports.
     const ENTRY: Entry;
@@ -71,15 +67,9 @@ impl Plugin {
                 "it was built for ABI version {version}, and this program has version {ours}"
             )));
         }
-        if size < FIRST_TABLE_SIZE {
-            return Err(unusable(format!("its table gives a size of {size}; set it to sizeof(offcut_plugin)")));
-        }
-        let mut copy = MaybeUninit::<raw::Plugin>::zeroed();
-        // SAFETY: the table has `size` bytes, and zero is a valid value of any field that it lacks.
-        let table = unsafe {
-            copy.as_mut_ptr().cast::<u8>().copy_from(table.cast(), size.min(size_of::<raw::Plugin>()));
-            copy.assume_init()
-        };
+        // SAFETY: `Entry::new` promises a table of that size.
+        let table = unsafe { sized::read(table) }
+            .ok_or_else(|| unusable(format!("its table gives a size of {size}; set it to sizeof(offcut_plugin)")))?;
         // SAFETY: `Entry::new` promises that the table's pointers are good.
         let description = unsafe { describe(&table) }.map_err(unusable)?;
         Ok(Self { description, bid: table.bid, solve: table.solve, bid_route: table.bid_route, route: table.route })
@@ -95,8 +85,8 @@ impl Plugin {
         ask(self.bid, &encode::problem(&mut Arena::default(), problem))
     }
 
-    /// Asks a router whether it takes `routing`.
-    pub fn bid_route(&self, routing: &RoutingProblem) -> Result<Bid, Failure> {
+    /// Asks a sequencer whether it takes `routing`.
+    pub fn bid_route(&self, routing: &SequencingProblem) -> Result<Bid, Failure> {
         ask(self.bid_route, &encode::routing(&mut Arena::default(), routing))
     }
 
@@ -106,28 +96,35 @@ impl Plugin {
         self.run(solve, &encode::problem(&mut Arena::default(), problem), settings, Callee::Solving(host))
     }
 
-    /// Runs a router on this thread.
-    pub fn route(&self, routing: &RoutingProblem, settings: &Settings, host: &dyn RouterHost) -> Result<(), Failure> {
-        let route = self.route.ok_or_else(|| Failure::Unsuitable("it is not a router".into()))?;
-        self.run(route, &encode::routing(&mut Arena::default(), routing), settings, Callee::Routing(host))
+    /// Runs a sequencer on this thread.
+    pub fn route(
+        &self,
+        routing: &SequencingProblem,
+        settings: &Settings,
+        host: &dyn SequencerHost,
+    ) -> Result<(), Failure> {
+        let route = self.route.ok_or_else(|| Failure::Unsuitable("it is not a sequencer".into()))?;
+        self.run(route, &encode::routing(&mut Arena::default(), routing), settings, Callee::Sequencing(host))
     }
 
     fn run<P>(&self, run: raw::RunFunction<P>, problem: &P, settings: &Settings, host: Callee) -> Result<(), Failure> {
         let names: Vec<&str> = self.description.options.iter().map(|option| option.name.as_str()).collect();
         let (mut arena, mut why) = (Arena::default(), raw::Message::new(""));
+        let host = Context::new(host);
         // SAFETY: `Entry::new` vouches for the function, and every argument outlives the call.
         let status = unsafe { run(problem, &encode::settings(&mut arena, settings, &names), &host.table(), &mut why) };
+        host.resume_panic();
         outcome(status, &why)
     }
 }
 
 fn ask<P>(bid: Option<raw::BidFunction<P>>, problem: &P) -> Result<Bid, Failure> {
     let Some(bid) = bid else { return Ok(Bid::Able) };
-    let (mut share, mut why) = (0.0, raw::Message::new(""));
+    let (mut weight, mut why) = (0.0, raw::Message::new(""));
     // SAFETY: `Entry::new` vouches for the function, and every argument outlives the call.
-    let status = unsafe { bid(problem, &mut share, &mut why) };
+    let status = unsafe { bid(problem, &mut weight, &mut why) };
     match outcome(status, &why) {
-        Ok(()) if share > 0.0 && share.is_finite() => Ok(Bid::Share(share)),
+        Ok(()) if weight > 0.0 && weight.is_finite() => Ok(Bid::Share(weight)),
         Ok(()) => Ok(Bid::Able),
         Err(Failure::Unsuitable(reason)) => Ok(Bid::Refuse(reason)),
         Err(failure) => Err(failure),

@@ -103,6 +103,7 @@ structs! {
         mirror: u8,
         rectangle: u8,
         exact: u8,
+        reserved: [u8; 4],
     }
     Stock {
         size: usize,
@@ -112,6 +113,7 @@ structs! {
         cost: f64,
         quantity: u32,
         rectangle: u8,
+        reserved: [u8; 3],
     }
     Problem {
         size: usize,

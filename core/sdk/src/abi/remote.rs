@@ -6,11 +6,16 @@ use std::time::Duration;
 use offcut_geometry::fit::Region;
 
 use super::arena::Arena;
-use super::{decode, encode, raw};
-use crate::{Clock, Fits, Host, Proof, RouterHost, Sheet, Solution, Step, Turned};
+use super::{decode, encode, raw, sized};
+use crate::{Clock, Failure, Fits, Host, Proof, SequencerHost, Sheet, Solution, Step, Turned};
 
 /// The host's table, for the length of one call.
-pub struct RemoteHost(*const raw::Host);
+pub struct RemoteHost {
+    /// What the host's functions take as their first argument.
+    pointer: *const raw::Host,
+    /// As much of the table as this version knows.
+    table: raw::Host,
+}
 
 // SAFETY: the header lets any thread call the host's functions.
 unsafe impl Sync for RemoteHost {}
@@ -18,18 +23,20 @@ unsafe impl Sync for RemoteHost {}
 impl RemoteHost {
     /// # Safety
     /// `table` must be as the header describes it, and outlive the result.
-    pub unsafe fn new(table: *const raw::Host) -> Self {
-        Self(table)
+    pub unsafe fn new(table: *const raw::Host) -> Result<Self, Failure> {
+        // SAFETY: the caller's promise.
+        Ok(Self { pointer: table, table: unsafe { decode::read(table) }? })
     }
 
     /// A copy of the region that `ask` gets from the fit service.
     fn region(&self, ask: impl FnOnce(&raw::Fit) -> *const raw::Region) -> Region {
         // SAFETY: the table is live, the service has this type, and a region is good until it is released.
         unsafe {
-            let service = ((*self.0).service)(self.0, raw::SERVICE_FIT.as_ptr());
-            let fit = service.cast::<raw::Fit>().as_ref().expect("the host has no fit service");
-            let lent = ask(fit);
-            let region = decode::region(lent.as_ref().expect("no such part or stock, or a number that is not finite"));
+            let service = (self.table.service)(self.pointer, raw::SERVICE_FIT.as_ptr());
+            let fit = sized::read(service.cast::<raw::Fit>()).expect("the host has no fit service");
+            let lent = ask(&fit);
+            let region =
+                decode::region(&sized::read(lent).expect("no such part or stock, or a number that is not finite"));
             (fit.release)(lent);
             region
         }
@@ -38,7 +45,7 @@ impl RemoteHost {
     fn send_note(&self, message: &str) {
         let mut arena = Arena::default();
         // SAFETY: the table is live, and the arena outlives the call.
-        unsafe { ((*self.0).note)(self.0, arena.text(message)) }
+        unsafe { (self.table.note)(self.pointer, arena.text(message)) }
     }
 
     fn send_proof(&self, proof: Proof) {
@@ -48,19 +55,19 @@ impl RemoteHost {
             Proof::Infeasible => (raw::PROOF_INFEASIBLE, 0.0, 0.0),
         };
         // SAFETY: the table is live.
-        unsafe { ((*self.0).prove)(self.0, kind, bound, step) }
+        unsafe { (self.table.prove)(self.pointer, kind, bound, step) }
     }
 }
 
 impl Clock for RemoteHost {
     fn should_stop(&self) -> bool {
         // SAFETY: the table is live.
-        unsafe { ((*self.0).should_stop)(self.0) }
+        unsafe { (self.table.should_stop)(self.pointer) }
     }
 
     fn time_left(&self) -> Option<Duration> {
         // SAFETY: the table is live.
-        Duration::try_from_secs_f64(unsafe { ((*self.0).seconds_left)(self.0) }).ok()
+        Duration::try_from_secs_f64(unsafe { (self.table.seconds_left)(self.pointer) }).ok()
     }
 }
 
@@ -68,19 +75,19 @@ impl Fits for RemoteHost {
     fn no_fit(&self, (fixed, fixed_turn): Turned, (moving, turn): Turned) -> Arc<Region> {
         let (fixed_turn, turn) = (encode::orientation(fixed_turn), encode::orientation(turn));
         // SAFETY: the tables are live.
-        self.region(|fit| unsafe { (fit.no_fit)(self.0, fixed, fixed_turn, moving, turn) }).into()
+        self.region(|fit| unsafe { (fit.no_fit)(self.pointer, fixed, fixed_turn, moving, turn) }).into()
     }
 
     fn inner_fit(&self, stock: usize, (part, turn): Turned) -> Arc<Region> {
         // SAFETY: the tables are live.
-        self.region(|fit| unsafe { (fit.inner_fit)(self.0, stock, part, encode::orientation(turn)) }).into()
+        self.region(|fit| unsafe { (fit.inner_fit)(self.pointer, stock, part, encode::orientation(turn)) }).into()
     }
 
     fn free_region(&self, sheet: &Sheet, (part, turn): Turned) -> Region {
         let mut arena = Arena::default();
         let sheet = encode::sheet(&mut arena, sheet);
         // SAFETY: the tables are live, and the arena outlives the call.
-        self.region(|fit| unsafe { (fit.free_region)(self.0, &sheet, part, encode::orientation(turn)) })
+        self.region(|fit| unsafe { (fit.free_region)(self.pointer, &sheet, part, encode::orientation(turn)) })
     }
 }
 
@@ -93,7 +100,7 @@ impl Host for RemoteHost {
         let mut arena = Arena::default();
         let sheets = arena.map(&solution.sheets, encode::sheet);
         // SAFETY: the table is live, and the arena outlives the call.
-        unsafe { ((*self.0).report)(self.0, sheets, solution.sheets.len()) }
+        unsafe { (self.table.report)(self.pointer, sheets, solution.sheets.len()) }
     }
 
     fn prove(&self, proof: Proof) {
@@ -105,10 +112,10 @@ impl Host for RemoteHost {
     }
 }
 
-impl RouterHost for RemoteHost {
+impl SequencerHost for RemoteHost {
     fn report(&self, route: &[Step]) {
         // SAFETY: the table is live, and the route outlives the call.
-        unsafe { ((*self.0).report_route)(self.0, route.as_ptr(), route.len()) }
+        unsafe { (self.table.report_route)(self.pointer, route.as_ptr(), route.len()) }
     }
 
     fn prove(&self, least_travel: f64) {

@@ -1,4 +1,4 @@
-//! Ordering cuts: the problem, and the two sides of a routing run.
+//! Ordering cuts: the problem, and the two sides of such a run.
 
 use offcut_geometry::{Point, Ring};
 use serde::{Deserialize, Serialize};
@@ -30,7 +30,7 @@ pub struct Cut {
 
 /// The cuts of one sheet. The route starts at `origin` and returns there, moving in straight lines.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct RoutingProblem {
+pub struct SequencingProblem {
     /// Where the tool is parked.
     pub origin: Point,
     /// What must be cut.
@@ -47,7 +47,7 @@ pub struct Step {
     pub way: usize,
 }
 
-impl RoutingProblem {
+impl SequencingProblem {
     /// The distance that `route` covers with the tool off, from the origin and back to it.
     pub fn travel(&self, route: &[Step]) -> f64 {
         let (mut here, mut travel) = (self.origin, 0.0);
@@ -61,21 +61,21 @@ impl RoutingProblem {
 }
 
 /// An algorithm that orders cuts.
-pub trait Router {
+pub trait Sequencer {
     /// Its name and options.
     const MANIFEST: Manifest;
 
     /// Whether it takes these cuts. This must be quick.
-    fn bid(_problem: &RoutingProblem) -> Bid {
+    fn bid(_problem: &SequencingProblem) -> Bid {
         Bid::Able
     }
 
     /// Searches, and reports each better route to `host`. It runs in a rayon pool of `settings.threads`.
-    fn route(problem: &RoutingProblem, settings: &Settings, host: &dyn RouterHost) -> Result<(), Failure>;
+    fn route(problem: &SequencingProblem, settings: &Settings, host: &dyn SequencerHost) -> Result<(), Failure>;
 }
 
-/// What the host does for a router. Any thread may call it.
-pub trait RouterHost: Clock {
+/// What the host does for a sequencer. Any thread may call it.
+pub trait SequencerHost: Clock {
     /// Hands over a route with every cut once. The host keeps the last valid one.
     fn report(&self, route: &[Step]);
 
