@@ -139,7 +139,7 @@ fn shifted_right(ring: &[Point], distance: f64, tolerance: f64) -> Ring {
     for (index, &corner) in ring.iter().enumerate() {
         let ((before, length_before), (after, length_after)) =
             (sides[(index + ring.len() - 1) % ring.len()], sides[index]);
-        let mut turn = before.cross(after).atan2(before.dot(after));
+        let mut turn = before.angle_to(after);
         if turn < NO_TURN - 0.5 * TAU {
             turn += TAU;
         }

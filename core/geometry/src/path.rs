@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bounds, Point, Pose, Segment, signed_area};
+use crate::{Bounds, Point, Pose, PreparedSegment, Segment, signed_area};
 
 /// A corner of a path, with the curve that leaves it. Stored in files as `[x, y, bulge]`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -79,6 +79,25 @@ impl Path {
         signed_area(&corners) + self.segments().map(Segment::area_beyond_chord).sum::<f64>()
     }
 
+    /// The centre of gravity of the area that a closed path encloses, on its true arcs.
+    pub fn centroid(&self) -> Point {
+        // Summing about a point of the path keeps the digits of one that lies far from the origin.
+        let origin = self.vertices.first().map_or(Point::ZERO, |vertex| vertex.point);
+        let moment = self.segments().fold(Point::ZERO, |moment, segment| {
+            let (start, end, cap) = (segment.start - origin, segment.end - origin, segment.area_beyond_chord());
+            let of_triangle = (start + end) * (start.cross(end) / 6.0);
+            moment + of_triangle + start.lerp(end, 0.5) * cap - (end - start).left().unit() * cap_moment(segment)
+        });
+        origin + moment / self.signed_area()
+    }
+
+    /// Whether a closed path encloses `point`, on its true arcs and by the even-odd rule. It visits every segment;
+    /// for many points, index [`PreparedSegment`]s and count [`PreparedSegment::crosses_ray`].
+    pub fn contains(&self, point: Point) -> bool {
+        let pieces = self.segments().flat_map(Segment::within_half_circles);
+        pieces.filter(|&piece| PreparedSegment::new(piece).crosses_ray(point)).count() % 2 == 1
+    }
+
     /// The bounding box of the true curves.
     pub fn bounds(&self) -> Bounds {
         let first = Bounds::of(self.vertices.first().map(|vertex| vertex.point));
@@ -118,5 +137,17 @@ impl Path {
         let vertices =
             self.vertices.iter().map(|vertex| Vertex { point: map(vertex.point), bulge: vertex.bulge * bulge_sign });
         Self { vertices: vertices.collect(), closed: self.closed }
+    }
+}
+
+/// The area between `segment` and its chord, times the distance of that area's centroid from the chord.
+fn cap_moment(segment: Segment) -> f64 {
+    let Some(arc) = segment.arc() else { return 0.0 };
+    let (chord, area) = (segment.start.distance(segment.end), segment.area_beyond_chord().abs());
+    // For a small sweep the exact terms cancel. The cap is then a parabola's, with its centroid at 2/5 of its height.
+    if arc.sweep.abs() < 0.02 {
+        0.2 * chord * segment.bulge.abs() * area
+    } else {
+        chord.powi(3) / 12.0 - area * arc.radius * (arc.sweep / 2.0).cos()
     }
 }

@@ -38,6 +38,12 @@ impl Point {
         self.y.atan2(self.x)
     }
 
+    /// The radians turned from this direction to `other`, from -π to π; positive is to the left.
+    #[inline]
+    pub fn angle_to(self, other: Self) -> f64 {
+        self.cross(other).atan2(self.dot(other))
+    }
+
     /// The dot product.
     #[inline]
     pub fn dot(self, other: Self) -> f64 {

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use crate::{Bounds, Point};
 
-/// A bulge below this is a line: the arc would stray by less than this share of its chord, and its far
+/// A bulge below this is a line: the arc would stray by less than this fraction of its chord, and its far
 /// centre would cost more precision than that.
 const STRAIGHT_BULGE: f64 = 1e-8;
 
@@ -52,17 +52,28 @@ impl Segment {
 
     /// The arc, or `None` for a line.
     pub fn arc(self) -> Option<Arc> {
-        let chord = self.end - self.start;
-        if self.bulge.abs() < STRAIGHT_BULGE || chord == Point::ZERO {
-            return None;
-        }
-        let to_centre = chord * 0.5 + chord.left() * ((1.0 - self.bulge * self.bulge) / (4.0 * self.bulge));
-        Some(Arc {
+        self.offset_of_centre().map(|to_centre| Arc {
             centre: self.start + to_centre,
             radius: to_centre.length(),
             start_angle: (-to_centre).angle(),
             sweep: 4.0 * self.bulge.atan(),
         })
+    }
+
+    /// The centre and radius of an arc, which take no trigonometry; `None` for a line.
+    #[inline]
+    pub fn circle(self) -> Option<(Point, f64)> {
+        self.offset_of_centre().map(|to_centre| (self.start + to_centre, to_centre.length()))
+    }
+
+    /// The vector from the start of an arc to its centre.
+    #[inline]
+    fn offset_of_centre(self) -> Option<Point> {
+        let chord = self.end - self.start;
+        if self.bulge.abs() < STRAIGHT_BULGE || chord == Point::ZERO {
+            return None;
+        }
+        Some(chord * 0.5 + chord.left() * ((1.0 - self.bulge * self.bulge) / (4.0 * self.bulge)))
     }
 
     /// The length along the curve.
@@ -92,6 +103,12 @@ impl Segment {
     /// The same curve, run backwards.
     pub fn reversed(self) -> Self {
         Self { start: self.end, end: self.start, bulge: -self.bulge }
+    }
+
+    /// The segment itself, or its two halves if it is an arc of over half a circle.
+    pub fn within_half_circles(self) -> impl Iterator<Item = Self> + Clone {
+        let halves = (self.bulge.abs() > 1.0).then(|| [self.between(0.0, 0.5), self.between(0.5, 1.0)]);
+        halves.map_or([Some(self), None], |halves| halves.map(Some)).into_iter().flatten()
     }
 
     /// The point of the curve that is nearest to `point`.

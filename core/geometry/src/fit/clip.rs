@@ -47,7 +47,7 @@ impl Line {
 }
 
 impl Clipper {
-    /// A clipper that forgives a share of `slack`.
+    /// A clipper that forgives a fraction of `slack`.
     pub fn new(slack: f64) -> Self {
         Self { play: PLAY * slack, crossings: Vec::new(), spans: Vec::new(), spare: Vec::new() }
     }
@@ -142,29 +142,29 @@ impl Clipper {
 /// The span of the x axis, between 0 and `length`, that is within `play` of the edge `from` to `to`.
 #[inline]
 fn near(from: Point, to: Point, length: f64, play: f64) -> Option<Span> {
-    let beside = shares_between(from.x, to.x, -play, length + play)?;
-    let close = shares_between(from.y, to.y, -play, play)?;
+    let beside = fractions_between(from.x, to.x, -play, length + play)?;
+    let close = fractions_between(from.y, to.y, -play, play)?;
     let (first, last) = (beside[0].max(close[0]), beside[1].min(close[1]));
     if first > last {
         return None;
     }
-    let along = |share: f64| from.x + (to.x - from.x) * share;
+    let along = |fraction: f64| from.x + (to.x - from.x) * fraction;
     let ends = [along(first).min(along(last)), along(first).max(along(last))];
     let parallel = [first, last] == beside;
     let tight = if parallel { ends } else { [along((from.y / (from.y - to.y)).clamp(first, last)); 2] };
     Some(Span { loose: [ends[0] - play, ends[1] + play], tight })
 }
 
-/// The shares of the way from `from` to `to` at which the value is between `low` and `high`.
+/// The fractions of the way from `from` to `to` at which the value is between `low` and `high`.
 #[inline]
-fn shares_between(from: f64, to: f64, low: f64, high: f64) -> Option<[f64; 2]> {
+fn fractions_between(from: f64, to: f64, low: f64, high: f64) -> Option<[f64; 2]> {
     if (from < low && to < low) || (from > high && to > high) {
         return None;
     }
-    let share = |end: f64, unclipped: f64| match end {
+    let fraction = |end: f64, unclipped: f64| match end {
         _ if end < low => (low - from) / (to - from),
         _ if end > high => (high - from) / (to - from),
         _ => unclipped,
     };
-    Some([share(from, 0.0), share(to, 1.0)])
+    Some([fraction(from, 0.0), fraction(to, 1.0)])
 }

@@ -5,14 +5,14 @@ use crate::boolean::Grid;
 use crate::{Bounds, Point, Polygon, Ring, edges, offset};
 
 /// The least slack that the lattice of a Minkowski sum can tell from none, in its steps.
-const LEAST_SLACK: f64 = 12.0;
+const MIN_SLACK: f64 = 12.0;
 /// Directions whose sine is below this count as parallel.
 const PARALLEL: f64 = 1e-7;
 
 /// `slack`, or more if the sum of these two polygons is too coarse for it.
 pub(super) fn resolvable(slack: f64, first: &Polygon, second: &Polygon) -> f64 {
     let (a, b) = (first.bounds(), second.bounds());
-    slack.max(LEAST_SLACK * Grid::covering(Bounds { min: a.min + b.min, max: a.max + b.max }).step())
+    slack.max(MIN_SLACK * Grid::covering(Bounds { min: a.min + b.min, max: a.max + b.max }).step())
 }
 
 /// The polygon less a skin so thin that it has play wherever it fitted exactly.

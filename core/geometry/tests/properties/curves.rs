@@ -1,6 +1,8 @@
 //! Segments and paths against dense samples of themselves.
 
-use offcut_geometry::{Bounds, Orientation, Path, Point, Segment, Vertex, edges, signed_area};
+use offcut_geometry::{
+    Bounds, Orientation, Path, Point, Polygon, PreparedSegment, Segment, Vertex, edges, ring_contains, signed_area,
+};
 use proptest::prelude::*;
 
 use crate::{distance_to, seeded, star};
@@ -24,6 +26,29 @@ fn closed_path() -> impl Strategy<Value = Path> {
     })
 }
 
+/// At most half a circle, with ends on a lattice so that ties are common.
+fn prepared() -> impl Strategy<Value = PreparedSegment> {
+    (prop::array::uniform4(-10..10), prop_oneof![Just(0.0), Just(1.0), -1.0..1.0]).prop_map(|(ends, bulge)| {
+        let [a, b, c, d] = ends.map(f64::from);
+        PreparedSegment::new(Segment { start: Point::new(a, b), end: Point::new(c + 0.5, d), bulge })
+    })
+}
+
+#[test]
+fn a_point_on_the_chord_of_an_arc_is_inside() {
+    let circle = Path::circle(Point::new(3.0, 4.0), 2.0);
+    assert!(circle.contains(Point::new(3.0, 4.0)) && circle.reversed().contains(Point::new(4.0, 4.0)));
+    assert!(!circle.contains(Point::new(0.0, 4.0)) && !circle.contains(Point::new(0.0, 6.0)));
+}
+
+#[test]
+fn overlapping_lines_have_contacts_but_no_crossings() {
+    let line = |from, to| PreparedSegment::new(Segment::line(Point::new(from, 1.0), Point::new(to, 1.0)));
+    let (first, second) = (line(0.0, 5.0), line(3.0, 9.0));
+    assert_eq!(first.crossings(&second).count(), 0);
+    assert_eq!(first.contacts(&second, 1e-6).map(|point| point.x).collect::<Vec<_>>(), [5.0, 3.0]);
+}
+
 fn samples(segment: Segment) -> Vec<Point> {
     (0..=1000).map(|step| segment.point_at(f64::from(step) / 1000.0)).collect()
 }
@@ -42,6 +67,31 @@ proptest! {
         prop_assert!(sampled.min.distance(bounds.min) + sampled.max.distance(bounds.max) <= 1e-5 * length);
         let nearest = distance_to(samples.windows(2).map(|pair| (pair[0], pair[1])), probe);
         prop_assert!((probe.distance(segment.nearest(probe)) - nearest).abs() <= 1e-5 * length);
+    }
+
+    #[test]
+    fn the_distance_between_segments_agrees_with_sampling(a in prepared(), b in prepared()) {
+        let distances = samples(a.segment).into_iter().map(|point| point.distance(b.segment.nearest(point)));
+        let (sampled, exact) = (distances.fold(f64::INFINITY, f64::min), a.distance(&b));
+        prop_assert!(exact <= sampled + 1e-6 && sampled <= exact + a.segment.length() / 2000.0 + 1e-6);
+        prop_assert!(a.crossings(&b).all(|point| a.distance_to(point).max(b.distance_to(point)) < 1e-6));
+    }
+
+    #[test]
+    fn a_prepared_segment_finds_its_nearest_point(a in prepared(), fraction in 0.0..=1.0, probe in point()) {
+        prop_assert!((a.fraction_at(a.segment.point_at(fraction)) - fraction).abs() < 1e-6);
+        prop_assert!((probe.distance(a.nearest(probe)) - probe.distance(a.segment.nearest(probe))).abs() < 1e-6);
+    }
+
+    #[test]
+    fn the_inside_and_the_centroid_are_those_of_the_flattened_path(path in closed_path(), probe in point()) {
+        let outline = path.flatten(1e-5);
+        if distance_to(edges(&outline), probe) > 1e-4 {
+            prop_assert_eq!(path.contains(probe), ring_contains(&outline, probe));
+        }
+        if path.signed_area().abs() > 100.0 {
+            prop_assert!(path.centroid().distance(Polygon::new(outline, Vec::new()).centroid()) < 0.01);
+        }
     }
 
     #[test]
