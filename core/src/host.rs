@@ -1,6 +1,6 @@
 //! Finds plugins and runs them, trusting nothing that they say.
 //!
-//! [`Plugins`] holds the solvers and routers that are linked in or lie in plugin directories. It runs them on a
+//! [`Plugins`] holds the solvers and sequencers that are linked in or lie in plugin directories. It runs them on a
 //! thread, or in a child process, where a crash or a hang costs nothing that they have already reported.
 //!
 //! ```
@@ -17,8 +17,9 @@
 //! # Ok::<(), offcut_core::host::Error>(())
 //! ```
 
+mod best;
 mod error;
-mod keeper;
+mod handshake;
 mod nest;
 mod plugins;
 mod protocol;

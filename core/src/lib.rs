@@ -13,6 +13,7 @@
 //! assert_eq!((faults(12.0), faults(11.0)), (0, 1));
 //! ```
 
+mod groups;
 pub mod guillotine;
 pub mod host;
 mod job;
@@ -23,6 +24,7 @@ pub mod score;
 pub mod validate;
 pub mod verify;
 
+pub use groups::SheetGroups;
 pub use job::{Job, Part, Stock, Supply};
 pub use layout::{Layout, Summary};
 pub use offcut_geometry as geometry;

@@ -1,6 +1,6 @@
 //! From a job on true curves to the problem on polygons that solvers see.
 
-mod misfit;
+mod fit;
 #[cfg(test)]
 mod tests;
 
@@ -11,14 +11,14 @@ use crate::{Job, Part, Supply};
 
 /// How far a polygon may stand off the true curve, in millimetres, for shapes of ordinary size.
 const TOLERANCE: f64 = 0.05;
-/// The least and the most tolerance, as shares of a shape's diagonal: a huge disc gets no more than about 190
+/// The least and the most tolerance, as fractions of a shape's diagonal: a huge disc gets no more than about 190
 /// vertices, and a tiny one no fewer than 24.
-const TOLERANCE_SHARES: (f64, f64) = (5e-5, 3e-3);
-/// The least tolerance of what is grown or shrunk, as a share of the distance. It gives a square corner four
+const TOLERANCE_FRACTIONS: (f64, f64) = (5e-5, 3e-3);
+/// The least tolerance of what is grown or shrunk, as a fraction of the distance. It gives a square corner four
 /// vertices at most.
-const CORNER_SHARE: f64 = 0.02;
-/// The share of [`Job::rounding_error`] that solvers may use.
-const SLACK_SHARE: f64 = 2.0 / 3.0;
+const CORNER_FRACTION: f64 = 0.02;
+/// The fraction of [`Job::rounding_error`] that solvers may use.
+const SLACK_FRACTION: f64 = 2.0 / 3.0;
 
 /// A job made ready for solvers.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,17 +52,17 @@ impl Prepared {
 /// Turns a valid job into polygons that contain the true parts and lie within the true stock. Parts that fit
 /// nowhere, and those of which none are wanted, are left out.
 pub fn prepare(job: &Job) -> Prepared {
-    let slack = SLACK_SHARE * job.rounding_error();
+    let slack = SLACK_FRACTION * job.rounding_error();
     let stocks = stocks(job);
     let (mut parts, mut job_parts, mut misfits) = (Vec::new(), Vec::new(), Vec::new());
     let mut tolerance: f64 = 0.0;
     for (index, part) in job.parts.iter().enumerate().filter(|(_, part)| part.quantity > 0) {
         let own_tolerance = tolerance_for(job, &part.shape, 0.0);
         let polygon = offset::outside(&part.shape, 0.0, own_tolerance);
-        let polygon = match misfit::judge(part, &polygon, &stocks, own_tolerance, slack) {
-            misfit::Verdict::Fits => polygon,
-            misfit::Verdict::FitsOnlyTurnedBy(degrees) => touching_when_turned(&part.shape, degrees, own_tolerance),
-            misfit::Verdict::Misfit => {
+        let polygon = match fit::judge(part, &polygon, &stocks, own_tolerance, slack) {
+            fit::Verdict::Fits => polygon,
+            fit::Verdict::FitsOnlyTurnedBy(degrees) => touching_when_turned(&part.shape, degrees, own_tolerance),
+            fit::Verdict::Unplaceable => {
                 misfits.push(index);
                 continue;
             }
@@ -82,8 +82,8 @@ pub fn prepare(job: &Job) -> Prepared {
 
 /// The tolerance for `shape` when it is grown or shrunk by `distance`.
 fn tolerance_for(job: &Job, shape: &Shape, distance: f64) -> f64 {
-    let (size, (least, most)) = (shape.bounds().diagonal(), TOLERANCE_SHARES);
-    (TOLERANCE / job.units.millimetres()).max(least * size).min(most * size).max(CORNER_SHARE * distance)
+    let (size, (least, most)) = (shape.bounds().diagonal(), TOLERANCE_FRACTIONS);
+    (TOLERANCE / job.units.millimetres()).max(least * size).min(most * size).max(CORNER_FRACTION * distance)
 }
 
 /// A polygon round `shape` that has the true bounding box when both are turned by `degrees`.

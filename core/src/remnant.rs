@@ -6,10 +6,10 @@ use offcut_plugin::Sheet;
 use crate::Job;
 use crate::layout::PartBounds;
 
-/// A piece narrower than this share of the stock's shorter side is scrap.
-const LEAST_WIDTH: f64 = 0.08;
+/// A piece narrower than this fraction of the stock's shorter side is scrap.
+const MIN_WIDTH: f64 = 0.08;
 
-/// Curved stock is flattened to this share of its diagonal: a few microns on a full sheet.
+/// Curved stock is flattened to this fraction of its diagonal: a few microns on a full sheet.
 const FLATTENING: f64 = 1e-6;
 
 /// The largest piece of `sheet` that is worth keeping, in the stock's coordinates. A strip leaves none.
@@ -19,7 +19,7 @@ const FLATTENING: f64 = 1e-6;
 pub fn remnant(job: &Job, sheet: &Sheet) -> Option<Shape> {
     let stock = &job.stocks().get(sheet.stock)?.shape;
     let frame = stock.bounds();
-    let least_width = LEAST_WIDTH * frame.width().min(frame.height());
+    let least_width = MIN_WIDTH * frame.width().min(frame.height());
     let mut part_bounds = PartBounds::new(job);
     let gap = if job.guillotine.is_some() { job.spacing } else { job.spacing.max(job.margin) };
     let boxes: Vec<Bounds> = sheet.placements.iter().map(|placement| part_bounds.of(placement).grown(gap)).collect();

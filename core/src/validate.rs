@@ -5,25 +5,31 @@ use std::collections::HashSet;
 use offcut_geometry::{Path, Point, Polygon, Shape, boolean};
 use offcut_plugin::{Objective, Rotations};
 
+// The names that these limits were first released under.
+#[doc(hidden)]
+pub use self::{
+    MAX_COPIES as MOST_COPIES, MAX_LENGTH as LARGEST_LENGTH, MAX_ROTATIONS as MOST_ROTATIONS,
+    MAX_VERTICES as MOST_VERTICES, MIN_LENGTH as SMALLEST_LENGTH,
+};
 use crate::verify::self_contact;
 use crate::{Job, Part, Stock, Supply};
 
 /// The most copies of all parts together.
-pub const MOST_COPIES: u64 = 1_000_000;
+pub const MAX_COPIES: u64 = 1_000_000;
 /// The most vertices in all the shapes and marks of a job.
-pub const MOST_VERTICES: usize = 10_000_000;
+pub const MAX_VERTICES: usize = 10_000_000;
 /// The most angles in one part's list: one for every tenth of a degree.
-pub const MOST_ROTATIONS: usize = 3600;
+pub const MAX_ROTATIONS: usize = 3600;
 /// The largest coordinate or length, in the job's units.
-pub const LARGEST_LENGTH: f64 = 1e9;
+pub const MAX_LENGTH: f64 = 1e9;
 /// The least width and height of a part or of stock, in the job's units.
-pub const SMALLEST_LENGTH: f64 = 1e-4;
+pub const MIN_LENGTH: f64 = 1e-4;
 /// The largest cost or value: the area of the largest square.
-const LARGEST_AMOUNT: f64 = LARGEST_LENGTH * LARGEST_LENGTH;
+const MAX_AMOUNT: f64 = MAX_LENGTH * MAX_LENGTH;
 
-/// Arcs are flattened to this share of a shape's diagonal to look for crossings.
+/// Arcs are flattened to this fraction of a shape's diagonal to look for crossings.
 const FLATTENING: f64 = 1e-5;
-/// The share of a shape's diagonal by which a boolean may move an edge, with room to spare.
+/// The fraction of a shape's diagonal by which a boolean may move an edge, with room to spare.
 const SNAPPING: f64 = 1e-8;
 
 /// What a complaint about a job is about.
@@ -79,12 +85,12 @@ fn in_range(name: &str, value: f64, least: f64, most: f64) -> Check {
 }
 
 fn check_rules(job: &Job) -> Check {
-    in_range("spacing", job.spacing, 0.0, LARGEST_LENGTH)?;
-    in_range("margin", job.margin, 0.0, LARGEST_LENGTH)?;
+    in_range("spacing", job.spacing, 0.0, MAX_LENGTH)?;
+    in_range("margin", job.margin, 0.0, MAX_LENGTH)?;
     ensure(job.guillotine.is_none_or(|rule| rule.stages != Some(0)), "stages must be at least 1")?;
     match (&job.supply, job.objective) {
         (Supply::Strip { height }, Objective::Strip) => {
-            in_range("the strip's height", *height, SMALLEST_LENGTH, LARGEST_LENGTH)?;
+            in_range("the strip's height", *height, MIN_LENGTH, MAX_LENGTH)?;
         }
         (Supply::Strip { .. }, _) => {
             return Err("the objectives \"sheets\" and \"value\" need sheets, not a strip".into());
@@ -96,11 +102,11 @@ fn check_rules(job: &Job) -> Check {
     }
     let copies: u64 = job.parts.iter().map(|part| u64::from(part.quantity)).sum();
     ensure(copies > 0, "there are no parts to nest")?;
-    ensure(copies <= MOST_COPIES, format!("{copies} parts are wanted; the limit is {MOST_COPIES}"))?;
+    ensure(copies <= MAX_COPIES, format!("{copies} parts are wanted; the limit is {MAX_COPIES}"))?;
     let paths = job.parts.iter().flat_map(|part| part.shape.contours().chain(part.marks.iter().map(|mark| &mark.path)));
     let stock_paths = job.stocks().iter().flat_map(|stock| stock.shape.contours());
     let vertices: usize = paths.chain(stock_paths).map(|path| path.vertices.len()).sum();
-    ensure(vertices <= MOST_VERTICES, format!("the shapes have {vertices} vertices; the limit is {MOST_VERTICES}"))
+    ensure(vertices <= MAX_VERTICES, format!("the shapes have {vertices} vertices; the limit is {MAX_VERTICES}"))
 }
 
 fn check_margin(job: &Job) -> Check {
@@ -113,17 +119,17 @@ fn check_margin(job: &Job) -> Check {
 }
 
 fn check_stock(stock: &Stock) -> Check {
-    in_range("cost", stock.cost.unwrap_or(0.0), 0.0, LARGEST_AMOUNT)?;
+    in_range("cost", stock.cost.unwrap_or(0.0), 0.0, MAX_AMOUNT)?;
     check_shape(&stock.shape)
 }
 
 fn check_part(part: &Part) -> Check {
     ensure(!part.name.trim().is_empty(), "its name is empty")?;
     ensure(part.min_quantity <= part.quantity, "min_quantity is more than quantity")?;
-    in_range("value", part.value.unwrap_or(0.0), 0.0, LARGEST_AMOUNT)?;
+    in_range("value", part.value.unwrap_or(0.0), 0.0, MAX_AMOUNT)?;
     if let Rotations::Only(angles) = &part.rotations {
         ensure(!angles.is_empty(), "rotations is empty; [0] keeps a part as it is drawn")?;
-        ensure(angles.len() <= MOST_ROTATIONS, format!("it has more than {MOST_ROTATIONS} rotations; use \"any\""))?;
+        ensure(angles.len() <= MAX_ROTATIONS, format!("it has more than {MAX_ROTATIONS} rotations; use \"any\""))?;
         angles.iter().try_for_each(|&angle| in_range("a rotation", angle, -720.0, 720.0))?;
     }
     part.marks.iter().try_for_each(|mark| check_numbers(&mark.path))?;
@@ -132,7 +138,7 @@ fn check_part(part: &Part) -> Check {
 
 fn check_numbers(path: &Path) -> Check {
     let mut numbers = path.vertices.iter().flat_map(|&vertex| <[f64; 3]>::from(vertex));
-    numbers.try_for_each(|number| in_range("a coordinate", number, -LARGEST_LENGTH, LARGEST_LENGTH))
+    numbers.try_for_each(|number| in_range("a coordinate", number, -MAX_LENGTH, MAX_LENGTH))
 }
 
 fn check_shape(shape: &Shape) -> Check {
@@ -140,8 +146,8 @@ fn check_shape(shape: &Shape) -> Check {
     ensure(shape.contours().all(|contour| contour.closed), "a contour is not closed")?;
     ensure(shape.contours().all(|contour| contour.vertices.len() > 1), "a contour has too few points")?;
     let bounds = shape.bounds();
-    in_range("its width", bounds.width(), SMALLEST_LENGTH, LARGEST_LENGTH)?;
-    in_range("its height", bounds.height(), SMALLEST_LENGTH, LARGEST_LENGTH)?;
+    in_range("its width", bounds.width(), MIN_LENGTH, MAX_LENGTH)?;
+    in_range("its height", bounds.height(), MIN_LENGTH, MAX_LENGTH)?;
     let frame = bounds.grown(FLATTENING * bounds.diagonal());
     let framed = |hole: &Path| frame.union(hole.bounds()) == frame;
     ensure(shape.holes.iter().all(framed), "a hole is not inside the outline")?;
@@ -161,8 +167,8 @@ fn covers_once(shape: &Shape) -> bool {
     let size = shape.bounds().diagonal();
     let polygon = shape.flatten(FLATTENING * size);
     let segments = shape.contours().flat_map(Path::segments);
-    let doubt: f64 =
+    let allowance: f64 =
         segments.map(|segment| segment.length() * if segment.bulge == 0.0 { SNAPPING } else { FLATTENING }).sum();
     let covered: f64 = boolean::union(std::slice::from_ref(&polygon)).iter().map(Polygon::area).sum();
-    (covered - polygon.area()).abs() <= doubt * size
+    (covered - polygon.area()).abs() <= allowance * size
 }

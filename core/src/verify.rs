@@ -35,10 +35,10 @@ use crate::layout::PartBounds;
 use crate::{Job, Supply};
 
 /// No more clashes than this are looked for on one sheet: a heap of parts has quadratically many.
-const MOST_CLASHES: usize = 100;
+const MAX_CLASHES: usize = 100;
 
 /// How many rounding errors from the origin a part may lie. Farther out, an `f64` is too coarse to check it.
-const FARTHEST_POSITION: f64 = 1e14;
+const MAX_POSITION: f64 = 1e14;
 
 /// The faults of `sheets` as a layout of `job`; none if it is valid and complete.
 pub fn verify(job: &Job, sheets: &[Sheet]) -> Vec<Fault> {
@@ -73,7 +73,7 @@ impl<'a> Verifier<'a> {
             let boxes = sheet.placements.iter().map(|placement| part_bounds.of(placement)).collect();
             let check = SheetCheck { verifier: self, index, sheet, boxes };
             faults.extend(check.orientations());
-            faults.extend(check.off_stock().take(MOST_CLASHES));
+            faults.extend(check.off_stock().take(MAX_CLASHES));
             faults.extend(check.clashes());
             faults.extend(check.guillotine());
         }
@@ -90,7 +90,7 @@ impl<'a> Verifier<'a> {
                 faults.push(Fault::UnknownStock { sheet: index, stock: sheet.stock });
             }
             for (number, Placement { part, pose }) in sheet.placements.iter().enumerate() {
-                let in_range = pose.position.length() < FARTHEST_POSITION * self.rounding;
+                let in_range = pose.position.length() < MAX_POSITION * self.rounding;
                 if *part >= self.parts.len() {
                     faults.push(Fault::UnknownPart { sheet: index, part: *part });
                 } else if !(in_range && pose.orientation.rotation.is_finite()) {
@@ -196,7 +196,7 @@ impl SheetCheck<'_> {
             let at = clash(self.placed(first), self.placed(second), job.spacing, *rounding)?;
             Some(Fault::TooClose { first: self.instance(first), second: self.instance(second), at })
         });
-        faults.take(MOST_CLASHES).collect()
+        faults.take(MAX_CLASHES).collect()
     }
 
     fn guillotine(&self) -> Option<Fault> {

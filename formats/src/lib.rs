@@ -5,6 +5,8 @@
 pub mod dxf;
 mod error;
 pub mod gcode;
+#[allow(unused)]
+mod html;
 pub mod input;
 pub mod layout;
 pub mod machine;

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use offcut_model::{Diagnostic, text};
 use thiserror::Error;
 
 /// Why no plugin could be run.
@@ -25,6 +26,29 @@ pub enum Error {
     /// The plugin that was asked for is in a library that does not load, or may be.
     #[error(transparent)]
     Plugin(#[from] PluginFailure),
+    /// The program that should run plugins does not start, is no worker, or is of another version.
+    #[error("cannot run plugins in {}: {reason}", program.display())]
+    Worker {
+        /// The program.
+        program: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+}
+
+impl Error {
+    /// The error with its cause, under the code `usage`, `invalid-job`, `plugin-directory`, `plugin-failed` or `worker`.
+    pub fn diagnostic(&self) -> Diagnostic {
+        match self {
+            Self::Usage(_) => Diagnostic::new("usage", self),
+            Self::Job(_) => Diagnostic::new("invalid-job", self),
+            Self::Directory { path, source } => {
+                Diagnostic::new("plugin-directory", format!("cannot read the plugin directory: {source}")).in_file(path)
+            }
+            Self::Plugin(failure) => failure.diagnostic(),
+            Self::Worker { .. } => Diagnostic::new("worker", self),
+        }
+    }
 }
 
 /// A plugin's own fault.
@@ -38,6 +62,11 @@ pub struct PluginFailure {
 }
 
 impl PluginFailure {
+    /// The failure under the code `plugin-failed`.
+    pub fn diagnostic(&self) -> Diagnostic {
+        Diagnostic::new("plugin-failed", self)
+    }
+
     pub(super) fn new(plugin: &str, cause: impl ToString) -> Self {
         Self { plugin: plugin.to_owned(), cause: one_line(&cause.to_string()) }
     }
@@ -50,12 +79,9 @@ pub(super) fn one_line(text: &str) -> String {
 
 /// The end of a message about the unknown name `typed`: the nearest of `known`, or else all of them.
 pub(super) fn suggestion(typed: &str, known: &[&str]) -> String {
-    /// The least Jaro-Winkler similarity that looks like a slip of the finger.
-    const ALIKE: f64 = 0.8;
-    let likeness = known.iter().map(|&name| (strsim::jaro_winkler(&typed.to_lowercase(), name), name));
-    match likeness.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        None => "there are none".to_owned(),
-        Some((likeness, name)) if likeness >= ALIKE => format!("did you mean {name}?"),
-        Some(_) => format!("choose from {}", known.join(", ")),
+    match text::closest(typed, known.iter().copied()) {
+        Some(name) => format!("did you mean {name}?"),
+        None if known.is_empty() => "there are none".to_owned(),
+        None => format!("choose from {}", known.join(", ")),
     }
 }

@@ -8,11 +8,11 @@ use offcut_plugin::abi::Kind;
 use offcut_plugin::{Bid, Sheet, Solution};
 
 use self::proofs::Proofs;
+use super::best::BestLayout;
 use super::error::one_line;
-use super::keeper::Keeper;
-use super::plugins::patience;
+use super::plugins::quick_call_deadline;
 use super::protocol::{Answer, Command, Report};
-use super::worker::{Limit, Listener, Trouble, Worker};
+use super::worker::{CallError, Limit, Listener, Worker};
 use super::{AUTO, Error, Installed, PluginFailure, Plugins, Request};
 use crate::prepare::{Prepared, prepare};
 use crate::score::{Score, summarise};
@@ -41,7 +41,14 @@ pub struct Nested {
     pub failures: Vec<PluginFailure>,
 }
 
-/// News of a run.
+impl Nested {
+    /// The indices of the parts that fit no stock: [`misfits`](Self::misfits) under its plain name.
+    pub fn unplaceable_parts(&self) -> &[usize] {
+        &self.misfits
+    }
+}
+
+/// An event of a run.
 #[derive(Clone, Copy, Debug)]
 pub enum Progress<'a> {
     /// This solver begins.
@@ -73,7 +80,7 @@ impl Plugins {
             prepared: &prepared,
             request,
             progress,
-            keeper: Keeper::new(job, request.deadline),
+            layouts: BestLayout::new(job, request.deadline),
             proofs: Proofs::new(job, &prepared, request.plugin != AUTO),
             worker: None,
             solver: "",
@@ -83,7 +90,7 @@ impl Plugins {
             nesting.begin_with(start)?;
         }
         let ran = nesting.run_solvers();
-        nesting.worker.take().into_iter().for_each(|worker| self.retire(worker));
+        nesting.worker.take().into_iter().for_each(|worker| self.release(worker));
         ran.map(|()| nesting.finish())
     }
 }
@@ -94,7 +101,7 @@ struct Nesting<'a, 'p> {
     prepared: &'a Prepared,
     request: &'a Request,
     progress: &'p mut dyn FnMut(Progress),
-    keeper: Keeper<'a>,
+    layouts: BestLayout<'a>,
     proofs: Proofs<'a>,
     worker: Option<Worker>,
     /// The name of the one that is running.
@@ -105,11 +112,11 @@ struct Nesting<'a, 'p> {
 
 impl<'a> Nesting<'a, '_> {
     fn begin_with(&mut self, start: &[Sheet]) -> Result<(), Error> {
-        if let Some(fault) = self.keeper.fault(start) {
+        if let Some(fault) = self.layouts.fault(start) {
             return Err(Error::Usage(format!("the layout to start from is not valid for this job: {fault}")));
         }
         self.take_layout(start.to_vec());
-        self.keeper.settle();
+        self.layouts.verify_pending();
         Ok(())
     }
 
@@ -122,7 +129,7 @@ impl<'a> Nesting<'a, '_> {
         for (turn, &(solver, share)) in solvers.iter().enumerate() {
             let end = self.end_of_search();
             // Out of time, only the main solver still gets a try, and only if there is nothing to show.
-            let last_hope = turn + 1 == solvers.len() && self.keeper.best().is_none_or(|best| best.score.missing > 0);
+            let last_hope = turn + 1 == solvers.len() && self.layouts.best().is_none_or(|best| best.score.missing > 0);
             let is_late = end.is_some_and(|end| Instant::now() >= end);
             if self.is_done || self.request.interrupt.is_raised() || (is_late && !last_hope) {
                 continue;
@@ -134,7 +141,7 @@ impl<'a> Nesting<'a, '_> {
             let deadline = end.map(|end| now + end.saturating_duration_since(now).mul_f64(fraction));
             refusals.extend(self.run_solver(solver, deadline)?.map(|reason| refusal(solver, &reason)));
         }
-        if refusals.len() == solvers.len() && !solvers.is_empty() && self.keeper.best().is_none() {
+        if refusals.len() == solvers.len() && !solvers.is_empty() && self.layouts.best().is_none() {
             return Err(Error::Usage(refusals.join("; ")));
         }
         refusals.iter().for_each(|refusal| (self.progress)(Progress::Note(refusal)));
@@ -146,14 +153,15 @@ impl<'a> Nesting<'a, '_> {
         let (plugins, request) = (self.plugins, self.request);
         let asked: Vec<&Installed> = if request.plugin == AUTO {
             let broken = plugins.rejected().iter().filter(|rejected| rejected.is_plugin);
-            self.keeper.failures.extend(broken.map(|rejected| rejected.failure()));
+            self.layouts.failures.extend(broken.map(|rejected| rejected.failure()));
             plugins.of_kind(Kind::Solver).collect()
         } else {
             vec![plugins.find(Kind::Solver, &request.plugin)?]
         };
         let (mut bidders, mut able, mut refusals) = (Vec::new(), Vec::new(), Vec::new());
         for solver in asked {
-            match self.call(solver, Command::Bid(solver.address()), Some(patience(request.deadline))) {
+            self.ensure_worker()?;
+            match self.call(solver, Command::Bid(solver.address()), Some(quick_call_deadline(request.deadline))) {
                 Ok(Some(Answer::Bid(Bid::Share(share)))) => bidders.push((solver, share)),
                 Ok(Some(Answer::Bid(Bid::Able))) => able.push((solver, 1.0)),
                 Ok(Some(Answer::Bid(Bid::Refuse(reason)))) | Err(reason) => refusals.push(refusal(solver, &reason)),
@@ -163,7 +171,7 @@ impl<'a> Nesting<'a, '_> {
         if bidders.is_empty() {
             bidders.extend(able.first());
         }
-        if bidders.is_empty() && self.keeper.failures.is_empty() && !request.interrupt.is_raised() {
+        if bidders.is_empty() && self.layouts.failures.is_empty() && !request.interrupt.is_raised() {
             return Err(Error::Usage(if refusals.is_empty() {
                 "there is no solver".into()
             } else {
@@ -171,7 +179,7 @@ impl<'a> Nesting<'a, '_> {
             }));
         }
         bidders.sort_by(|a, b| a.1.total_cmp(&b.1));
-        if self.keeper.failures.is_empty() && !bidders.is_empty() {
+        if self.layouts.failures.is_empty() && !bidders.is_empty() {
             let names: Vec<&str> = bidders.iter().map(|(solver, _)| solver.name()).collect();
             let owner = format!("{AUTO}, which runs {} on this job,", names.join(" and "));
             request.check_keys(&owner, bidders.iter().map(|(solver, _)| &solver.description))?;
@@ -183,15 +191,25 @@ impl<'a> Nesting<'a, '_> {
     /// Runs one solver, and returns its reason if it turns the job down.
     fn run_solver(&mut self, solver: &'a Installed, deadline: Option<Instant>) -> Result<Option<String>, Error> {
         (self.progress)(Progress::Solver(solver.name()));
-        let start = self.keeper.best().map(|best| self.prepared.to_problem(&Solution { sheets: best.sheets.clone() }));
+        self.ensure_worker()?;
+        let start = self.layouts.best().map(|best| self.prepared.to_problem(&Solution { sheets: best.sheets.clone() }));
         let ended = self.call(solver, Command::Solve(solver.run(self.request, deadline)?, start), deadline);
-        self.keeper.settle_fully();
-        self.proofs.strike_refuted(&mut self.keeper);
+        self.layouts.verify_pending_and_latest();
+        self.proofs.drop_refuted(&mut self.layouts);
         self.check_if_done();
         Ok(ended.err())
     }
 
-    /// The solver's answer; or none, if it failed and has been blamed; or its reason for refusing.
+    /// Starts a worker and gives it the problem, unless that is done or the run is interrupted.
+    fn ensure_worker(&mut self) -> Result<(), Error> {
+        if self.worker.is_none() {
+            self.worker = self.plugins.acquire(&self.request.interrupt)?;
+            self.worker.iter_mut().for_each(|worker| worker.set_problem(&self.prepared.problem));
+        }
+        Ok(())
+    }
+
+    /// The solver's answer; or none, if it failed or there is no worker; or its reason for refusing.
     fn call(
         &mut self,
         solver: &'a Installed,
@@ -200,38 +218,27 @@ impl<'a> Nesting<'a, '_> {
     ) -> Result<Option<Answer>, String> {
         self.solver = solver.name();
         let interrupt = &self.request.interrupt;
-        let ended = self.posed_worker().and_then(|mut worker| {
-            let ended = worker.call(command, Limit { deadline, interrupt }, self);
-            self.worker = Some(worker).filter(Worker::is_alive);
-            ended
-        });
+        let Some(mut worker) = self.worker.take() else { return Ok(None) };
+        let ended = worker.call(command, Limit { deadline, interrupt }, self);
+        self.worker = Some(worker).filter(Worker::is_alive);
         match ended {
             Ok(answer) => return Ok(Some(answer)),
-            Err(Trouble::Unsuitable(reason)) => return Err(reason),
-            // It was within its own time when the host lost interest.
-            Err(Trouble::Hung) if self.is_done => {}
-            // Ctrl-C reaches the worker too, and kills one that is still starting.
-            Err(Trouble::Crashed(_)) if interrupt.is_raised() && self.keeper.leader().is_none() => {}
-            Err(trouble) => self.keeper.blame(solver.name(), trouble),
+            Err(CallError::Unsuitable(reason)) => return Err(reason),
+            // It was still within its own time when the host stopped it.
+            Err(CallError::Hung) if self.is_done => {}
+            // A signal to the whole process group can kill the worker.
+            Err(CallError::Crashed(_)) if interrupt.is_raised() && self.layouts.leader().is_none() => {}
+            Err(error) => self.layouts.record_failure(solver.name(), error),
         }
         Ok(None)
-    }
-
-    fn posed_worker(&mut self) -> Result<Worker, Trouble> {
-        if let Some(worker) = self.worker.take() {
-            return Ok(worker);
-        }
-        let mut worker = self.plugins.hire()?;
-        worker.post(Command::Pose(Box::new(self.prepared.problem.clone())));
-        Ok(worker)
     }
 
     /// When the last solver must stop, so that its layout is verified in time.
     fn end_of_search(&self) -> Option<Instant> {
         let (now, deadline) = (Instant::now(), self.request.deadline?);
         let left = deadline.saturating_duration_since(now);
-        let verifying = if self.keeper.best().is_some() {
-            self.keeper.verifying_time
+        let verifying = if self.layouts.best().is_some() {
+            self.layouts.verifying_time
         } else {
             VERIFYING_A_VERTEX.mul_f64(self.job.vertices_to_place()).min(left / VERIFYING_DIVISOR)
         };
@@ -239,27 +246,27 @@ impl<'a> Nesting<'a, '_> {
     }
 
     fn take_layout(&mut self, sheets: Vec<Sheet>) {
-        if self.keeper.offer(sheets, self.solver)
-            && let Some(leader) = self.keeper.leader()
+        if self.layouts.offer(sheets, self.solver)
+            && let Some(leader) = self.layouts.leader()
         {
             (self.progress)(Progress::Layout(&leader.sheets, leader.score));
         }
         if self.request.verify_all {
-            self.keeper.settle_fully();
+            self.layouts.verify_pending_and_latest();
         }
         self.check_if_done();
     }
 
     fn check_if_done(&mut self) {
-        if !self.is_done && self.keeper.leader().is_some_and(|leader| self.proofs.is_unbeatable(&leader.score)) {
-            self.keeper.settle();
-            self.proofs.strike_refuted(&mut self.keeper);
-            self.is_done = self.keeper.best().is_some_and(|best| self.proofs.is_unbeatable(&best.score));
+        if !self.is_done && self.layouts.leader().is_some_and(|leader| self.proofs.is_unbeatable(&leader.score)) {
+            self.layouts.verify_pending();
+            self.proofs.drop_refuted(&mut self.layouts);
+            self.is_done = self.layouts.best().is_some_and(|best| self.proofs.is_unbeatable(&best.score));
         }
     }
 
     fn finish(self) -> Nested {
-        let (sheets, solver) = match self.keeper.best() {
+        let (sheets, solver) = match self.layouts.best() {
             Some(best) => (best.sheets.clone(), best.solver),
             None => (Vec::new(), self.request.plugin.as_str()),
         };
@@ -268,13 +275,13 @@ impl<'a> Nesting<'a, '_> {
             sheets,
             misfits: self.prepared.misfits.clone(),
             infeasible: self.proofs.infeasible().map(str::to_owned),
-            failures: self.keeper.failures,
+            failures: self.layouts.failures,
         }
     }
 }
 
 impl Listener for Nesting<'_, '_> {
-    fn hear(&mut self, report: Report) {
+    fn on_report(&mut self, report: Report) {
         match report {
             Report::Layout(solution) if !self.is_done => self.take_layout(self.prepared.to_job(&solution).sheets),
             Report::Proof(proof) => {
@@ -286,11 +293,11 @@ impl Listener for Nesting<'_, '_> {
         }
     }
 
-    fn has_enough(&mut self) -> bool {
+    fn wants_stop(&mut self) -> bool {
         (self.progress)(Progress::Tick);
-        self.keeper.settle_if_due();
+        self.layouts.verify_if_due();
         // Verifying may have turned out slower than was guessed when the solver got its deadline.
-        let is_due = |deadline| Instant::now() + self.keeper.verifying_time >= deadline;
+        let is_due = |deadline| Instant::now() + self.layouts.verifying_time >= deadline;
         self.is_done || self.request.deadline.is_some_and(is_due)
     }
 }

@@ -15,9 +15,9 @@ use super::worker::{Launcher, Limit, Worker};
 use super::{AUTO, Interrupt, Request};
 
 /// The longest that loading a library or bidding may take. A virus scanner can hold up a new library for seconds.
-const PATIENCE: Duration = Duration::from_secs(5);
-/// Nor may either take more than the time left, divided by this.
-const PATIENCE_DIVISOR: u32 = 4;
+const MAX_QUICK_CALL: Duration = Duration::from_secs(5);
+/// Either is also limited to the time left, divided by this.
+const QUICK_CALL_DIVISOR: u32 = 4;
 
 /// A plugin that can be run.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +37,7 @@ impl Installed {
         Address { library: self.library.clone().map(Into::into), kind: self.description.kind, name: self.name().into() }
     }
 
-    /// The order to run as `request` says until `deadline`.
+    /// The command's arguments, for a run as `request` says until `deadline`.
     pub(super) fn run(&self, request: &Request, deadline: Option<Instant>) -> Result<Run, Error> {
         let visible = deadline.filter(|_| request.steps.is_none());
         let time_left = visible.map(|deadline| deadline.saturating_duration_since(Instant::now()));
@@ -66,7 +66,7 @@ impl Rejected {
     }
 }
 
-/// Solvers and routers, and the means to run them.
+/// The solvers and sequencers that are installed, and the workers that run them.
 pub struct Plugins {
     bundled: Vec<Entry>,
     launcher: Launcher,
@@ -83,7 +83,8 @@ impl Plugins {
     }
 
     /// The `bundled` plugins, run in a child process: `program`, which on these `arguments` must call
-    /// [`serve`](super::serve). No shared library is ever loaded into this process.
+    /// [`serve`](super::serve). No shared library is ever loaded into this process. If the program is no worker, or
+    /// is of another version, the first call that needs it returns [`Error::Worker`].
     pub fn isolated(bundled: &[Entry], program: PathBuf, arguments: Vec<OsString>) -> Self {
         Self::new(bundled, Launcher::Process(program, arguments))
     }
@@ -104,7 +105,7 @@ impl Plugins {
         let libraries =
             libraries_in(directory).map_err(|source| Error::Directory { path: directory.into(), source })?;
         for library in libraries {
-            match self.describe(&library, deadline) {
+            match self.describe(&library, deadline)? {
                 plugins if plugins.is_empty() => {
                     let reason = format!("it exports no function named {}", Entry::PREFIX);
                     self.rejected.push(Rejected { library: Some(library), name: None, reason, is_plugin: false });
@@ -135,6 +136,12 @@ impl Plugins {
         request.settings(description).map(drop)
     }
 
+    /// Starts a worker and checks its version, unless one is waiting. The next call then finds it ready.
+    pub fn check_worker(&self) -> Result<(), Error> {
+        self.acquire(&Interrupt::default())?.into_iter().for_each(|worker| self.release(worker));
+        Ok(())
+    }
+
     pub(super) fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Installed> {
         self.installed.iter().filter(move |plugin| plugin.description.kind == kind)
     }
@@ -156,32 +163,33 @@ impl Plugins {
             let PluginFailure { plugin: place, cause } = suspect.failure();
             return PluginFailure::new(name, format!("it was not found, and may be {place}, but {cause}")).into();
         }
-        let (noun, auto) = if kind == Kind::Solver { ("solver", Some(AUTO)) } else { ("router", None) };
+        let (noun, auto) = if kind == Kind::Solver { ("solver", Some(AUTO)) } else { ("sequencer", None) };
         let known: Vec<&str> = auto.into_iter().chain(self.of_kind(kind).map(Installed::name)).collect();
         Error::Usage(format!("there is no {noun} named {name:?}; {}", suggestion(name, &known)))
     }
 
-    /// A worker for one caller's use, until [`Self::retire`].
-    pub(super) fn hire(&self) -> io::Result<Worker> {
+    /// A worker for one caller's use, until [`Self::release`]; none if `interrupt` was raised while it started.
+    pub(super) fn acquire(&self, interrupt: &Interrupt) -> Result<Option<Worker>, Error> {
         let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        idle.map_or_else(|| Worker::start(&self.launcher, &self.bundled), Ok)
+        idle.map_or_else(|| Worker::start(&self.launcher, &self.bundled, interrupt), |worker| Ok(Some(worker)))
     }
 
-    pub(super) fn retire(&self, worker: Worker) {
+    pub(super) fn release(&self, worker: Worker) {
         if worker.is_alive() {
             self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(worker);
         }
     }
 
     /// Each library gets a worker of its own, so that it cannot harm another's plugins.
-    fn describe(&self, library: &Path, deadline: Option<Instant>) -> Vec<Result<Description, Unusable>> {
-        let limit = Limit { deadline: Some(patience(deadline)), interrupt: &Interrupt::default() };
-        let worker = Worker::start(&self.launcher, &[]).map_err(Into::into);
-        match worker.and_then(|mut worker| worker.call(Command::Describe(library.into()), limit, &mut ())) {
+    fn describe(&self, library: &Path, deadline: Option<Instant>) -> Result<Vec<Result<Description, Unusable>>, Error> {
+        let interrupt = &Interrupt::default();
+        let Some(mut worker) = Worker::start(&self.launcher, &[], interrupt)? else { return Ok(Vec::new()) };
+        let limit = Limit { deadline: Some(quick_call_deadline(deadline)), interrupt };
+        Ok(match worker.call(Command::Describe(library.into()), limit, &mut ()) {
             Ok(Answer::Described(plugins)) => plugins,
             Ok(_) => Vec::new(),
-            Err(trouble) => vec![Err(Unusable { name: None, reason: format!("while loading, {trouble}") })],
-        }
+            Err(error) => vec![Err(Unusable { name: None, reason: format!("while loading, {error}") })],
+        })
     }
 
     fn admit(&mut self, library: Option<PathBuf>, plugin: Result<Description, Unusable>) {
@@ -204,10 +212,11 @@ impl Plugins {
 }
 
 /// When a call that should be quick has taken too long.
-pub(super) fn patience(deadline: Option<Instant>) -> Instant {
+pub(super) fn quick_call_deadline(deadline: Option<Instant>) -> Instant {
     let now = Instant::now();
-    now + deadline
-        .map_or(PATIENCE, |deadline| (deadline.saturating_duration_since(now) / PATIENCE_DIVISOR).min(PATIENCE))
+    now + deadline.map_or(MAX_QUICK_CALL, |deadline| {
+        (deadline.saturating_duration_since(now) / QUICK_CALL_DIVISOR).min(MAX_QUICK_CALL)
+    })
 }
 
 /// The paths are absolute, so that the system's loader never goes searching.

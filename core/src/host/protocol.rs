@@ -1,4 +1,4 @@
-//! What the host and its worker say to each other. Both are the same program, so there are no versions.
+//! What the host and its worker say to each other, once the [`handshake`](super::handshake) is done.
 
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
@@ -26,17 +26,17 @@ pub struct Run {
     pub time_left: Option<Duration>,
 }
 
-/// From the host. All but `Stop` and `Pose` get one [`Answer`].
+/// From the host. All but `Stop` and `SetProblem` get one [`Answer`]. `P` is the problem, or a reference to it.
 #[derive(Serialize, Deserialize)]
-pub enum Command {
+pub enum Command<P = Box<Problem>> {
     /// Loads a library and lists its plugins.
     Describe(OsString),
     /// Sets the problem for `Bid` and `Solve`.
-    Pose(Box<Problem>),
+    SetProblem(P),
     Bid(Address),
     /// Runs a solver from this start.
     Solve(Run, Option<Solution>),
-    /// Asks for a router's bid, and runs it unless it refuses.
+    /// Asks for a sequencer's bid, and runs it unless it refuses.
     Route(Run, RoutingProblem),
     /// Asks the running plugin to return.
     Stop,

@@ -1,10 +1,9 @@
 //! What a user asks of a plugin.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use offcut_model::Cancel;
 use offcut_plugin::Settings;
 use offcut_plugin::abi::Description;
 
@@ -83,18 +82,25 @@ impl Request {
     }
 }
 
-/// A flag that any thread, or a handler of Ctrl-C, can raise. Clones share it.
+/// A flag that any thread, or a handler of Ctrl-C, can raise. Clones share it. One that is made from a
+/// [`Cancel`] shares that token's flag.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt(Cancel);
+
+impl From<Cancel> for Interrupt {
+    fn from(cancel: Cancel) -> Self {
+        Self(cancel)
+    }
+}
 
 impl Interrupt {
     /// Asks every run that has this flag to end.
     pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.cancel();
     }
 
     /// Whether it has been raised.
     pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_cancelled()
     }
 }

@@ -1,21 +1,21 @@
-//! Runs a router, and checks each route that it reports.
+//! Runs a sequencer, and checks each route that it reports.
 
 use offcut_plugin::abi::Kind;
 use offcut_plugin::{Proof, RoutingProblem, Step};
 
 use super::protocol::{Command, Report};
-use super::worker::{Limit, Listener, Trouble};
+use super::worker::{CallError, Limit, Listener};
 use super::{Error, PluginFailure, Plugins, Request};
 
-/// A bound that passes a route's travel by more than this share of it is wrong, not rounded.
+/// A bound that passes a route's travel by more than this fraction of it is wrong, not rounded.
 const ROUNDING: f64 = 1e-6;
 
-/// What came of running a router.
+/// What came of running a sequencer.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Routed {
     /// The last valid route. Without one there is a `failure`, unless the run was interrupted.
     pub route: Option<Vec<Step>>,
-    /// The least travel that the router has proven.
+    /// The least travel that the sequencer has proven.
     pub bound: Option<f64>,
     /// Its lines for the user.
     pub notes: Vec<String>,
@@ -24,25 +24,23 @@ pub struct Routed {
 }
 
 impl Plugins {
-    /// Orders the cuts of `problem` with the router that `request` names.
+    /// Orders the cuts of `problem` with the sequencer that `request` names.
     pub fn route(&self, problem: &RoutingProblem, request: &Request) -> Result<Routed, Error> {
         self.check(Kind::Router, request)?;
-        let router = self.find(Kind::Router, &request.plugin)?;
-        let command = Command::Route(router.run(request, request.deadline)?, problem.clone());
+        let sequencer = self.find(Kind::Router, &request.plugin)?;
+        let Some(mut worker) = self.acquire(&request.interrupt)? else { return Ok(Routed::default()) };
+        let command = Command::Route(sequencer.run(request, request.deadline)?, problem.clone());
         let limit = Limit { deadline: request.deadline, interrupt: &request.interrupt };
-        let mut routing = Routing { problem, name: router.name(), routed: Routed::default() };
-        let ended = self.hire().map_err(Trouble::from).and_then(|mut worker| {
-            let ended = worker.call(command, limit, &mut routing);
-            self.retire(worker);
-            ended
-        });
+        let mut routing = Routing { problem, name: sequencer.name(), routed: Routed::default() };
+        let ended = worker.call(command, limit, &mut routing);
+        self.release(worker);
         match ended {
-            Err(Trouble::Unsuitable(reason)) => {
-                return Err(Error::Usage(format!("{} cannot order these cuts: {reason}", router.name())));
+            Err(CallError::Unsuitable(reason)) => {
+                return Err(Error::Usage(format!("{} cannot order these cuts: {reason}", sequencer.name())));
             }
-            Err(trouble) => routing.blame(trouble),
+            Err(error) => routing.record_failure(error),
             Ok(_) if routing.routed.route.is_none() && !request.interrupt.is_raised() => {
-                routing.blame("it reported no route");
+                routing.record_failure("it reported no route");
             }
             Ok(_) => routing.check_bound(),
         }
@@ -57,7 +55,7 @@ struct Routing<'a> {
 }
 
 impl Routing<'_> {
-    fn blame(&mut self, cause: impl ToString) {
+    fn record_failure(&mut self, cause: impl ToString) {
         self.routed.bound = None;
         self.routed.failure.get_or_insert_with(|| PluginFailure::new(self.name, cause));
     }
@@ -66,17 +64,19 @@ impl Routing<'_> {
         let (Some(route), Some(bound)) = (&self.routed.route, self.routed.bound) else { return };
         let travel = self.problem.travel(route);
         if bound > travel + ROUNDING * travel.max(1.0) {
-            self.blame(format!("it claims that no route travels less than {bound}, but its own travels {travel}"));
+            self.record_failure(format!(
+                "it claims that no route travels less than {bound}, but its own travels {travel}"
+            ));
         }
     }
 }
 
 impl Listener for Routing<'_> {
-    fn hear(&mut self, report: Report) {
+    fn on_report(&mut self, report: Report) {
         match report {
             Report::Route(route) => match fault(self.problem, &route) {
                 None => self.routed.route = Some(route),
-                Some(fault) => self.blame(format!("it reported an invalid route: {fault}")),
+                Some(fault) => self.record_failure(format!("it reported an invalid route: {fault}")),
             },
             Report::Proof(Proof::Bound(bound)) if bound.is_finite() && self.routed.failure.is_none() => {
                 self.routed.bound = Some(self.routed.bound.map_or(bound, |known| known.max(bound)));

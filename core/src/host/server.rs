@@ -5,22 +5,25 @@ use std::ffi::OsString;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use offcut_plugin::abi::{Entry, Plugin, Unusable};
 use offcut_plugin::{Bid, Clock, Failure, FitCache, Fits, Host, Problem, Proof, RouterHost, Solution, Step};
 
 use super::protocol::{self, Address, Answer, Command, Event, Report, Run};
-use super::system;
+use super::{handshake, system};
 
 /// The stack that a C plugin runs on. Only the pages that are touched cost memory.
 const STACK_BYTES: usize = 64 << 20;
 
 /// Makes this process the worker of [`Plugins::isolated`](super::Plugins::isolated), which must have the same
-/// `bundled` plugins. It returns only if it cannot begin; the process ends the moment that its parent does.
+/// `bundled` plugins. It returns only if it cannot begin, as when its host is of another version. The process ends
+/// the moment that its parent does.
 pub fn serve(bundled: &[Entry]) -> io::Result<std::convert::Infallible> {
-    let pipe = Mutex::new(system::take_standard_output()?);
+    let (mut commands, mut pipe) = (io::stdin().lock(), system::take_standard_output()?);
+    handshake::answer_host(&mut commands, &mut pipe)?;
+    let pipe = Mutex::new(pipe);
     let inbox = Inbox::open(bundled, move |event| {
         if matches!(event, Event::Answer(_)) {
             system::flush_c_streams();
@@ -30,7 +33,6 @@ pub fn serve(bundled: &[Entry]) -> io::Result<std::convert::Infallible> {
             system::exit_at_once();
         }
     })?;
-    let mut commands = io::stdin().lock();
     while let Ok(command) = protocol::read(&mut commands) {
         inbox.post(command);
     }
@@ -52,7 +54,7 @@ impl Inbox {
             bundled: bundled.iter().map(|&entry| Plugin::open(entry)).collect(),
             libraries: HashMap::new(),
             problem: None,
-            fits: FitCache::default(),
+            fits: OnceLock::new(),
             stop: inbox.stop.clone(),
             send: Box::new(send),
         };
@@ -84,7 +86,8 @@ struct Server {
     bundled: Opened,
     libraries: HashMap<OsString, Opened>,
     problem: Option<Box<Problem>>,
-    fits: FitCache,
+    /// It copies the problem, so it is made only for a plugin that asks.
+    fits: OnceLock<FitCache>,
     stop: Arc<AtomicBool>,
     send: Box<dyn Fn(Event) + Send + Sync>,
 }
@@ -93,8 +96,8 @@ impl Server {
     fn execute(&mut self, command: Command) {
         let answer = match command {
             Command::Stop => return,
-            Command::Pose(problem) => {
-                (self.fits, self.problem) = (FitCache::new(&problem), Some(problem));
+            Command::SetProblem(problem) => {
+                (self.fits, self.problem) = (OnceLock::new(), Some(problem));
                 return;
             }
             Command::Describe(path) => {
@@ -140,16 +143,16 @@ impl Server {
     }
 
     fn find(&mut self, Address { library, kind, name }: Address) -> Result<Plugin, Failure> {
-        let opened = match library {
-            Some(path) => self.library(path),
-            None => &self.bundled,
+        let (opened, missing) = match library {
+            Some(path) => (self.library(path), "its library has changed"),
+            None => (&self.bundled, "it is not linked into the worker program"),
         };
         let wanted = |plugin: &&Plugin| plugin.description().kind == kind && plugin.description().name == name;
-        opened.iter().flatten().find(wanted).cloned().ok_or_else(|| Failure::Internal("its library has changed".into()))
+        opened.iter().flatten().find(wanted).cloned().ok_or_else(|| Failure::Internal(missing.into()))
     }
 }
 
-/// The host as a running plugin has it.
+/// Stands in for the host towards a running plugin.
 struct Relay<'a> {
     server: &'a Server,
     deadline: Option<Instant>,
@@ -173,7 +176,7 @@ impl Clock for Relay<'_> {
 
 impl Host for Relay<'_> {
     fn fits(&self) -> &dyn Fits {
-        &self.server.fits
+        self.server.fits.get_or_init(|| self.server.problem.as_deref().map(FitCache::new).unwrap_or_default())
     }
 
     fn report(&self, solution: &Solution) {

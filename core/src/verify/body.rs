@@ -9,7 +9,7 @@ use super::curve::Curve;
 /// The most curves in a leaf of the tree.
 const LEAF_SIZE: usize = 4;
 
-/// The heights, as shares of the whole, at which a point well inside a shape is looked for.
+/// The heights, as fractions of the whole, at which a point well inside a shape is looked for.
 const PROBE_LEVELS: [f64; 5] = [0.487, 0.263, 0.739, 0.091, 0.917];
 
 /// A shape's curves in its own coordinates, under a tree of boxes that follows its contours.
@@ -173,8 +173,8 @@ impl Body {
     /// Of the middles of the widest stretch of material at a few levels, the one farthest from the edge.
     fn find_inner_point(&self) -> Option<Point> {
         let bounds = self.nodes[self.root()].bounds;
-        let probe = |share: f64| {
-            let y = bounds.min.y + share * bounds.height();
+        let probe = |fraction: f64| {
+            let y = bounds.min.y + fraction * bounds.height();
             let level = Bounds { min: Point::new(bounds.min.x, y), max: Point::new(bounds.max.x, y) };
             let mut crossings = Vec::new();
             self.visit(self.root(), level, &mut |curve| crossings.extend(curve.x_at(y)));

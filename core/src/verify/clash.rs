@@ -7,8 +7,8 @@ use offcut_geometry::{Point, Pose, Shape};
 use super::body::{Body, Motion};
 use super::curve::Curve;
 
-/// A required gap below this share of the rounding error cannot be told from touching.
-const LEAST_GAP: f64 = 1e-3;
+/// A required gap below this fraction of the rounding error cannot be told from touching.
+const MIN_GAP: f64 = 1e-3;
 
 /// A body, and the motion that takes it to the stock's coordinates.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub(super) fn clash(first: Placed, second: Placed, distance: f64, rounding: f64)
     let gap = distance - rounding;
     let depth = (-gap).max(0.0);
     let ways = [Pair::new(first, second), Pair::new(second, first)];
-    let edges = if gap > LEAST_GAP * rounding { ways[0].closer_than(gap) } else { overlap(&ways, depth, rounding) };
+    let edges = if gap > MIN_GAP * rounding { ways[0].closer_than(gap) } else { overlap(&ways, depth, rounding) };
     edges.or_else(|| ways.iter().find_map(|pair| pair.enclosed(depth)))
 }
 

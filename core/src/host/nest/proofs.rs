@@ -3,12 +3,12 @@
 use offcut_plugin::{Objective, Proof};
 
 use crate::Job;
-use crate::host::keeper::Keeper;
+use crate::host::best::BestLayout;
 use crate::prepare::Prepared;
 use crate::score::{Score, bound, meets};
 
-/// A layout that beats a bound by more than this share of it refutes it. Less can be rounding, summed over parts.
-const REFUTING_SHARE: f64 = 1e-4;
+/// A layout that beats a bound by more than this fraction of it refutes it. Less can be rounding, summed over parts.
+const REFUTING_FRACTION: f64 = 1e-4;
 
 pub struct Proofs<'a> {
     job: &'a Job,
@@ -17,7 +17,7 @@ pub struct Proofs<'a> {
     /// The value of all the parts that fit.
     whole_value: f64,
     /// The required copies of the parts that fit no stock, which no solver is shown.
-    hopeless: u64,
+    unplaceable: u64,
     /// Whether the user chose the solver, and so its grid.
     grids_count: bool,
     /// Each solver's tightest proof of each kind.
@@ -30,7 +30,7 @@ impl<'a> Proofs<'a> {
             job,
             trivial: bound(job),
             whole_value: prepared.problem.parts.iter().map(|part| f64::from(part.quantity) * part.value).sum(),
-            hopeless: prepared.misfits.iter().map(|&part| u64::from(job.required(&job.parts[part]))).sum(),
+            unplaceable: prepared.misfits.iter().map(|&part| u64::from(job.required(&job.parts[part]))).sum(),
             grids_count,
             claims: Vec::new(),
         }
@@ -59,19 +59,20 @@ impl<'a> Proofs<'a> {
     pub fn is_unbeatable(&self, score: &Score) -> bool {
         let reaches = |bound| meets(self.job, score.objective, bound);
         self.job.objective != Objective::Sheets
-            && score.missing == self.hopeless
+            && score.missing == self.unplaceable
             && (self.tightest().is_some_and(reaches)
                 || (score.missing == 0 && reaches(self.trivial))
                 || (self.job.objective == Objective::Value && reaches(self.whole_value)))
     }
 
     /// Blames each solver whose claim the best valid layout shows to be false, and forgets all its claims.
-    pub fn strike_refuted(&mut self, keeper: &mut Keeper) {
-        let Some(score) = keeper.best().map(|best| best.score).filter(|score| score.missing == self.hopeless) else {
+    pub fn drop_refuted(&mut self, layouts: &mut BestLayout) {
+        let Some(score) = layouts.best().map(|best| best.score).filter(|score| score.missing == self.unplaceable)
+        else {
             return;
         };
         for (solver, proof) in self.claims.clone() {
-            let beaten = |bound: f64| self.tightness(bound - score.objective) > REFUTING_SHARE * bound.abs();
+            let beaten = |bound: f64| self.tightness(bound - score.objective) > REFUTING_FRACTION * bound.abs();
             let cause = match proof {
                 Proof::Bound(bound) if beaten(bound) => {
                     format!("it claims the bound {bound}, but a valid layout has {}", score.objective)
@@ -79,7 +80,7 @@ impl<'a> Proofs<'a> {
                 Proof::Infeasible => "it claims that the parts cannot all be placed, but they are".to_owned(),
                 Proof::Bound(_) | Proof::GridBound { .. } => continue,
             };
-            keeper.blame(solver, cause);
+            layouts.record_failure(solver, cause);
             self.claims.retain(|&(claimant, _)| claimant != solver);
         }
     }

@@ -1,4 +1,4 @@
-//! Whether a part fits any stock by itself. In doubt it does: no part that fits is ever dropped.
+//! Whether a part fits any stock by itself. If that cannot be decided, it is taken to: no part that fits is ever dropped.
 
 use std::collections::VecDeque;
 
@@ -14,15 +14,15 @@ const REFINEMENT: f64 = 1e-3;
 /// The ranges into which a full turn is first split, on irregular stock.
 const FIRST_RANGES: u32 = 8;
 /// The ranges of angles to try on one piece of irregular stock before giving a part the benefit of the doubt.
-const MOST_RANGES: usize = 400;
-/// Irregular stock is first tried with outlines simplified by this share of the part's diagonal.
-const COARSE_SHARE: f64 = 0.02;
+const MAX_RANGES: usize = 400;
+/// Irregular stock is first tried with outlines simplified by this fraction of the part's diagonal.
+const COARSE_FRACTION: f64 = 0.02;
 
 pub(super) enum Verdict {
     Fits,
     /// The true shape fits when turned by these degrees, but its usual polygon stands off too far.
     FitsOnlyTurnedBy(f64),
-    Misfit,
+    Unplaceable,
 }
 
 /// Judges `part`, whose `polygon` stands off the true shape by up to `tolerance`.
@@ -40,7 +40,7 @@ pub(super) fn judge(part: &Part, polygon: &Polygon, stocks: &[Stock], tolerance:
         return Verdict::FitsOnlyTurnedBy(degrees);
     }
     let pieces = || available().filter(|stock| !stock.rectangle).flat_map(|stock| &stock.usable);
-    let coarse = simplify::enclose(polygon, COARSE_SHARE * polygon.bounds().diagonal());
+    let coarse = simplify::enclose(polygon, COARSE_FRACTION * polygon.bounds().diagonal());
     let fits_easily = |piece: &Polygon| {
         let turned = |orientation: Orientation| coarse.transformed(orientation.into());
         orientations(part).any(|orientation| !inner_fit_area(piece, &turned(orientation)).is_empty())
@@ -48,7 +48,7 @@ pub(super) fn judge(part: &Part, polygon: &Polygon, stocks: &[Stock], tolerance:
     if pieces().any(fits_easily) || pieces().any(|piece| may_fit(part, polygon, piece, tolerance, slack)) {
         Verdict::Fits
     } else {
-        Verdict::Misfit
+        Verdict::Unplaceable
     }
 }
 
@@ -79,24 +79,24 @@ fn may_fit(part: &Part, polygon: &Polygon, piece: &Polygon, tolerance: f64, slac
     let bounds = polygon.bounds();
     let centred = polygon.translated(-bounds.centre());
     // Both polygons may stand off their curves. Growing the stock by as much makes up for that.
-    let doubt = 2.0 * tolerance + super::TOLERANCE_SHARES.0 * piece.bounds().diagonal();
-    let doubt = if part.shape.is_straight() && part.rotations != Rotations::Any { 0.0 } else { doubt };
+    let allowance = 2.0 * tolerance + super::TOLERANCE_FRACTIONS.0 * piece.bounds().diagonal();
+    let allowance = if part.shape.is_straight() && part.rotations != Rotations::Any { 0.0 } else { allowance };
     let room = Shape::from(piece);
     let fits_with = |orientation: Orientation, play: f64| {
         let grown = offset::outside(&room, play, 0.25 * play);
         !inner_fit(&grown, &centred.transformed(orientation.into()), slack).is_empty()
     };
     if part.rotations != Rotations::Any {
-        return orientations(part).any(|orientation| fits_with(orientation, doubt));
+        return orientations(part).any(|orientation| fits_with(orientation, allowance));
     }
 
     // Turning moves no point further than the radius times the angle, so one test rules out a range of angles.
     let half_range = 180.0 / f64::from(FIRST_RANGES);
     let mut ranges: VecDeque<(Orientation, f64)> = orientations(part).map(|middle| (middle, half_range)).collect();
-    for _ in 0..MOST_RANGES {
+    for _ in 0..MAX_RANGES {
         let Some((middle, half_range)) = ranges.pop_front() else { return false };
-        if fits_with(middle, doubt + 0.5 * bounds.diagonal() * half_range.to_radians()) {
-            if fits_with(middle, doubt) {
+        if fits_with(middle, allowance + 0.5 * bounds.diagonal() * half_range.to_radians()) {
+            if fits_with(middle, allowance) {
                 return true;
             }
             let half = |side: f64| Orientation { rotation: middle.rotation + side * half_range, ..middle };

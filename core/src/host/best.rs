@@ -13,11 +13,11 @@ use crate::score::{Score, score};
 use crate::verify::{Fault, Verifier};
 
 /// The least time between two routine verifications.
-const LEAST_PAUSE: Duration = Duration::from_secs(1);
+const MIN_PAUSE: Duration = Duration::from_secs(1);
 /// The pause is also at least this many times what a verification takes, which so gets 1% of one core.
 const PAUSE_FACTOR: u32 = 100;
 /// The most placements that may wait, which is about 40 MB.
-const MOST_WAITING: usize = 1 << 20;
+const MAX_WAITING: usize = 1 << 20;
 /// How far past the deadline the search for a valid layout among invalid ones may go.
 const OVERTIME: Duration = Duration::from_millis(200);
 
@@ -28,7 +28,7 @@ pub struct Candidate<'a> {
     pub solver: &'a str,
 }
 
-pub struct Keeper<'a> {
+pub struct BestLayout<'a> {
     job: &'a Job,
     verifier: Verifier<'a>,
     deadline: Option<Instant>,
@@ -37,15 +37,15 @@ pub struct Keeper<'a> {
     waiting: Vec<Candidate<'a>>,
     waiting_placements: usize,
     /// The latest report, if it is no gain. A plugin's last word is checked even then.
-    idle_word: Option<Candidate<'a>>,
-    last_settled: Instant,
+    latest_unverified: Option<Candidate<'a>>,
+    last_verified: Instant,
     /// What the latest verification took.
     pub verifying_time: Duration,
     /// At most one for each plugin.
     pub failures: Vec<PluginFailure>,
 }
 
-impl<'a> Keeper<'a> {
+impl<'a> BestLayout<'a> {
     pub fn new(job: &'a Job, deadline: Option<Instant>) -> Self {
         Self {
             job,
@@ -54,8 +54,8 @@ impl<'a> Keeper<'a> {
             best: None,
             waiting: Vec::new(),
             waiting_placements: 0,
-            idle_word: None,
-            last_settled: Instant::now(),
+            latest_unverified: None,
+            last_verified: Instant::now(),
             verifying_time: Duration::ZERO,
             failures: Vec::new(),
         }
@@ -72,7 +72,7 @@ impl<'a> Keeper<'a> {
     }
 
     /// Records what a plugin did wrong, unless it has failed already.
-    pub fn blame(&mut self, plugin: &str, cause: impl ToString) {
+    pub fn record_failure(&mut self, plugin: &str, cause: impl ToString) {
         if self.failures.iter().all(|failure| failure.plugin != plugin) {
             self.failures.push(PluginFailure::new(plugin, cause));
         }
@@ -94,10 +94,10 @@ impl<'a> Keeper<'a> {
         }
         let candidate = Candidate { score: score(self.job, &sheets), sheets, solver };
         if self.best().is_some_and(|best| !candidate.score.is_better_than(&best.score)) {
-            self.idle_word = Some(candidate);
+            self.latest_unverified = Some(candidate);
             return false;
         }
-        self.idle_word = None;
+        self.latest_unverified = None;
         // Of equals, the earlier stays nearer the top, as it would if it had been verified at once.
         let place = self.waiting.partition_point(|other| candidate.score.is_better_than(&other.score));
         self.waiting_placements += 1 + candidate.sheets.iter().map(|sheet| 1 + sheet.placements.len()).sum::<usize>();
@@ -106,15 +106,15 @@ impl<'a> Keeper<'a> {
     }
 
     /// Settles if it has been a while, or if much is waiting.
-    pub fn settle_if_due(&mut self) {
-        let pause = LEAST_PAUSE.max(self.verifying_time * PAUSE_FACTOR);
-        if self.waiting_placements > MOST_WAITING || (!self.waiting.is_empty() && self.last_settled.elapsed() > pause) {
-            self.settle();
+    pub fn verify_if_due(&mut self) {
+        let pause = MIN_PAUSE.max(self.verifying_time * PAUSE_FACTOR);
+        if self.waiting_placements > MAX_WAITING || (!self.waiting.is_empty() && self.last_verified.elapsed() > pause) {
+            self.verify_pending();
         }
     }
 
     /// Makes the best valid layout so far [`Self::best`].
-    pub fn settle(&mut self) {
+    pub fn verify_pending(&mut self) {
         while let Some(candidate) = self.waiting.pop() {
             if self.passes(&candidate.sheets, candidate.solver) {
                 self.best = Some(candidate);
@@ -124,20 +124,22 @@ impl<'a> Keeper<'a> {
                 self.waiting.truncate(self.waiting.len().div_ceil(2));
             }
         }
-        (self.waiting_placements, self.last_settled) = (0, Instant::now());
+        (self.waiting_placements, self.last_verified) = (0, Instant::now());
     }
 
     /// Settles, and verifies the latest report even if it is no gain.
-    pub fn settle_fully(&mut self) {
-        self.settle();
-        let last_word = self.idle_word.take();
+    pub fn verify_pending_and_latest(&mut self) {
+        self.verify_pending();
+        let last_word = self.latest_unverified.take();
         if let Some(word) = last_word.filter(|word| self.best().is_none_or(|best| best.sheets != word.sheets)) {
             self.passes(&word.sheets, word.solver);
         }
     }
 
     fn passes(&mut self, sheets: &[Sheet], solver: &str) -> bool {
-        self.fault(sheets).map(|fault| self.blame(solver, format!("it reported an invalid layout: {fault}"))).is_none()
+        self.fault(sheets)
+            .map(|fault| self.record_failure(solver, format!("it reported an invalid layout: {fault}")))
+            .is_none()
     }
 
     fn can_be_scored(&self, sheets: &[Sheet]) -> bool {
@@ -170,19 +172,19 @@ mod tests {
             let job = Job::new(Supply::Strip { height: 1.0 }, vec![square]);
             let at = |x| Placement { part: 0, pose: Orientation::default().at(Point::new(x, 0.0)) };
             let names: Vec<String> = (0..reports.len()).map(|index| index.to_string()).collect();
-            let mut keeper = Keeper::new(&job, None);
+            let mut layouts = BestLayout::new(&job, None);
             for (&(quarters, settle), name) in reports.iter().zip(&names) {
                 let x = if quarters == 0 { f64::NAN } else { f64::from(quarters) / 4.0 };
-                keeper.offer(vec![Sheet { stock: 0, placements: vec![at(0.0), at(x)] }], name);
+                layouts.offer(vec![Sheet { stock: 0, placements: vec![at(0.0), at(x)] }], name);
                 if settle {
-                    keeper.settle();
+                    layouts.verify_pending();
                 }
             }
-            keeper.settle_fully();
+            layouts.verify_pending_and_latest();
             let valid = reports.iter().zip(&names).filter(|(report, _)| report.0 >= 4);
             let first_best = valid.min_by_key(|(report, _)| report.0).map(|(_, name)| name.as_str());
-            prop_assert_eq!(keeper.best().map(|best| best.solver), first_best);
-            prop_assert_eq!(keeper.failures.is_empty(), reports.iter().all(|report| report.0 >= 4));
+            prop_assert_eq!(layouts.best().map(|best| best.solver), first_best);
+            prop_assert_eq!(layouts.failures.is_empty(), reports.iter().all(|report| report.0 >= 4));
         }
     }
 }
