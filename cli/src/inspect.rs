@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
-use offcut_import::{Drawing, Grain, Options, Part, Role, Rule, Selector, Trouble, Turns, Unit};
+use offcut_import::{Drawing, Grain, Options, Part, Role, Rule, Selector, Settings, Trouble, Turns, Unit};
 use serde_json::json;
 
 /// The troubles that are printed for people to read.
@@ -59,6 +59,11 @@ pub struct ImportArgs {
 }
 
 impl ImportArgs {
+    /// The settings that the flags ask for.
+    pub fn settings(&self) -> Settings {
+        self.options().into()
+    }
+
     /// The options that the flags ask for.
     pub fn options(&self) -> Options {
         let layers = [(&self.ignore_layer, Role::Ignore), (&self.cut_layer, Role::Cut), (&self.mark_layer, Role::Mark)];
@@ -118,7 +123,7 @@ pub struct Args {
 /// Lists the parts that the files hold. Troubles are warnings here, as finding them is the point.
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let turns = if args.any_angle { Turns::Any } else { Turns::Half };
-    let options = Options { turns, skip_troubles: true, ..args.import.options() };
+    let options = Options { turns, skip_troubles: true, ..args.import.settings().options };
     let drawing = offcut_import::read_all(&args.files, &options)?;
     if let Some(path) = &args.draw {
         draw(path, &args.files, &options)?;

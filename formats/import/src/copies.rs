@@ -3,19 +3,19 @@
 use offcut_geometry::{Bounds, Orientation, Path, Point, Pose, edges};
 use rustc_hash::FxHashMap;
 
-use crate::contour::{Gauge, Lines};
+use crate::contour::{Lines, Tolerances};
 use crate::curve::turn;
 use crate::{Options, Part, Turns};
 
 /// Parts are filed by the root of their area and by their perimeter, in steps of this many millimetres.
 const STEP: f64 = 0.25;
 /// The most parts of one drawer, and the most angles, that are tried. A copy that is missed is still cut.
-const MOST_TRIALS: usize = 64;
+const MAX_TRIALS: usize = 64;
 /// How finely an outline is flattened to find its centroid, in millimetres.
 const CENTROID_TOLERANCE: f64 = 0.001;
 
 /// The kinds of part seen so far.
-pub(crate) struct Catalogue {
+pub(crate) struct Catalog {
     options: Options,
     kinds: Vec<Kind>,
     drawers: FxHashMap<(usize, [i64; 2]), Vec<usize>>,
@@ -27,7 +27,7 @@ struct Kind {
     layers: Option<Vec<Lines>>,
 }
 
-impl Catalogue {
+impl Catalog {
     pub fn new(options: &Options) -> Self {
         let options =
             Options { join_tolerance: options.join_tolerance.min(options.curve_tolerance), ..options.clone() };
@@ -35,13 +35,13 @@ impl Catalogue {
     }
 
     /// The number of the kind that `part` is a copy of. If there is none, `part` becomes the next kind.
-    pub fn find_or_add(&mut self, part: &Part) -> Option<usize> {
+    pub fn find_or_add(&mut self, part: &Part, _details: &offcut_model::PartDetails) -> Option<usize> {
         let outline = &part.shape.outline;
         let [side, length] = [outline.signed_area().sqrt(), outline.length()].map(|size| (size / STEP).round() as i64);
         let holes = part.shape.holes.len();
         let keys = [0, -1, 1].into_iter().flat_map(|x| [0, -1, 1].map(|y| (holes, [side + x, length + y])));
         let mut similar =
-            keys.filter_map(|key| self.drawers.get(&key)).flat_map(|kinds| kinds.iter().rev().take(MOST_TRIALS));
+            keys.filter_map(|key| self.drawers.get(&key)).flat_map(|kinds| kinds.iter().rev().take(MAX_TRIALS));
         let found = similar.find(|&&kind| self.kinds[kind].matches(part, &self.options)).copied();
         if found.is_none() {
             self.drawers.entry((holes, [side, length])).or_default().push(self.kinds.len());
@@ -57,10 +57,10 @@ impl Kind {
             return false;
         }
         let (ours, theirs) = (layers(&self.part), layers(part));
-        let gauge = Gauge::new(options, theirs.iter().flatten().map(|path| path.vertices.len()).sum());
+        let tolerances = Tolerances::new(options, theirs.iter().flatten().map(|path| path.vertices.len()).sum());
         let index = |paths: &Vec<&Path>| Lines::new(paths.iter().flat_map(|path| path.segments()));
-        let covers = |lines: &Lines, path: &Path| path.segments().all(|segment| lines.cover(segment, &gauge));
-        poses(part, &self.part, options.turns, gauge.touch).into_iter().any(|pose| {
+        let covers = |lines: &Lines, path: &Path| path.segments().all(|segment| lines.cover(segment, &tolerances));
+        poses(part, &self.part, options.turns, tolerances.touch).into_iter().any(|pose| {
             let lines = self.layers.get_or_insert_with(|| ours.iter().map(index).collect());
             let lies_on_ours = lines
                 .iter()
@@ -110,7 +110,7 @@ fn poses(part: &Part, target: &Part, turns: Turns, tolerance: f64) -> Vec<Pose> 
             landmarks(target).map(|point| point - goal).max_by(|one, other| one.length().total_cmp(&other.length()));
         let furthest = furthest.unwrap_or_default();
         let spokes = landmarks(part).map(|point| point - centre);
-        for spoke in spokes.filter(|spoke| (spoke.length() - furthest.length()).abs() <= tolerance).take(MOST_TRIALS) {
+        for spoke in spokes.filter(|spoke| (spoke.length() - furthest.length()).abs() <= tolerance).take(MAX_TRIALS) {
             let orientation = Orientation::rotated(turn(spoke, furthest).to_degrees());
             poses.push(orientation.at(goal - centre.turned(orientation.turn())));
         }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use offcut_geometry::{Mark, Path, Point, Shape};
+use offcut_model::Diagnostic;
 
 /// The parts of one or more files.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -110,22 +111,30 @@ impl TroubleKind {
     }
 }
 
+impl Trouble {
+    /// The trouble with its kind as the code, its layer, and its point in the file's own coordinates.
+    pub fn diagnostic(&self) -> Diagnostic {
+        let place = coordinates(self.drawn_at);
+        let cause = match self.kind {
+            TroubleKind::Gap { width, other_end } => {
+                format!("a gap of {} mm from {place} to {}", figure(width), coordinates(other_end))
+            }
+            TroubleKind::OpenEnd => format!("a line ends in the open at {place}"),
+            TroubleKind::Branch => format!("lines branch at {place}"),
+            TroubleKind::SelfCrossing => format!("a contour crosses itself at {place}"),
+            TroubleKind::Crossing => format!("two contours cross at {place}"),
+        };
+        let diagnostic = match &self.layer[..] {
+            "" => Diagnostic::new(self.kind.name(), cause),
+            layer => Diagnostic::new(self.kind.name(), format!("layer {layer:?}: {cause}")).on_layer(layer),
+        };
+        diagnostic.in_file(&self.file).at_point(self.drawn_at)
+    }
+}
+
 impl fmt::Display for Trouble {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{}: ", self.file.display())?;
-        if !self.layer.is_empty() {
-            write!(formatter, "layer {:?}: ", self.layer)?;
-        }
-        let place = coordinates(self.drawn_at);
-        match self.kind {
-            TroubleKind::Gap { width, other_end } => {
-                write!(formatter, "a gap of {} mm from {place} to {}", figure(width), coordinates(other_end))
-            }
-            TroubleKind::OpenEnd => write!(formatter, "a line ends in the open at {place}"),
-            TroubleKind::Branch => write!(formatter, "lines branch at {place}"),
-            TroubleKind::SelfCrossing => write!(formatter, "a contour crosses itself at {place}"),
-            TroubleKind::Crossing => write!(formatter, "two contours cross at {place}"),
-        }
+        self.diagnostic().fmt(formatter)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use offcut_model::Diagnostic;
+
 use crate::Trouble;
 
 /// The troubles that one error message lists.
@@ -36,6 +38,31 @@ pub enum Error {
     /// Some lines do not make parts, and [`Options::skip_troubles`](crate::Options) is not set.
     #[error("{}", list(.0))]
     Troubles(Vec<Trouble>),
+    /// [`Settings::cancel`](crate::Settings) was set.
+    #[error("reading was cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    /// The error with its code, file and place: one for each trouble, or else one in all.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        vec![match self {
+            Self::Unreadable { file, cause } => Diagnostic::new("unreadable-file", cause).in_file(file),
+            Self::Invalid { file, cause } => {
+                let mut diagnostic = Diagnostic::new("invalid-file", cause).in_file(file);
+                diagnostic.place.line = line_named_in(cause);
+                diagnostic
+            }
+            Self::Option(cause) => Diagnostic::new("invalid-option", cause),
+            Self::Troubles(troubles) => return troubles.iter().map(Trouble::diagnostic).collect(),
+            Self::Cancelled => Diagnostic::new("cancelled", self),
+        }]
+    }
+}
+
+/// The line that a refusal names before its first colon, as in "the <path> at line 2: ...".
+fn line_named_in(cause: &str) -> Option<usize> {
+    cause.split_once(':')?.0.rsplit_once("line ")?.1.parse().ok()
 }
 
 fn list(troubles: &[Trouble]) -> String {

@@ -1,6 +1,7 @@
 //! Reads parts from DXF and SVG drawings and from cut lists.
 //!
-//! [`read`] gives the parts of a file or folder, and [`read_in_place`] a drawing that is nested already.
+//! [`load`] gives the parts of files and folders, and [`load_in_place`] a drawing that is nested already. [`read`]
+//! and [`read_in_place`] do the same for programs that need only contours and marks.
 //! Everything comes out in millimetres with y up. Reading a file never opens another.
 //!
 //! The DXF and SVG readers only say which lines are drawn, in a `Sketch`. What the lines mean is worked out
@@ -15,19 +16,24 @@ mod drawing;
 mod dxf;
 mod error;
 mod files;
+pub mod font;
+mod imported;
 mod layers;
 pub mod limits;
 mod options;
 mod picture;
 mod plausible;
+mod settings;
 mod sketch;
 mod svg;
 pub mod text;
 
 pub use drawing::{Drawing, Grain, Nest, Part, Trouble, TroubleKind};
 pub use error::Error;
-pub use files::{list, parse, picture, read, read_all, read_in_place};
+pub use files::{list, list_in, load, load_in_place, parse, picture, picture_with, read, read_all, read_in_place};
+pub use imported::{Imported, ImportedNest, LayerSummary};
 pub use options::{Options, Role, Rule, Selector, Turns, Unit};
+pub use settings::{Assignment, Settings, Usage};
 
 /// The words near the start of every file that offcut writes. Reading a folder passes over such files.
 pub const SIGNATURE: &str = "Written by offcut";

@@ -1,10 +1,12 @@
 //! A picture of how files were read, with each trouble circled.
 
 use offcut_geometry::{Bounds, Path, Point, Pose};
+use offcut_model::{Diagnostic, PartDetails};
 use svg::Document;
 use svg::node::element::{Circle, Group, Path as PathElement, Rectangle, Text, Title};
 
-use crate::{Drawing, Part};
+use crate::plausible::Scale;
+use crate::{LayerSummary, Part, Trouble};
 
 /// The width of the picture, the room around each file, and the height of a line of text, in px.
 const WIDTH: f64 = 1000.0;
@@ -17,9 +19,15 @@ const TROUBLES_LISTED: usize = 20;
 const RED: &str = "#d7191c";
 
 /// One file as it was read.
+#[derive(Default)]
 pub(crate) struct View {
     /// Its parts, one for each copy, and its troubles.
-    pub drawing: Drawing,
+    pub parts: Vec<Part>,
+    pub details: Vec<PartDetails>,
+    pub troubles: Vec<Trouble>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub layers: Vec<LayerSummary>,
+    pub scale: Scale,
     /// For each part, where its origin is drawn.
     pub positions: Vec<Point>,
     /// The lines to be cut that are in no part.
@@ -41,12 +49,12 @@ impl View {
             Point::new(next.x - size.x, next.y)
         };
         let positions = parts.iter().map(place).collect();
-        Self { drawing: Drawing { parts, ..Drawing::default() }, positions, rejected: Vec::new() }
+        Self { details: vec![PartDetails::default(); parts.len()], parts, positions, ..Self::default() }
     }
 
     /// The view under `caption`, with its top at `top`, and its height.
     fn draw(&self, caption: &str, top: f64) -> (Group, f64) {
-        let parts = || self.drawing.parts.iter().zip(&self.positions);
+        let parts = || self.parts.iter().zip(&self.positions);
         let placed = parts().map(|(part, &position)| part.shape.bounds().translated(position));
         let bounds = placed
             .chain(self.rejected.iter().map(Path::bounds))
@@ -73,7 +81,7 @@ impl View {
         }
         group = group.add(element(&mut self.rejected.iter(), Point::ZERO, "#e08214"));
         let mut bottom = origin.y + bounds.height() * scale + MARGIN;
-        for (trouble, number) in self.drawing.troubles.iter().zip(1..) {
+        for (trouble, number) in self.troubles.iter().zip(1..) {
             let (centre, message) = (to_page(trouble.position), trouble.to_string().replace(char::is_control, " "));
             let circle = Circle::new().set("cx", centre.x).set("cy", centre.y).set("r", LINE * 0.75);
             group = group

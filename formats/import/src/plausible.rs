@@ -1,6 +1,7 @@
 //! Warnings about sizes that suggest a wrong unit.
 
 use offcut_geometry::Bounds;
+use offcut_model::Diagnostic;
 
 use crate::drawing::figure;
 use crate::{Part, Unit};
@@ -19,9 +20,10 @@ const TINY_IF_IMPERIAL: f64 = 100.0;
 const SLIVER: f64 = 0.3;
 
 /// Where the size of a drawing comes from.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Scale {
     /// The user gave it.
+    #[default]
     Given,
     /// The file names a unit, of this many millimetres.
     Declared(f64),
@@ -30,19 +32,20 @@ pub(crate) enum Scale {
 }
 
 /// What looks wrong with the size of the `parts` of one file.
-pub(crate) fn warnings(parts: &[Part], scale: Scale) -> Vec<String> {
+pub(crate) fn warnings(parts: &[Part], scale: Scale) -> Vec<Diagnostic> {
     let is_sliver = |part: &&Part| {
         let edge: f64 = part.shape.contours().map(|contour| contour.length()).sum();
         2.0 * part.shape.area() < SLIVER * edge
     };
     let sliver = parts.iter().find(is_sliver).map(|part| {
-        format!("{:?} is less than {SLIVER} mm wide: is it a doubled line, or the outline of a stroke?", part.name)
+        let cause = format!("is less than {SLIVER} mm wide: is it a doubled line, or the outline of a stroke?");
+        Diagnostic::new("sliver", format!("{:?} {cause}", part.name)).of_part(&part.name)
     });
     wrong_unit(parts.iter().map(|part| part.shape.bounds()), scale).into_iter().chain(sliver).collect()
 }
 
 /// A warning if the largest of `sizes` suggests another unit.
-pub(crate) fn wrong_unit(sizes: impl Iterator<Item = Bounds>, scale: Scale) -> Option<String> {
+pub(crate) fn wrong_unit(sizes: impl Iterator<Item = Bounds>, scale: Scale) -> Option<Diagnostic> {
     let largest = sizes.max_by(|one, other| one.diagonal().total_cmp(&other.diagonal()))?;
     let (long, short) = (largest.width().max(largest.height()), largest.width().min(largest.height()));
     let advice = match scale {
@@ -57,5 +60,6 @@ pub(crate) fn wrong_unit(sizes: impl Iterator<Item = Bounds>, scale: Scale) -> O
         _ if !(TINY..=LONGEST_SHEET).contains(&long) => "if that is wrong, name the unit with --drawing-units".into(),
         _ => return None,
     };
-    Some(format!("the largest shape is {} x {} mm: {advice}", figure(largest.width()), figure(largest.height())))
+    let [width, height] = [largest.width(), largest.height()].map(figure);
+    Some(Diagnostic::new("doubtful-unit", format!("the largest shape is {width} x {height} mm: {advice}")))
 }

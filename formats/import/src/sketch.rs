@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use offcut_geometry::{Path, Point};
 use rustc_hash::FxHashMap;
 
-use crate::curve::{Affine, Pencil, apply};
+use crate::curve::{Affine, PathBuilder, apply};
 use crate::error::Refusal;
 use crate::layers::Purpose;
 use crate::limits;
@@ -14,7 +14,7 @@ use crate::plausible::Scale;
 /// The kinds of skipped thing that one warning names.
 const SKIPS_LISTED: usize = 12;
 /// The warnings that one drawing gives.
-const MOST_WARNINGS: usize = 100;
+const MAX_WARNINGS: usize = 100;
 
 /// What the DXF and SVG readers give, in millimetres with y up.
 pub(crate) struct Sketch {
@@ -77,16 +77,16 @@ impl Sketch {
         self.skip(if is_mark { "text on a mark layer (convert it to lines to have it engraved)" } else { "text" });
     }
 
-    /// The path that `pencil` has drawn, counted against the limit.
-    pub fn finish(&mut self, pencil: Pencil, closed: bool) -> Result<Path, Refusal> {
-        let effort = pencil.effort();
-        let path = pencil.finish(closed);
+    /// The path that `builder` has drawn, counted against the limit.
+    pub fn finish(&mut self, builder: PathBuilder, closed: bool) -> Result<Path, Refusal> {
+        let effort = builder.effort();
+        let path = builder.finish(closed);
         self.spend(effort.max(path.segments().len()))?;
         Ok(path)
     }
 
-    pub fn add(&mut self, pencil: Pencil, closed: bool, pen: usize) -> Result<(), Refusal> {
-        let path = self.finish(pencil, closed)?;
+    pub fn add(&mut self, builder: PathBuilder, closed: bool, pen: usize) -> Result<(), Refusal> {
+        let path = self.finish(builder, closed)?;
         if path.vertices.len() > 1 {
             self.strokes.push(Stroke { path, pen });
         }
@@ -110,7 +110,7 @@ impl Sketch {
     /// Adds a warning, unless it is there already.
     pub fn warn(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
-        if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }

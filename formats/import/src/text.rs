@@ -1,11 +1,11 @@
 //! Text in whatever encoding it was saved.
 
 use std::borrow::Cow;
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use offcut_model::Files;
 
 use crate::error::Refusal;
 use crate::{Error, limits};
@@ -24,12 +24,22 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 
 /// Reads a text file of at most [`limits::FILE_BYTES`], and [`decode`]s it.
 pub fn read(path: &Path) -> Result<String, Error> {
-    Ok(decode(&read_bytes(path)?).into_owned())
+    read_from(&Files::on_disk(), path)
+}
+
+/// Like [`read`], from `files`.
+pub fn read_from(files: &Files, path: &Path) -> Result<String, Error> {
+    Ok(decode(&read_bytes(files, path)?).into_owned())
 }
 
 /// Reads an XML file in the encoding that it declares, and refuses entities that could exhaust the memory.
 pub fn read_xml(path: &Path) -> Result<String, Error> {
-    let bytes = read_bytes(path)?;
+    read_xml_from(&Files::on_disk(), path)
+}
+
+/// Like [`read_xml`], from `files`.
+pub fn read_xml_from(files: &Files, path: &Path) -> Result<String, Error> {
+    let bytes = read_bytes(files, path)?;
     decode_xml(&bytes, None).map(Cow::into_owned).map_err(|cause| Error::Invalid { file: path.into(), cause })
 }
 
@@ -104,10 +114,10 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
 }
 
 /// The content of a file of at most [`limits::FILE_BYTES`].
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+pub(crate) fn read_bytes(files: &Files, path: &Path) -> Result<Vec<u8>, Error> {
     let unreadable = |cause| Error::Unreadable { file: path.into(), cause };
-    let file = File::open(path).map_err(unreadable)?;
-    let stated = file.metadata().map_err(unreadable)?.len();
+    let file = files.open(path).map_err(unreadable)?;
+    let stated = files.size(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
     if stated <= limits::FILE_BYTES {
         bytes.reserve(stated as usize);

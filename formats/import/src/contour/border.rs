@@ -22,12 +22,12 @@ const MARGINS: [[f64; 2]; 8] =
 /// No border has a shorter diagonal, in millimetres.
 const SMALLEST: f64 = 150.0;
 /// The largest rectangles of a drawing that are examined.
-const MOST_FRAMES: usize = 50;
-/// How far an inner frame or a title block may be from the edge, as a share of the frame's diagonal.
+const MAX_FRAMES: usize = 50;
+/// How far an inner frame or a title block may be from the edge, as a fraction of the frame's diagonal.
 const NEAR: f64 = 0.06;
 /// Lines this close meet, in millimetres. Borders are drawn less carefully than parts.
 const SLACK: f64 = 0.1;
-/// The largest share of the sheet that a title block takes.
+/// The largest fraction of the sheet that a title block takes.
 const LARGEST_BLOCK: f64 = 0.4;
 /// How many rounds of neighbouring lines a title block takes in.
 const GROWTH_ROUNDS: usize = 8;
@@ -95,7 +95,7 @@ fn rectangles(tracing: &Tracing) -> Vec<(Bounds, usize, bool)> {
     }
     found.retain(|(bounds, ..)| bounds.diagonal() > SMALLEST);
     found.sort_by(|one, other| other.0.area().total_cmp(&one.0.area()));
-    found.truncate(MOST_FRAMES);
+    found.truncate(MAX_FRAMES);
     found
 }
 

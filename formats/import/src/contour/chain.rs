@@ -7,11 +7,11 @@ use offcut_geometry::{Bounds, Path, Point, Segment};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Edge, Graph, Groups, Nodes, Piece, Step};
-use super::index::{Boxes, Gauge, Lines};
+use super::index::{Boxes, Lines, Tolerances};
 use crate::curve::Ruler;
 use crate::sketch::Stroke;
 
-/// Ends meet exactly if they are within this share of the touching distance.
+/// Ends meet exactly if they are within this fraction of the touching distance.
 const EXACT: f64 = 0.1;
 /// A spur shorter than this many touching distances is an overshoot at a corner, and no branch.
 const STUB: f64 = 3.0;
@@ -36,37 +36,37 @@ pub(super) struct Stray {
     pub network: usize,
 }
 
-pub(super) fn chain<'a>(strokes: impl Iterator<Item = &'a Stroke>, gauge: &Gauge) -> Chains {
+pub(super) fn chain<'a>(strokes: impl Iterator<Item = &'a Stroke>, tolerances: &Tolerances) -> Chains {
     let (mut chains, mut loose) = (Chains::default(), Vec::new());
     for stroke in strokes {
-        match closed(&stroke.path, gauge) {
-            Some(path) if is_plain_ring(&path, gauge) => chains.rings.push(Stroke { path, pen: stroke.pen }),
+        match closed(&stroke.path, tolerances) {
+            Some(path) if is_plain_ring(&path, tolerances) => chains.rings.push(Stroke { path, pen: stroke.pen }),
             _ => loose.extend(stroke.path.segments().map(|segment| Piece { segment, pen: stroke.pen })),
         }
     }
-    for tolerance in [EXACT * gauge.touch, gauge.touch] {
+    for tolerance in [EXACT * tolerances.touch, tolerances.touch] {
         let graph = Graph::join(std::mem::take(&mut loose).into_iter(), tolerance);
         graph.chains(|steps, is_ring| match is_ring.then(|| graph.stroke(steps, true)) {
-            Some(ring) if has_width(&ring.path, gauge) => chains.rings.push(ring),
+            Some(ring) if has_width(&ring.path, tolerances) => chains.rings.push(ring),
             _ => loose.extend(steps.iter().map(|&step| graph.piece(step))),
         });
     }
     if !loose.is_empty() {
-        let graph = without_overlaps(Graph::join(loose.into_iter(), gauge.touch), gauge);
-        separate(&bridge_gaps(graph, gauge), gauge, &mut chains);
+        let graph = without_overlaps(Graph::join(loose.into_iter(), tolerances.touch), tolerances);
+        separate(&bridge_gaps(graph, tolerances), tolerances, &mut chains);
     }
     if !chains.strays.is_empty() {
         let rings = Lines::new(chains.rings.iter().flat_map(|ring| ring.path.segments()));
-        chains.strays.retain(|stray| !stray.stroke.path.segments().all(|segment| rings.cover(segment, gauge)));
+        chains.strays.retain(|stray| !stray.stroke.path.segments().all(|segment| rings.cover(segment, tolerances)));
     }
     chains
 }
 
 /// `path` as a closed one, if it is closed or ends where it starts.
-fn closed(path: &Path, gauge: &Gauge) -> Option<Path> {
+fn closed(path: &Path, tolerances: &Tolerances) -> Option<Path> {
     match &path.vertices[..] {
         _ if path.closed => Some(path.clone()),
-        [first, _, .., last] if first.point.distance(last.point) <= gauge.touch => {
+        [first, _, .., last] if first.point.distance(last.point) <= tolerances.touch => {
             Some(Path { vertices: path.vertices[..path.vertices.len() - 1].to_vec(), closed: true })
         }
         _ => None,
@@ -74,26 +74,27 @@ fn closed(path: &Path, gauge: &Gauge) -> Option<Path> {
 }
 
 /// Whether a closed path has some width, and does not run along itself, as one drawn round twice does.
-fn is_plain_ring(path: &Path, gauge: &Gauge) -> bool {
-    let mut middles = Nodes::new(EXACT * gauge.touch);
-    let mut long = path.segments().filter(|segment| segment.start.distance(segment.end) > gauge.touch).enumerate();
-    has_width(path, gauge) && long.all(|(index, segment)| middles.number(segment.point_at(0.5)) == index)
+fn is_plain_ring(path: &Path, tolerances: &Tolerances) -> bool {
+    let mut middles = Nodes::new(EXACT * tolerances.touch);
+    let mut long = path.segments().filter(|segment| segment.start.distance(segment.end) > tolerances.touch).enumerate();
+    has_width(path, tolerances) && long.all(|(index, segment)| middles.number(segment.point_at(0.5)) == index)
 }
 
 /// Whether a closed path is more than a line there and back. The lobes of one that crosses itself may cancel, so
 /// no area proves nothing; the repair then finds the same ring again.
-pub(super) fn has_width(path: &Path, gauge: &Gauge) -> bool {
-    2.0 * path.signed_area().abs() > gauge.touch * path.length()
+pub(super) fn has_width(path: &Path, tolerances: &Tolerances) -> bool {
+    2.0 * path.signed_area().abs() > tolerances.touch * path.length()
 }
 
 /// Cuts every edge where another ends on it, and keeps one of the edges that then coincide.
-fn without_overlaps(graph: Graph, gauge: &Gauge) -> Graph {
+fn without_overlaps(graph: Graph, tolerances: &Tolerances) -> Graph {
     let nodes = Boxes::new(graph.points.iter().map(|&point| Bounds::of([point])));
     let (mut edges, mut between) = (Vec::new(), FxHashMap::<[usize; 2], Vec<f64>>::default());
     for (index, edge) in graph.edges.iter().enumerate() {
         let ruler = Ruler::new(graph.piece((index, 0)).segment);
-        let near = nodes.near(ruler.segment.bounds().grown(gauge.touch), gauge);
-        let on_it = near.filter(|node| !edge.ends.contains(node) && ruler.distance(graph.points[*node]) <= gauge.touch);
+        let near = nodes.near(ruler.segment.bounds().grown(tolerances.touch), tolerances);
+        let on_it =
+            near.filter(|node| !edge.ends.contains(node) && ruler.distance(graph.points[*node]) <= tolerances.touch);
         let mut stops: Vec<(f64, usize)> = on_it.map(|node| (ruler.fraction(graph.points[node]), node)).collect();
         stops.retain(|&(fraction, _)| 0.0 < fraction && fraction < 1.0);
         stops.sort_by(|one, other| one.0.total_cmp(&other.0));
@@ -103,7 +104,8 @@ fn without_overlaps(graph: Graph, gauge: &Gauge) -> Graph {
             let rise = bulge * graph.points[ends[0]].distance(graph.points[ends[1]]) / 2.0;
             let (key, rise) = if ends[0] < ends[1] { (ends, rise) } else { ([ends[1], ends[0]], -rise) };
             let rises = between.entry(key).or_default();
-            if gauge.spend(rises.len()) && rises.iter().all(|other| (other - rise).abs() > 2.0 * gauge.touch) {
+            if tolerances.spend(rises.len()) && rises.iter().all(|other| (other - rise).abs() > 2.0 * tolerances.touch)
+            {
                 rises.push(rise);
                 edges.push(Edge { ends, bulge, pen: edge.pen });
             }
@@ -114,13 +116,15 @@ fn without_overlaps(graph: Graph, gauge: &Gauge) -> Graph {
 }
 
 /// Joins the free ends that are within the join tolerance, the nearest first.
-fn bridge_gaps(graph: Graph, gauge: &Gauge) -> Graph {
+fn bridge_gaps(graph: Graph, tolerances: &Tolerances) -> Graph {
     let free: Vec<Step> =
         (0..graph.points.len()).filter_map(|node| <[Step; 1]>::try_from(graph.leaving(node)).ok()).flatten().collect();
     let ends: Vec<Segment> = free.iter().map(|&step| graph.piece(step).segment).collect();
-    let pairs = pair_up(&ends, |_| gauge.join, |one, other| free[one].0 != free[other].0, gauge);
-    let joins: Vec<_> =
-        pairs.iter().map(|pair| (pair.map(|end| free[end]), meeting(ends[pair[0]], ends[pair[1]], gauge))).collect();
+    let pairs = pair_up(&ends, |_| tolerances.join, |one, other| free[one].0 != free[other].0, tolerances);
+    let joins: Vec<_> = pairs
+        .iter()
+        .map(|pair| (pair.map(|end| free[end]), meeting(ends[pair[0]], ends[pair[1]], tolerances)))
+        .collect();
     let Graph { mut points, mut edges, .. } = graph;
     for ([kept, moved], point) in joins {
         let node = edges[kept.0].ends[kept.1];
@@ -135,14 +139,14 @@ pub(super) fn pair_up(
     ends: &[Segment],
     reach: impl Fn(usize) -> f64,
     suit: impl Fn(usize, usize) -> bool,
-    gauge: &Gauge,
+    tolerances: &Tolerances,
 ) -> Vec<[usize; 2]> {
     let entries =
         ends.iter().enumerate().map(|(index, end)| rstar::primitives::GeomWithData::new(end.start.into(), index));
     let tree = rstar::RTree::<rstar::primitives::GeomWithData<[f64; 2], usize>>::bulk_load(entries.collect());
     let mut candidates = Vec::new();
     for (one, end) in ends.iter().enumerate() {
-        let near = tree.nearest_neighbor_iter(end.start.into()).take(PARTNERS).take_while(|_| gauge.spend(1));
+        let near = tree.nearest_neighbor_iter(end.start.into()).take(PARTNERS).take_while(|_| tolerances.spend(1));
         let near = near.map(|entry| (ends[entry.data].start.distance(end.start), entry.data));
         let partners = near
             .take_while(|&(distance, _)| distance <= reach(one))
@@ -160,15 +164,15 @@ pub(super) fn pair_up(
 }
 
 /// Where two segments that start near each other should meet: at their corner if it is near, or else halfway.
-fn meeting(one: Segment, other: Segment, gauge: &Gauge) -> Point {
+fn meeting(one: Segment, other: Segment, tolerances: &Tolerances) -> Point {
     let (along, other_along) = (one.tangent_at(0.0), other.tangent_at(0.0));
     let corner = one.start + along * ((other.start - one.start).cross(other_along) / along.cross(other_along));
-    let is_near = corner.distance(one.start) <= gauge.join && corner.distance(other.start) <= gauge.join;
+    let is_near = corner.distance(one.start) <= tolerances.join && corner.distance(other.start) <= tolerances.join;
     if is_near { corner } else { one.start.lerp(other.start, 0.5) }
 }
 
 /// Sorts the edges into rings, which may have spurs, and strays.
-fn separate(graph: &Graph, gauge: &Gauge, chains: &mut Chains) {
+fn separate(graph: &Graph, tolerances: &Tolerances, chains: &mut Chains) {
     let is_spur = graph.spurs();
     let those =
         |spur: bool| graph.edges.iter().zip(&is_spur).filter(move |&(_, &is)| is == spur).map(|(edge, _)| *edge);
@@ -187,7 +191,7 @@ fn separate(graph: &Graph, gauge: &Gauge, chains: &mut Chains) {
         let ends = [rest.origin(steps[0]), rest.target(steps[steps.len() - 1])];
         let (stroke, is_free) = (rest.stroke(steps, false), ends.map(|node| graph.leaving(node).len() == 1));
         let is_in_mesh = steps[0].0 < meshed;
-        if is_in_mesh || stroke.path.length() > STUB * gauge.touch {
+        if is_in_mesh || stroke.path.length() > STUB * tolerances.touch {
             chains.strays.push(Stray { stroke, is_free, is_in_mesh, network: networks.find(ends[0]) });
         }
     });

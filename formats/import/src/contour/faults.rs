@@ -6,12 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Tracing;
 use super::chain::{Stray, pair_up};
 use super::graph::Groups;
-use super::index::{Gauge, Side, encloses};
+use super::index::{Side, Tolerances, encloses};
 use crate::TroubleKind;
 
-/// Ends further apart than this share of the length of their line do not form a gap.
+/// Ends further apart than this fraction of the length of their line do not form a gap.
 const WIDEST_GAP: f64 = 0.5;
-/// A line whose ends are closer than this share of its length may be a contour. A half circle is, an L is not.
+/// A line whose ends are closer than this fraction of its length may be a contour. A half circle is, an L is not.
 const CURLED: f64 = 0.7;
 /// The cosine above which the ends of two lines lie side by side, and do not face each other.
 const SIDE_BY_SIDE: f64 = 0.9;
@@ -24,7 +24,7 @@ pub(super) struct Fault {
 }
 
 /// Lines that hang together and may have been meant as a contour.
-struct Wreck {
+struct BrokenContour {
     bounds: Bounds,
     /// A point on it.
     point: Point,
@@ -34,12 +34,12 @@ struct Wreck {
 }
 
 /// The troubles of a drawing, and for each ring whether it cannot be trusted.
-pub(super) fn find(tracing: &Tracing, gauge: &Gauge) -> (Vec<Fault>, Vec<bool>) {
+pub(super) fn find(tracing: &Tracing, tolerances: &Tolerances) -> (Vec<Fault>, Vec<bool>) {
     let Tracing { forest, strays, twisted } = tracing;
-    let (mut faults, mut wrecks) = of_strays(tracing, strays, gauge);
+    let (mut faults, mut wrecks) = of_strays(tracing, strays, tolerances);
     for (ring, point) in twisted {
         faults.push(Fault { kind: TroubleKind::SelfCrossing, point: *point, pen: ring.pen });
-        wrecks.push(Wreck {
+        wrecks.push(BrokenContour {
             bounds: ring.path.bounds(),
             point: *point,
             is_closed: true,
@@ -52,13 +52,13 @@ pub(super) fn find(tracing: &Tracing, gauge: &Gauge) -> (Vec<Fault>, Vec<bool>) 
         rings.iter().for_each(|&ring| is_spoilt[ring] = true);
     }
     for wreck in wrecks.iter().filter(|wreck| wreck.is_closed || wreck.segments > 1) {
-        for index in forest.near(wreck.bounds, gauge) {
+        for index in forest.near(wreck.bounds, tolerances) {
             let ring = &forest.rings[index];
-            let may_be_its_hole =
-                encloses(wreck.bounds.grown(gauge.touch), ring.bounds) && (wreck.is_closed || ring.parent.is_none());
+            let may_be_its_hole = encloses(wreck.bounds.grown(tolerances.touch), ring.bounds)
+                && (wreck.is_closed || ring.parent.is_none());
             is_spoilt[index] |= may_be_its_hole;
         }
-        if let Some(owner) = forest.part_at(wreck.point, gauge).filter(|_| wreck.is_closed) {
+        if let Some(owner) = forest.part_at(wreck.point, tolerances).filter(|_| wreck.is_closed) {
             is_spoilt[owner] = true;
         }
     }
@@ -74,10 +74,10 @@ pub(super) fn find(tracing: &Tracing, gauge: &Gauge) -> (Vec<Fault>, Vec<bool>) 
     (faults, is_spoilt)
 }
 
-fn of_strays(tracing: &Tracing, strays: &[Stray], gauge: &Gauge) -> (Vec<Fault>, Vec<Wreck>) {
+fn of_strays(tracing: &Tracing, strays: &[Stray], tolerances: &Tolerances) -> (Vec<Fault>, Vec<BrokenContour>) {
     let is_on_ring = |point: Point| {
-        let mut near = tracing.forest.near(Bounds::of([point]), gauge);
-        near.any(|ring| tracing.forest.rings[ring].lines().side(point, gauge) == Side::On)
+        let mut near = tracing.forest.near(Bounds::of([point]), tolerances);
+        near.any(|ring| tracing.forest.rings[ring].lines().side(point, tolerances) == Side::On)
     };
     let (mut branches, mut seen, mut owners, mut ends) = (Vec::new(), FxHashSet::default(), Vec::new(), Vec::new());
     let mut is_reported = vec![false; strays.len()];
@@ -108,7 +108,7 @@ fn of_strays(tracing: &Tracing, strays: &[Stray], gauge: &Gauge) -> (Vec<Fault>,
         _ => false,
     };
     let (mut faults, mut is_closed) = (Vec::new(), strays.iter().zip(&lengths).map(curls).collect::<Vec<_>>());
-    for [one, other] in pair_up(&ends, |end| WIDEST_GAP * lengths[owners[end]], face, gauge) {
+    for [one, other] in pair_up(&ends, |end| WIDEST_GAP * lengths[owners[end]], face, tolerances) {
         let mut points = [ends[one].start, ends[other].start];
         points.sort_by(|left, right| left.x.total_cmp(&right.x).then(left.y.total_cmp(&right.y)));
         let kind = TroubleKind::Gap { width: points[0].distance(points[1]), other_end: points[1] };
@@ -126,8 +126,12 @@ fn of_strays(tracing: &Tracing, strays: &[Stray], gauge: &Gauge) -> (Vec<Fault>,
 
     let mut wrecks = FxHashMap::default();
     for (index, Stray { stroke, .. }) in strays.iter().enumerate() {
-        let empty =
-            Wreck { bounds: Bounds::EMPTY, point: stroke.path.vertices[0].point, is_closed: false, segments: 0 };
+        let empty = BrokenContour {
+            bounds: Bounds::EMPTY,
+            point: stroke.path.vertices[0].point,
+            is_closed: false,
+            segments: 0,
+        };
         let wreck = wrecks.entry(groups.find(index)).or_insert(empty);
         wreck.bounds = wreck.bounds.union(stroke.path.bounds());
         wreck.is_closed |= is_closed[index];

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use offcut_geometry::{Bounds, Path, Point, Shape};
 
-use super::index::{Boxes, Gauge, Lines, Side};
+use super::index::{Boxes, Lines, Side, Tolerances};
 use crate::sketch::Stroke;
 
 /// A closed contour that does not cross itself.
@@ -48,21 +48,21 @@ impl Ring {
     }
 
     /// Cuts this ring wherever it meets `larger`, and looks on which side each piece is. Touching is no crossing.
-    fn relation(&self, larger: &Self, gauge: &Gauge) -> Relation {
+    fn relation(&self, larger: &Self, tolerances: &Tolerances) -> Relation {
         let lines = larger.lines();
-        if lines.near(self.bounds, gauge).next().is_none() {
-            let is_inside = lines.side(self.path.vertices[0].point, gauge) == Side::Inside;
+        if lines.near(self.bounds, tolerances).next().is_none() {
+            let is_inside = lines.side(self.path.vertices[0].point, tolerances) == Side::Inside;
             return if is_inside { Relation::Inside { contact: None } } else { Relation::Apart { contact: None } };
         }
         let (mut seen, mut contact, mut is_known) = (None, None, false);
-        for segment in self.path.segments().take_while(|_| gauge.spend(1)) {
+        for segment in self.path.segments().take_while(|_| tolerances.spend(1)) {
             // The side cannot change where the other ring is far away.
-            if is_known && lines.near(segment.bounds(), gauge).next().is_none() {
+            if is_known && lines.near(segment.bounds(), tolerances).next().is_none() {
                 continue;
             }
-            let pieces = lines.pieces(segment, gauge);
+            let pieces = lines.pieces(segment, tolerances);
             for point in pieces.flat_map(|piece| [piece.start, piece.point_at(0.5)]).chain([segment.end]) {
-                let side = lines.side(point, gauge);
+                let side = lines.side(point, tolerances);
                 is_known = side != Side::On;
                 if !is_known {
                     contact = Some(point);
@@ -81,7 +81,7 @@ impl Ring {
 
 impl Forest {
     /// Nests `strokes`. In a nest (`has_inlays`), a hole that is drawn twice has a part in it that fits exactly.
-    pub fn new(strokes: Vec<Stroke>, has_inlays: bool, gauge: &Gauge) -> Self {
+    pub fn new(strokes: Vec<Stroke>, has_inlays: bool, tolerances: &Tolerances) -> Self {
         let ring = |(order, Stroke { path, pen })| Ring {
             bounds: path.bounds(),
             area: path.signed_area().abs(),
@@ -98,18 +98,18 @@ impl Forest {
         rings.sort_by(|one, other| other.area.total_cmp(&one.area));
         let boxes = Boxes::new(rings.iter().map(|ring| ring.bounds));
         let mut forest = Self { rings, crossings: Vec::new(), pinches: Vec::new(), boxes };
-        (0..forest.rings.len()).for_each(|index| forest.place(index, has_inlays, gauge));
+        (0..forest.rings.len()).for_each(|index| forest.place(index, has_inlays, tolerances));
         forest
     }
 
-    fn place(&mut self, index: usize, has_inlays: bool, gauge: &Gauge) {
+    fn place(&mut self, index: usize, has_inlays: bool, tolerances: &Tolerances) {
         let mut larger: Vec<usize> =
-            self.near(self.rings[index].bounds, gauge).filter(|&other| other < index).collect();
+            self.near(self.rings[index].bounds, tolerances).filter(|&other| other < index).collect();
         larger.sort_unstable();
         let (mut parent, mut contacts, mut crossing) = (None, Vec::new(), None);
         // Whatever is larger than the parent and in the way crosses the parent too, and was found then.
         for &other in larger.iter().rev() {
-            match self.rings[index].relation(&self.rings[other], gauge) {
+            match self.rings[index].relation(&self.rings[other], tolerances) {
                 Relation::Apart { contact } => contacts.extend(contact),
                 Relation::Crossing(point) => crossing = Some(([index, other], point)),
                 Relation::Same if !(has_inlays && self.rings[other].is_hole) => {
@@ -139,18 +139,18 @@ impl Forest {
     }
 
     /// The rings that may come within the touching distance of `area`.
-    pub fn near<'a>(&'a self, area: Bounds, gauge: &'a Gauge) -> impl Iterator<Item = usize> + 'a {
-        self.boxes.near(area.grown(gauge.touch), gauge).filter(|&index| !self.rings[index].is_repeat)
+    pub fn near<'a>(&'a self, area: Bounds, tolerances: &'a Tolerances) -> impl Iterator<Item = usize> + 'a {
+        self.boxes.near(area.grown(tolerances.touch), tolerances).filter(|&index| !self.rings[index].is_repeat)
     }
 
     /// The outline of the part whose material or edge is at `point`.
-    pub fn part_at(&self, point: Point, gauge: &Gauge) -> Option<usize> {
-        let holds = |&index: &usize| match self.rings[index].lines().side(point, gauge) {
+    pub fn part_at(&self, point: Point, tolerances: &Tolerances) -> Option<usize> {
+        let holds = |&index: &usize| match self.rings[index].lines().side(point, tolerances) {
             Side::Inside => true,
             Side::On => !self.rings[index].is_hole,
             Side::Outside => false,
         };
-        self.near(Bounds::of([point]), gauge).filter(holds).max().filter(|&index| !self.rings[index].is_hole)
+        self.near(Bounds::of([point]), tolerances).filter(holds).max().filter(|&index| !self.rings[index].is_hole)
     }
 
     /// The outlines of the parts, in the order of the file.

@@ -18,7 +18,7 @@ const FINEST: f64 = 1e-5;
 const COMPARISONS_PER_SEGMENT: usize = 200;
 
 /// The tolerances of one reading, in millimetres, and what is left of its budget.
-pub(crate) struct Gauge {
+pub(crate) struct Tolerances {
     /// Free ends this close are joined.
     pub join: f64,
     /// Lines this close are in the same place.
@@ -26,7 +26,7 @@ pub(crate) struct Gauge {
     comparisons_left: Cell<usize>,
 }
 
-impl Gauge {
+impl Tolerances {
     pub fn new(options: &Options, segments: usize) -> Self {
         // A gap of exactly the tolerance joins, however its ends were rounded.
         let join = options.join_tolerance.max(FINEST) * (1.0 + 1e-6);
@@ -62,9 +62,9 @@ impl Boxes {
     }
 
     /// The numbers of the boxes that overlap or touch `area`.
-    pub fn near<'a>(&'a self, area: Bounds, gauge: &'a Gauge) -> impl Iterator<Item = usize> + 'a {
+    pub fn near<'a>(&'a self, area: Bounds, tolerances: &'a Tolerances) -> impl Iterator<Item = usize> + 'a {
         let found = self.0.locate_in_envelope_intersecting(AABB::from_corners(area.min.into(), area.max.into()));
-        found.take_while(|_| gauge.spend(1)).map(|entry| entry.data)
+        found.take_while(|_| tolerances.spend(1)).map(|entry| entry.data)
     }
 }
 
@@ -89,41 +89,42 @@ impl Lines {
     }
 
     /// The numbers of the segments that may come within the touching distance of `area`.
-    pub fn near<'a>(&'a self, area: Bounds, gauge: &'a Gauge) -> impl Iterator<Item = usize> + 'a {
-        self.boxes.near(area.grown(gauge.touch), gauge)
+    pub fn near<'a>(&'a self, area: Bounds, tolerances: &'a Tolerances) -> impl Iterator<Item = usize> + 'a {
+        self.boxes.near(area.grown(tolerances.touch), tolerances)
     }
 
-    pub fn touches(&self, point: Point, gauge: &Gauge) -> bool {
-        self.near(Bounds::of([point]), gauge).any(|index| self.rulers[index].distance(point) <= gauge.touch)
+    pub fn touches(&self, point: Point, tolerances: &Tolerances) -> bool {
+        self.near(Bounds::of([point]), tolerances).any(|index| self.rulers[index].distance(point) <= tolerances.touch)
     }
 
     /// Whether all of `segment` lies on these lines.
-    pub fn cover(&self, segment: Segment, gauge: &Gauge) -> bool {
-        [0.0, 0.25, 0.5, 0.75, 1.0].iter().all(|&along| self.touches(segment.point_at(along), gauge))
+    pub fn cover(&self, segment: Segment, tolerances: &Tolerances) -> bool {
+        [0.0, 0.25, 0.5, 0.75, 1.0].iter().all(|&along| self.touches(segment.point_at(along), tolerances))
     }
 
     /// Where `point` is, if the segments form closed contours.
-    pub fn side(&self, point: Point, gauge: &Gauge) -> Side {
-        if self.touches(point, gauge) {
+    pub fn side(&self, point: Point, tolerances: &Tolerances) -> Side {
+        if self.touches(point, tolerances) {
             return Side::On;
         }
         let ray = Bounds { min: point, max: Point::new(2.0 * limits::COORDINATE, point.y) };
-        let crossed = self.near(ray, gauge).filter(|&index| self.rulers[index].crosses_ray(point)).count();
+        let crossed = self.near(ray, tolerances).filter(|&index| self.rulers[index].crosses_ray(point)).count();
         if crossed % 2 == 1 { Side::Inside } else { Side::Outside }
     }
 
     /// `segment` cut wherever it meets these lines, so that each piece is on one side of them.
-    pub fn pieces(&self, segment: Segment, gauge: &Gauge) -> impl Iterator<Item = Segment> + use<> {
-        split(segment, self.contacts(segment, gauge), gauge.touch / 10.0)
+    pub fn pieces(&self, segment: Segment, tolerances: &Tolerances) -> impl Iterator<Item = Segment> + use<> {
+        split(segment, self.contacts(segment, tolerances), tolerances.touch / 10.0)
     }
 
     /// The fractions along `segment` at which these lines cross it or end on it, in no order.
-    pub fn contacts(&self, segment: Segment, gauge: &Gauge) -> Vec<f64> {
+    pub fn contacts(&self, segment: Segment, tolerances: &Tolerances) -> Vec<f64> {
         let ruler = Ruler::new(segment);
         let mut fractions = Vec::new();
-        for other in self.near(segment.bounds(), gauge).map(|index| &self.rulers[index]) {
-            let ends =
-                [other.segment.start, other.segment.end].into_iter().filter(|&end| ruler.distance(end) <= gauge.touch);
+        for other in self.near(segment.bounds(), tolerances).map(|index| &self.rulers[index]) {
+            let ends = [other.segment.start, other.segment.end]
+                .into_iter()
+                .filter(|&end| ruler.distance(end) <= tolerances.touch);
             fractions.extend(crossings(&ruler, other).chain(ends).map(|point| ruler.fraction(point)));
         }
         fractions

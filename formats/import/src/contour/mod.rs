@@ -15,7 +15,7 @@ use chain::Stray;
 use faults::Fault;
 use forest::Forest;
 use graph::{Graph, Piece};
-pub(crate) use index::{Gauge, Lines, Side};
+pub(crate) use index::{Lines, Side, Tolerances};
 
 use crate::curve::refit;
 use crate::drawing::coordinates;
@@ -24,7 +24,7 @@ use crate::layers::Purpose;
 use crate::picture::View;
 use crate::plausible::wrong_unit;
 use crate::sketch::{Sketch, Stroke};
-use crate::{Drawing, Grain, Nest, Options, Part, Trouble, TroubleKind};
+use crate::{Grain, ImportedNest, Nest, Options, Part, Settings, Trouble, TroubleKind};
 
 /// What the lines of one purpose come to.
 struct Tracing {
@@ -46,13 +46,14 @@ struct Reading<'a> {
     file: &'a std::path::Path,
     sketch: Sketch,
     options: &'a Options,
-    gauge: Gauge,
+    tolerances: Tolerances,
     /// Whether this is a nest as offcut writes it. Its contours are final, and are not refitted.
     is_nest: bool,
 }
 
 /// The parts of a drawing, one for each copy and without names.
-pub(crate) fn parts(file: &std::path::Path, sketch: Sketch, options: &Options) -> Result<View, Refusal> {
+pub(crate) fn parts(file: &std::path::Path, sketch: Sketch, settings: &Settings) -> Result<View, Refusal> {
+    let options = &settings.options;
     let mut reading = Reading::new(file, sketch, "PARTS", options);
     let mut tracing = reading.trace(Purpose::Cut)?;
     if reading.is_nest {
@@ -60,9 +61,9 @@ pub(crate) fn parts(file: &std::path::Path, sketch: Sketch, options: &Options) -
     } else if !options.keep_border && border::remove(&mut reading.sketch, &tracing) {
         tracing = reading.trace(Purpose::Cut)?;
     }
-    let (faults, is_spoilt) = faults::find(&tracing, &reading.gauge);
-    let (mut marks, homeless) = marks::share_out(reading.marks(), &tracing.forest, &reading.gauge);
-    reading.gauge.check()?;
+    let (faults, is_spoilt) = faults::find(&tracing, &reading.tolerances);
+    let (mut marks, homeless) = marks::share_out(reading.marks(), &tracing.forest, &reading.tolerances);
+    reading.tolerances.check()?;
 
     let outlines = tracing.forest.outlines();
     let part = |&outline: &usize| {
@@ -93,17 +94,29 @@ pub(crate) fn parts(file: &std::path::Path, sketch: Sketch, options: &Options) -
     if parts.is_empty() {
         // A wrong unit widens hairline gaps too, so it may be the cause of the troubles.
         let extent = tracing.lines().map(Path::bounds).reduce(Bounds::union);
-        sketch.warnings.extend(wrong_unit(extent.into_iter(), sketch.scale));
+        sketch.warnings.extend(wrong_unit(extent.into_iter(), sketch.scale).map(|warning| warning.message));
     }
     let positions = sound().map(|&outline| tracing.forest.rings[outline].bounds.min).collect();
     let spoilt = tracing.forest.rings.iter().zip(is_spoilt).filter(|(_, is_spoilt)| *is_spoilt);
     let rejected = spoilt.map(|(ring, _)| &ring.path).chain(tracing.lines()).cloned().collect();
-    let drawing = Drawing { parts, troubles: reading.troubles(faults), warnings: reading.sketch.warnings };
-    Ok(View { drawing, positions, rejected })
+    let (details, scale) = (vec![Default::default(); parts.len()], reading.sketch.scale);
+    let diagnostics =
+        reading.sketch.warnings.iter().map(|text| offcut_model::Diagnostic::new("drawing", text)).collect();
+    Ok(View {
+        parts,
+        details,
+        troubles: reading.troubles(faults),
+        diagnostics,
+        layers: Vec::new(),
+        scale,
+        positions,
+        rejected,
+    })
 }
 
 /// Everything in a drawing, where it is.
-pub(crate) fn nest(file: &std::path::Path, sketch: Sketch, options: &Options) -> Result<Nest, Refusal> {
+pub(crate) fn nest(file: &std::path::Path, sketch: Sketch, settings: &Settings) -> Result<ImportedNest, Refusal> {
+    let options = &settings.options;
     let mut reading = Reading::new(file, sketch, "CUT", options);
     let mut tracing = reading.trace(Purpose::Cut)?;
     // A scoring pattern has no text, and looks much like a title block otherwise.
@@ -111,10 +124,10 @@ pub(crate) fn nest(file: &std::path::Path, sketch: Sketch, options: &Options) ->
     if may_have_border && border::remove(&mut reading.sketch, &tracing) {
         tracing = reading.trace(Purpose::Cut)?;
     }
-    let (faults, _) = faults::find(&tracing, &reading.gauge);
+    let (faults, _) = faults::find(&tracing, &reading.tolerances);
     if !reading.is_nest {
         let sizes = tracing.forest.rings.iter().map(|ring| ring.bounds).chain(tracing.lines().map(Path::bounds));
-        reading.sketch.warnings.extend(wrong_unit(sizes, reading.sketch.scale));
+        reading.sketch.warnings.extend(wrong_unit(sizes, reading.sketch.scale).map(|warning| warning.message));
     }
     let stock = reading.trace(Purpose::Stock)?.forest;
     let nest = Nest {
@@ -128,36 +141,37 @@ pub(crate) fn nest(file: &std::path::Path, sketch: Sketch, options: &Options) ->
     if nest.shapes.is_empty() && nest.lines.is_empty() && nest.marks.is_empty() {
         return Err(reading.nothing_to_cut());
     }
-    Ok(nest)
+    let diagnostics = nest.warnings.iter().map(|text| offcut_model::Diagnostic::new("drawing", text)).collect();
+    Ok(ImportedNest { features: vec![Default::default(); nest.shapes.len()], nest, diagnostics })
 }
 
 impl<'a> Reading<'a> {
     fn new(file: &'a std::path::Path, mut sketch: Sketch, preferred_layer: &str, options: &'a Options) -> Self {
         let is_nest = sketch.settle(preferred_layer);
-        let gauge = Gauge::new(options, sketch.strokes.iter().map(|stroke| stroke.path.vertices.len()).sum());
-        Self { file, sketch, options, gauge, is_nest }
+        let tolerances = Tolerances::new(options, sketch.strokes.iter().map(|stroke| stroke.path.vertices.len()).sum());
+        Self { file, sketch, options, tolerances, is_nest }
     }
 
     fn trace(&self, purpose: Purpose) -> Result<Tracing, Refusal> {
-        let gauge = &self.gauge;
-        let chain::Chains { rings, strays } = chain::chain(self.sketch.strokes_for(purpose), gauge);
+        let tolerances = &self.tolerances;
+        let chain::Chains { rings, strays } = chain::chain(self.sketch.strokes_for(purpose), tolerances);
         let (mut simple, mut twisted) = (Vec::new(), Vec::new());
         for Stroke { path, pen } in rings {
-            let path = tidy::without_specks(&path, gauge);
+            let path = tidy::without_specks(&path, tolerances);
             if path.vertices.len() < 2 {
                 continue;
             }
             let fitted = (!self.is_nest).then(|| refit(&path, self.options.curve_tolerance));
             // Where two walls are within the tolerance of each other, their arcs may cross though the lines do not.
-            let tidied = fitted.and_then(|fitted| tidy::untwisted(fitted, gauge).ok());
-            match tidied.map_or_else(|| tidy::untwisted(path.clone(), gauge), Ok) {
-                Ok(path) if chain::has_width(&path, gauge) => simple.push(Stroke { path, pen }),
+            let tidied = fitted.and_then(|fitted| tidy::untwisted(fitted, tolerances).ok());
+            match tidied.map_or_else(|| tidy::untwisted(path.clone(), tolerances), Ok) {
+                Ok(path) if chain::has_width(&path, tolerances) => simple.push(Stroke { path, pen }),
                 Ok(_) => {}
                 Err(point) => twisted.push((Stroke { path, pen }, point)),
             }
         }
-        let forest = Forest::new(simple, self.is_nest, gauge);
-        gauge.check()?;
+        let forest = Forest::new(simple, self.is_nest, tolerances);
+        tolerances.check()?;
         Ok(Tracing { forest, strays, twisted })
     }
 
@@ -174,7 +188,7 @@ impl<'a> Reading<'a> {
             let is_loose = |stroke: &&&Stroke| !self.is_nest && !stroke.path.closed && stroke.path.vertices.len() == 2;
             strokes.iter().filter(|stroke| !is_loose(stroke)).for_each(|stroke| add(stroke));
             let loose = strokes.iter().filter(is_loose).flat_map(|stroke| stroke.path.segments());
-            let graph = Graph::join(loose.map(|segment| Piece { segment, pen: strokes[0].pen }), self.gauge.touch);
+            let graph = Graph::join(loose.map(|segment| Piece { segment, pen: strokes[0].pen }), self.tolerances.touch);
             graph.chains(|steps, is_ring| add(&graph.stroke(steps, is_ring)));
         }
         marks

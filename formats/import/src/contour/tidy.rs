@@ -3,10 +3,10 @@
 use offcut_geometry::{Path, Point, Segment};
 
 use super::chain::has_width;
-use super::index::{Gauge, Lines};
+use super::index::{Lines, Tolerances};
 use crate::curve::{Ruler, crossings};
 
-/// Segments shorter than this share of the touching distance are dropped.
+/// Segments shorter than this fraction of the touching distance are dropped.
 const SPECK: f64 = 0.1;
 /// A loop no larger than this many touching distances comes of rounding, and is cut off.
 const KNOT_SIZE: f64 = 10.0;
@@ -18,19 +18,19 @@ const PASSES: usize = 3;
 const FEW_SEGMENTS: usize = 12;
 
 /// `ring` without segments of no length, and without lines that run back on the one before.
-pub(super) fn without_specks(ring: &Path, gauge: &Gauge) -> Path {
+pub(super) fn without_specks(ring: &Path, tolerances: &Tolerances) -> Path {
     let mut kept: Vec<Segment> = Vec::with_capacity(ring.vertices.len());
     for mut segment in ring.segments() {
         segment.start = kept.last().map_or(segment.start, |last| last.end);
-        while let Some(last) = kept.pop_if(|last| doubles_back(*last, segment, gauge)) {
+        while let Some(last) = kept.pop_if(|last| doubles_back(*last, segment, tolerances)) {
             segment.start = last.start;
         }
-        if segment.start.distance(segment.end) >= SPECK * gauge.touch {
+        if segment.start.distance(segment.end) >= SPECK * tolerances.touch {
             kept.push(segment);
         }
     }
     if let [first, _, _, .., last] = kept[..]
-        && doubles_back(last, first, gauge)
+        && doubles_back(last, first, tolerances)
     {
         kept.pop();
         kept[0].start = last.start;
@@ -38,9 +38,9 @@ pub(super) fn without_specks(ring: &Path, gauge: &Gauge) -> Path {
     Path::from_segments(kept, true)
 }
 
-fn doubles_back(last: Segment, next: Segment, gauge: &Gauge) -> bool {
+fn doubles_back(last: Segment, next: Segment, tolerances: &Tolerances) -> bool {
     let is_on =
-        |point: Point, line: Segment| point.nearest_on(line.start, line.end).distance(point) < SPECK * gauge.touch;
+        |point: Point, line: Segment| point.nearest_on(line.start, line.end).distance(point) < SPECK * tolerances.touch;
     last.bulge == 0.0
         && next.bulge == 0.0
         && (last.end - last.start).unit().dot((next.end - next.start).unit()) < -0.99
@@ -48,10 +48,10 @@ fn doubles_back(last: Segment, next: Segment, gauge: &Gauge) -> bool {
 }
 
 /// `ring` without the tiny loops that rounding leaves at corners, or the place where it really crosses itself.
-pub(super) fn untwisted(mut ring: Path, gauge: &Gauge) -> Result<Path, Point> {
+pub(super) fn untwisted(mut ring: Path, tolerances: &Tolerances) -> Result<Path, Point> {
     for _ in 0..PASSES {
         let mut segments: Vec<Option<Segment>> = ring.segments().map(Some).collect();
-        let found = self_crossings(&ring, gauge);
+        let found = self_crossings(&ring, tolerances);
         if found.is_empty() {
             return Ok(ring);
         }
@@ -77,20 +77,20 @@ pub(super) fn untwisted(mut ring: Path, gauge: &Gauge) -> Result<Path, Point> {
             (before, knot[0]) = cut(knot[0]);
             (knot[to - from], after) = cut(knot[to - from]);
             let knot = Path::from_segments(knot, true);
-            let is_thin = knot.vertices.len() <= 3 && !has_width(&knot, gauge);
-            if !is_thin && knot.bounds().diagonal() > KNOT_SIZE * gauge.touch {
+            let is_thin = knot.vertices.len() <= 3 && !has_width(&knot, tolerances);
+            if !is_thin && knot.bounds().diagonal() > KNOT_SIZE * tolerances.touch {
                 return Err(point);
             }
             span().for_each(|index| segments[index] = None);
             (segments[from], segments[to % count]) = (Some(before), Some(after));
         }
-        ring = without_specks(&Path::from_segments(segments.into_iter().flatten(), true), gauge);
+        ring = without_specks(&Path::from_segments(segments.into_iter().flatten(), true), tolerances);
     }
-    self_crossings(&ring, gauge).first().map_or(Ok(ring), |&(_, _, point)| Err(point))
+    self_crossings(&ring, tolerances).first().map_or(Ok(ring), |&(_, _, point)| Err(point))
 }
 
 /// Each place where two segments of `ring` meet other than end to end, with their numbers in rising order.
-fn self_crossings(ring: &Path, gauge: &Gauge) -> Vec<(usize, usize, Point)> {
+fn self_crossings(ring: &Path, tolerances: &Tolerances) -> Vec<(usize, usize, Point)> {
     let count = ring.vertices.len();
     let rulers: Vec<Ruler> = ring.segments().map(Ruler::new).collect();
     let index = (count > FEW_SEGMENTS).then(|| Lines::new(ring.segments()));
@@ -98,12 +98,13 @@ fn self_crossings(ring: &Path, gauge: &Gauge) -> Vec<(usize, usize, Point)> {
     for (one, ruler) in rulers.iter().enumerate() {
         near.clear();
         match &index {
-            Some(index) => near.extend(index.near(ruler.segment.bounds(), gauge).filter(|&other| other > one)),
+            Some(index) => near.extend(index.near(ruler.segment.bounds(), tolerances).filter(|&other| other > one)),
             None => near.extend(one + 1..count),
         }
         for &other in &near {
             let joints = [(other == one + 1, ruler.segment.end), (other + 1 - one == count, ruler.segment.start)];
-            let is_joint = |point: Point| joints.iter().any(|&(is, joint)| is && joint.distance(point) <= gauge.touch);
+            let is_joint =
+                |point: Point| joints.iter().any(|&(is, joint)| is && joint.distance(point) <= tolerances.touch);
             found.extend(
                 crossings(ruler, &rulers[other]).filter(|&point| !is_joint(point)).map(|point| (one, other, point)),
             );

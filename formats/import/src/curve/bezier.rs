@@ -5,9 +5,9 @@ use offcut_geometry::Point;
 use super::turn;
 
 /// Every curve is halved this often, so that no bend hides between samples.
-const LEAST_HALVINGS: u32 = 3;
+const MIN_HALVINGS: u32 = 3;
 /// Enough for a curve of kilometres, and the end of the road at a cusp.
-const MOST_HALVINGS: u32 = 12;
+const MAX_HALVINGS: u32 = 12;
 /// The most that the direction changes from one sample to the next, in radians.
 const SAMPLE_TURN: f64 = 0.15;
 /// How far chords may stray, in tolerances. Arcs follow far more closely than the chords between their samples.
@@ -62,7 +62,7 @@ pub(super) fn sample(controls: &[Control], tolerance: f64) -> Vec<Sample> {
         let bend = turn(last.1.tangent, chord).abs() + turn(chord, next.1.tangent).abs();
         let is_coarse =
             chord.length() > tolerance && bend > SAMPLE_TURN.min(8.0 * CHORD_SLACK * tolerance / chord.length());
-        if halvings < LEAST_HALVINGS || (is_coarse && halvings < MOST_HALVINGS) {
+        if halvings < MIN_HALVINGS || (is_coarse && halvings < MAX_HALVINGS) {
             ahead.extend([(next, halvings + 1), (at(f64::midpoint(last.0, next.0)), halvings + 1)]);
         } else {
             samples.push(next.1);

@@ -34,7 +34,7 @@ pub(crate) fn apply(map: &Affine, point: Point) -> Point {
 }
 
 /// Draws one path. It takes points in the coordinates of the entity or element, and gives millimetres.
-pub(crate) struct Pencil {
+pub(crate) struct PathBuilder {
     map: Affine,
     /// Fitted arcs get half of the curve tolerance, so that two fits of one curve agree within the whole.
     tolerance: f64,
@@ -45,7 +45,7 @@ pub(crate) struct Pencil {
     sampled: usize,
 }
 
-impl Pencil {
+impl PathBuilder {
     pub fn new(map: Affine, curve_tolerance: f64, start: Point) -> Result<Self, Refusal> {
         let vertices = vec![Vertex { point: limits::check_point(apply(&map, start))?, bulge: 0.0 }];
         Ok(Self { map, tolerance: curve_tolerance / 2.0, here: start, vertices, run: Vec::new(), sampled: 0 })
@@ -79,7 +79,7 @@ impl Pencil {
     }
 
     /// An arc of `sweep` radians about `centre`, of the ellipse with the half axes `major` and `minor`, from
-    /// the parameter `start`. The pencil must be at its start.
+    /// the parameter `start`. The builder must be at its start.
     pub fn ellipse(
         &mut self,
         centre: Point,
@@ -104,7 +104,7 @@ impl Pencil {
         Ok(())
     }
 
-    /// A rational Bézier curve of any degree. The pencil must be at its first control point.
+    /// A rational Bézier curve of any degree. The builder must be at its first control point.
     pub fn bezier(&mut self, controls: &[Control]) -> Result<(), Refusal> {
         let place = |control: &Control| Ok(Control { point: self.place(control.point)?, ..*control });
         let placed = controls.iter().map(place).collect::<Result<Vec<_>, Refusal>>()?;

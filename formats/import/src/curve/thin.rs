@@ -5,7 +5,7 @@ use offcut_geometry::{Path, Point, Segment};
 use super::{Ruler, STRAIGHT, arc, arc_through, longest, turn};
 
 /// The fewest lines that are taken for a curve.
-const LEAST_LINES: usize = 3;
+const MIN_LINES: usize = 3;
 /// A sharper turn between two lines is a corner, in radians.
 const CORNER: f64 = 0.6;
 /// A line this many times as long as its neighbour is an edge of its own...
@@ -34,7 +34,7 @@ pub(crate) fn refit(path: &Path, tolerance: f64) -> Path {
     for mut run in segments.chunk_by(|last, next| is_one_curve(*last, *next)) {
         while let [first, ..] = run {
             let (count, segment) =
-                longest(LEAST_LINES, run.len(), |count| cover(&run[..count], tolerance)).unwrap_or((1, *first));
+                longest(MIN_LINES, run.len(), |count| cover(&run[..count], tolerance)).unwrap_or((1, *first));
             fitted.push(segment);
             run = &run[count..];
         }

@@ -10,7 +10,7 @@ use super::decode_name;
 use super::document::{Body, Document, Entity, Insert, Layer, Paint, Style};
 use super::figure::{Figure, Flat};
 use super::space::{Space, Vector, from_above, place};
-use crate::curve::{Affine, Pencil};
+use crate::curve::{Affine, PathBuilder};
 use crate::error::Refusal;
 use crate::layers::{Purpose, purpose};
 use crate::sketch::Sketch;
@@ -21,10 +21,10 @@ const BROKEN_LINE_TYPES: [&str; 9] =
     ["CENTER", "CENTRE", "DASH", "HIDDEN", "PHANTOM", "DOT", "DIVIDE", "CHAIN", "ACAD_ISO"];
 /// The points that are kept to find the plane of a drawing.
 const PLANE_SAMPLES: usize = 100_000;
-/// An entity that rises by more than this share of its extent is not level.
+/// An entity that rises by more than this fraction of its extent is not level.
 const LEVEL: f64 = 1e-3;
 
-pub(super) struct Artist<'d, 'a> {
+pub(super) struct EntityExpander<'d, 'a> {
     pub sketch: Sketch,
     /// Points of the lines to be cut.
     pub samples: Vec<Vector>,
@@ -37,7 +37,7 @@ pub(super) struct Artist<'d, 'a> {
     pens: FxHashMap<Style<'a>, Result<usize, String>>,
 }
 
-impl<'d, 'a> Artist<'d, 'a> {
+impl<'d, 'a> EntityExpander<'d, 'a> {
     pub fn new(sketch: Sketch, document: &'d Document<'a>, options: &'d Options, encoding: &'static Encoding) -> Self {
         Self { sketch, samples: Vec::new(), tilted: 0, document, options, encoding, pens: FxHashMap::default() }
     }
@@ -162,7 +162,7 @@ impl<'d, 'a> Artist<'d, 'a> {
     fn figure(&mut self, figure: &Figure, space: &Space, pen: usize) -> Result<(), Refusal> {
         let tolerance = self.options.curve_tolerance;
         let flatten = |point: Vector| Point::from(place(space, point).xy().to_array());
-        let begin = |start: Point| Pencil::new(Affine::identity(), tolerance, start);
+        let begin = |start: Point| PathBuilder::new(Affine::identity(), tolerance, start);
         let (points, is_closed) = match figure {
             Figure::Flat(flat) => return self.flat(&flat.1, &flat.0.then(space), pen),
             Figure::Line(ends) => (&ends[..], false),
@@ -170,16 +170,16 @@ impl<'d, 'a> Artist<'d, 'a> {
             Figure::Spline(spline) => (spline.points(), false),
         };
         self.note_heights(points.iter().map(|&point| place(space, point)), pen);
-        let pencil = match (figure, points) {
+        let builder = match (figure, points) {
             (Figure::Spline(spline), _) => spline.draw(flatten, begin)?,
             (_, [first, rest @ ..]) => {
-                let mut pencil = begin(flatten(*first))?;
-                rest.iter().try_for_each(|&point| pencil.line_to(flatten(point)))?;
-                Some(pencil)
+                let mut builder = begin(flatten(*first))?;
+                rest.iter().try_for_each(|&point| builder.line_to(flatten(point)))?;
+                Some(builder)
             }
             _ => None,
         };
-        pencil.map_or(Ok(()), |pencil| self.sketch.add(pencil, is_closed, pen))
+        builder.map_or(Ok(()), |builder| self.sketch.add(builder, is_closed, pen))
     }
 
     fn flat(&mut self, flat: &Flat, space: &Space, pen: usize) -> Result<(), Refusal> {
@@ -188,20 +188,23 @@ impl<'d, 'a> Artist<'d, 'a> {
         match *flat {
             Flat::Arc { centre, axes, start, sweep } => {
                 self.note_heights([centre, centre + axes[0], centre + axes[1]].into_iter().map(lift), pen);
-                let mut pencil =
-                    Pencil::new(from_above(space), tolerance, centre + axes[0] * start.cos() + axes[1] * start.sin())?;
+                let mut builder = PathBuilder::new(
+                    from_above(space),
+                    tolerance,
+                    centre + axes[0] * start.cos() + axes[1] * start.sin(),
+                )?;
                 if sweep > 0.0 {
-                    pencil.ellipse(centre, axes, start, sweep)?;
+                    builder.ellipse(centre, axes, start, sweep)?;
                 }
-                self.sketch.add(pencil, sweep == TAU, pen)
+                self.sketch.add(builder, sweep == TAU, pen)
             }
             Flat::Polyline(ref vertices, is_closed) => {
                 let Some(first) = vertices.first() else { return Ok(()) };
                 self.note_heights(vertices.iter().map(|vertex| lift(vertex.point)), pen);
-                let mut pencil = Pencil::new(from_above(space), tolerance, first.point)?;
+                let mut builder = PathBuilder::new(from_above(space), tolerance, first.point)?;
                 let ends = vertices[1..].iter().chain(is_closed.then_some(first));
-                vertices.iter().zip(ends).try_for_each(|(from, to)| pencil.arc_to(to.point, from.bulge))?;
-                self.sketch.add(pencil, is_closed, pen)
+                vertices.iter().zip(ends).try_for_each(|(from, to)| builder.arc_to(to.point, from.bulge))?;
+                self.sketch.add(builder, is_closed, pen)
             }
         }
     }

@@ -6,7 +6,7 @@ use offcut_geometry::{Point, Vertex};
 
 use super::groups::Record;
 use super::space::{Space, Vector, axes, normal, object_system, vector};
-use super::spline::{HIGHEST_DEGREE, Spline};
+use super::spline::{MAX_DEGREE, Spline};
 use crate::error::Refusal;
 
 /// Angles that differ by less than this, in radians, are the same.
@@ -45,7 +45,7 @@ impl Figure {
         match self {
             Self::Line(_) => 1,
             Self::Lines(points, _) => points.len(),
-            Self::Spline(spline) => spline.points().len() * (spline.degree.min(HIGHEST_DEGREE) / 3).pow(2).max(1),
+            Self::Spline(spline) => spline.points().len() * (spline.degree.min(MAX_DEGREE) / 3).pow(2).max(1),
             Self::Flat(flat) => match &flat.1 {
                 Flat::Polyline(vertices, _) => vertices.len(),
                 Flat::Arc { .. } => 2,

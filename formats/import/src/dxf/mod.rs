@@ -16,7 +16,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, WINDOWS_1252};
 
 use document::Document;
-use draw::{Artist, expanded_size};
+use draw::{EntityExpander, expanded_size};
 use space::{Space, common_plane, object_system};
 
 use crate::curve::Affine;
@@ -47,10 +47,11 @@ pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Sketch, Refusal> {
     let (unit, scale) = unit(&document, options);
     let encoding = options.legacy_encoding().or_else(|| code_page(&document)).unwrap_or(WINDOWS_1252);
     let draw = |view: &Space| {
-        let mut artist = Artist::new(Sketch::new(scale, &Affine::scale(unit, unit)), &document, options, encoding);
-        artist.draw(&document.entities, &Space::scale(unit, unit, unit).then(view), None).map(|()| artist)
+        let mut expander =
+            EntityExpander::new(Sketch::new(scale, &Affine::scale(unit, unit)), &document, options, encoding);
+        expander.draw(&document.entities, &Space::scale(unit, unit, unit).then(view), None).map(|()| expander)
     };
-    let Artist { mut sketch, samples, tilted, .. } = draw(&Space::identity())?;
+    let EntityExpander { mut sketch, samples, tilted, .. } = draw(&Space::identity())?;
     if tilted > 0 {
         let view = common_plane(&samples, options.curve_tolerance).and_then(|normal| object_system(normal).inverse());
         if let Some(view) = view {

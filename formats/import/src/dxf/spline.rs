@@ -4,11 +4,11 @@ use offcut_geometry::Point;
 
 use super::groups::Record;
 use super::space::{Vector, vector, vectors};
-use crate::curve::{Control, Pencil};
+use crate::curve::{Control, PathBuilder};
 use crate::error::Refusal;
 
 /// The highest degree that CAD programs support.
-pub(super) const HIGHEST_DEGREE: usize = 25;
+pub(super) const MAX_DEGREE: usize = 25;
 /// Cyclic equations are solved as this many more on either side. An end's pull halves with each of them.
 const WRAP: usize = 40;
 
@@ -42,20 +42,20 @@ impl Spline {
         if self.controls.is_empty() { &self.fit_points } else { &self.controls }
     }
 
-    /// Draws the curve with the pencil that `begin` gives at its start. `flatten` takes its points to the plane.
+    /// Draws the curve with the builder that `begin` gives at its start. `flatten` takes its points to the plane.
     pub fn draw(
         &self,
         flatten: impl Fn(Vector) -> Point,
-        begin: impl Fn(Point) -> Result<Pencil, Refusal>,
-    ) -> Result<Option<Pencil>, Refusal> {
+        begin: impl Fn(Point) -> Result<PathBuilder, Refusal>,
+    ) -> Result<Option<PathBuilder>, Refusal> {
         let points: Vec<Point> = self.points().iter().map(|&point| flatten(point)).collect();
-        let mut pencil = None;
+        let mut builder = None;
         let mut draw = |piece: &[Control]| {
-            let pencil = match &mut pencil {
-                Some(pencil) => pencil,
-                None => pencil.insert(begin(piece[0].point)?),
+            let builder = match &mut builder {
+                Some(builder) => builder,
+                None => builder.insert(begin(piece[0].point)?),
             };
-            pencil.bezier(piece)
+            builder.bezier(piece)
         };
         if self.controls.is_empty() {
             let tangents = self.tangents.map(|tangent| (flatten(tangent) - flatten(Vector::zero())).unit());
@@ -65,15 +65,15 @@ impl Spline {
             let spans = (degree..controls.len()).filter(|&span| knots[span] < knots[span + 1]);
             spans.into_iter().try_for_each(|span| draw(&bezier(degree, &controls, &knots, span)))?;
         }
-        Ok(pencil)
+        Ok(builder)
     }
 
     /// The degree, control points and knots, with what the file left out supplied.
     fn complete(&self, points: Vec<Point>) -> Result<(usize, Vec<Control>, Vec<f64>), Refusal> {
         let count = points.len();
         let mut degree = self.degree;
-        if !(1..=HIGHEST_DEGREE).contains(&degree) {
-            return Err(format!("its degree is {degree}, not from 1 to {HIGHEST_DEGREE}"));
+        if !(1..=MAX_DEGREE).contains(&degree) {
+            return Err(format!("its degree is {degree}, not from 1 to {MAX_DEGREE}"));
         }
         if self.weights.iter().any(|&weight| weight != 1.0)
             && (self.weights.len() != count || self.weights.iter().any(|&weight| weight <= 0.0))

@@ -9,7 +9,7 @@ use crate::error::Refusal;
 
 /// What lengths are relative to.
 #[derive(Clone, Copy)]
-pub(super) struct Gauges {
+pub(super) struct LengthContext {
     /// The user units in an inch.
     pub dpi: f64,
     /// The size of the nearest viewport, in user units.
@@ -24,7 +24,7 @@ pub(super) fn parse_length(text: &str) -> Option<Length> {
         .filter(|length: &Length| length.number.is_finite())
 }
 
-impl Gauges {
+impl LengthContext {
     /// The value `text` of the attribute `name`, in user units. The name says what a percentage is of.
     pub fn length(&self, name: &str, text: &str) -> Result<f64, Refusal> {
         let Length { number, unit } = parse_length(text).ok_or_else(|| format!("{name}={text:?} is not a length"))?;
@@ -54,12 +54,12 @@ impl Gauges {
         if matches!(words[..], ["top" | "bottom", _] | [_, "left" | "right"]) {
             words.reverse();
         }
-        let gauges = Self { viewport: reference.max - reference.min, ..*self };
+        let lengths = Self { viewport: reference.max - reference.min, ..*self };
         let offset = |name: &str, index: usize| match words.get(index).copied().unwrap_or("center") {
             "left" | "top" => Ok(0.0),
-            "center" => gauges.length(name, "50%"),
-            "right" | "bottom" => gauges.length(name, "100%"),
-            length => gauges.length(name, length),
+            "center" => lengths.length(name, "50%"),
+            "right" | "bottom" => lengths.length(name, "100%"),
+            length => lengths.length(name, length),
         };
         Ok(reference.min + Point::new(offset("x", 0)?, offset("y", 1)?))
     }

@@ -11,11 +11,11 @@ use roxmltree::{Document, Node, NodeId, ParsingOptions};
 use rustc_hash::FxHashMap;
 use svgtypes::LengthUnit;
 
-use measure::{Gauges, fit, parse_length, view_box};
+use measure::{LengthContext, fit, parse_length, view_box};
 use style::{Look, Styles};
 use walk::{Context, Walker};
 
-use crate::contour::Gauge;
+use crate::contour::Tolerances;
 use crate::curve::Affine;
 use crate::drawing::figure;
 use crate::error::Refusal;
@@ -65,20 +65,20 @@ pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Sketch, Refusal> {
             figure(page.map.m11)
         ));
     }
-    let gauge = Gauge::new(options, 0);
+    let tolerances = Tolerances::new(options, 0);
     let mut walker = Walker {
         sketch,
         page: page.bounds,
         styles,
         links,
         options,
-        gauge,
+        tolerances,
         gathered: None,
         boxes: FxHashMap::default(),
     };
     let context = Context {
         map: page.map,
-        gauges: page.gauges,
+        lengths: page.lengths,
         look: Look::default(),
         layers: Vec::new(),
         clips: Vec::new(),
@@ -98,7 +98,7 @@ struct Page {
     /// From user units to millimetres, with y up from the bottom of the page.
     map: Affine,
     bounds: Option<Bounds>,
-    gauges: Gauges,
+    lengths: LengthContext,
     /// Whether the size of the drawing depends on the size of a px.
     is_in_px: bool,
 }
@@ -106,14 +106,14 @@ struct Page {
 impl Page {
     fn new<'a>(root: Node<'a, '_>, styles: &Styles<'a>, dpi: f64, unit: Option<Unit>) -> Result<Self, Refusal> {
         let view = view_box(root)?;
-        let mut gauges = Gauges { dpi, viewport: Point::ZERO, font_size: FONT_SIZE };
+        let mut lengths = LengthContext { dpi, viewport: Point::ZERO, font_size: FONT_SIZE };
         // A percentage is of a window that a file does not have, and a style that fills one says nothing.
         let is_fixed =
             |text: &&str| !text.ends_with('%') && !text.ends_with("vw") && !text.ends_with("vh") && *text != "auto";
         let side = |name: &str| {
             styles.get(root, name).filter(is_fixed).or(root.attribute(name).map(str::trim).filter(is_fixed))
         };
-        let length = |name: &str| side(name).map(|text| gauges.length(name, text)).transpose();
+        let length = |name: &str| side(name).map(|text| lengths.length(name, text)).transpose();
         let size = match (length("width")?, length("height")?, view) {
             (Some(width), Some(height), _) => Some(Point::new(width, height)),
             (Some(width), None, Some(view)) => Some(Point::new(width, width * view.height() / view.width())),
@@ -124,9 +124,9 @@ impl Page {
             return Err("the width and height of the <svg> must be positive".into());
         }
         let view_or_page = view.or(size.map(|size| Bounds::from_size(size.x, size.y)));
-        gauges.viewport = view_or_page.map_or(Point::ZERO, |view| view.max - view.min);
+        lengths.viewport = view_or_page.map_or(Point::ZERO, |view| view.max - view.min);
         let (size, millimetres) = match unit {
-            Some(unit) => (view_or_page.map(|_| gauges.viewport), unit.millimetres()),
+            Some(unit) => (view_or_page.map(|_| lengths.viewport), unit.millimetres()),
             None => (size, Unit::INCH.millimetres() / dpi),
         };
         let fitted = view.zip(size).map_or(Affine::identity(), |(view, size)| fit(root, view, size));
@@ -136,7 +136,7 @@ impl Page {
             parse_length(text).is_some_and(|length| matches!(length.unit, LengthUnit::None | LengthUnit::Px))
         };
         let is_in_px = view.is_none() || side("width").or(side("height")).is_none_or(is_px);
-        Ok(Self { map, bounds: size.map(|size| Bounds::from_size(size.x, size.y)), gauges, is_in_px })
+        Ok(Self { map, bounds: size.map(|size| Bounds::from_size(size.x, size.y)), lengths, is_in_px })
     }
 }
 

@@ -5,15 +5,15 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use offcut_geometry::{Path, Point};
 use svgtypes::{NumberListParser, PathParser, PathSegment};
 
-use super::measure::Gauges;
-use crate::curve::{Affine, Control, Pencil};
+use super::measure::LengthContext;
+use crate::curve::{Affine, Control, PathBuilder};
 use crate::error::Refusal;
 use crate::sketch::Sketch;
 
 /// The elements that are shapes.
 pub(super) const SHAPES: [&str; 7] = ["path", "rect", "circle", "ellipse", "line", "polyline", "polygon"];
 
-/// An arc whose chord is this close to its diameter, as a share of it, is a half. Just short of a half, the
+/// An arc whose chord is this close to its diameter, as a fraction of it, is a half. Just short of a half, the
 /// height of an arc hangs on the last digit of its radius.
 const HALF_ARC: f64 = 1e-7;
 
@@ -22,7 +22,7 @@ pub(super) struct Outliner<'s> {
     sketch: &'s mut Sketch,
     map: Affine,
     tolerance: f64,
-    pencil: Option<Pencil>,
+    builder: Option<PathBuilder>,
     start: Point,
     here: Point,
     paths: Vec<Path>,
@@ -30,7 +30,7 @@ pub(super) struct Outliner<'s> {
 
 impl<'s> Outliner<'s> {
     pub fn new(sketch: &'s mut Sketch, map: Affine, tolerance: f64) -> Self {
-        Self { sketch, map, tolerance, pencil: None, start: Point::ZERO, here: Point::ZERO, paths: Vec::new() }
+        Self { sketch, map, tolerance, builder: None, start: Point::ZERO, here: Point::ZERO, paths: Vec::new() }
     }
 
     /// The subpaths of a shape of this `kind`, whose attributes `get` gives.
@@ -38,10 +38,10 @@ impl<'s> Outliner<'s> {
         mut self,
         kind: &str,
         get: impl Fn(&str) -> Option<&'a str>,
-        gauges: &Gauges,
+        lengths: &LengthContext,
     ) -> Result<Vec<Path>, Refusal> {
         let given =
-            |name: &str| get(name).filter(|&text| text != "auto").map(|text| gauges.length(name, text)).transpose();
+            |name: &str| get(name).filter(|&text| text != "auto").map(|text| lengths.length(name, text)).transpose();
         let point = |x: &str, y: &str| Ok::<_, Refusal>(Point::new(given(x)?.unwrap_or(0.0), given(y)?.unwrap_or(0.0)));
         let radii = || {
             let (x, y) = (given("rx")?.filter(|&x| x >= 0.0), given("ry")?.filter(|&y| y >= 0.0));
@@ -66,8 +66,8 @@ impl<'s> Outliner<'s> {
 
     /// Ends the subpath.
     fn lift(&mut self, closed: bool) -> Result<(), Refusal> {
-        if let Some(pencil) = self.pencil.take() {
-            let path = self.sketch.finish(pencil, closed)?;
+        if let Some(builder) = self.builder.take() {
+            let path = self.sketch.finish(builder, closed)?;
             self.paths.extend((path.vertices.len() > 1).then_some(path));
         }
         self.here = self.start;
@@ -79,11 +79,11 @@ impl<'s> Outliner<'s> {
         self.lift(false)
     }
 
-    /// The pencil, which the caller must bring to `end`.
-    fn towards(&mut self, end: Point) -> Result<&mut Pencil, Refusal> {
+    /// The builder, which the caller must bring to `end`.
+    fn towards(&mut self, end: Point) -> Result<&mut PathBuilder, Refusal> {
         let start = std::mem::replace(&mut self.here, end);
-        let pencil = self.pencil.take().map_or_else(|| Pencil::new(self.map, self.tolerance, start), Ok)?;
-        Ok(self.pencil.insert(pencil))
+        let builder = self.builder.take().map_or_else(|| PathBuilder::new(self.map, self.tolerance, start), Ok)?;
+        Ok(self.builder.insert(builder))
     }
 
     fn line_to(&mut self, end: Point) -> Result<(), Refusal> {

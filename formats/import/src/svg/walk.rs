@@ -7,18 +7,18 @@ use roxmltree::{Node, NodeId};
 use rustc_hash::FxHashMap;
 
 use super::clip::Clip;
-use super::measure::{Gauges, fit, view_box};
+use super::measure::{LengthContext, fit, view_box};
 use super::shape::{Outliner, SHAPES};
 use super::style::{Look, Styles};
 use super::{INKSCAPE, Links, kind};
-use crate::contour::Gauge;
+use crate::contour::Tolerances;
 use crate::curve::{Affine, apply};
 use crate::error::Refusal;
 use crate::layers::{Purpose, by_convention, purpose};
 use crate::sketch::{Sketch, Stroke};
 use crate::{Options, limits};
 
-/// How closely a background must match the page, as a share of its diagonal.
+/// How closely a background must match the page, as a fraction of its diagonal.
 const PAGE_MATCH: f64 = 0.005;
 
 /// What an element takes from those around it.
@@ -26,7 +26,7 @@ const PAGE_MATCH: f64 = 0.005;
 pub(super) struct Context<'a> {
     /// From its user units to millimetres.
     pub map: Affine,
-    pub gauges: Gauges,
+    pub lengths: LengthContext,
     pub look: Look<'a>,
     /// The names of the groups around it, innermost first.
     pub layers: Vec<&'a str>,
@@ -41,7 +41,7 @@ pub(super) struct Walker<'a, 'input> {
     pub styles: Styles<'a>,
     pub links: Links<'a, 'input>,
     pub options: &'a Options,
-    pub gauge: Gauge,
+    pub tolerances: Tolerances,
     /// While it is set, shapes are gathered here, painted or not, and nothing is drawn.
     pub gathered: Option<Vec<Vec<Path>>>,
     /// The boxes of the elements measured so far, in their user units.
@@ -85,15 +85,15 @@ impl<'a, 'input> Walker<'a, 'input> {
         let mut context =
             Context { look: outer.look.inherited_by(node, &self.styles), depth: outer.depth + 1, ..outer.clone() };
         if let Some(size) =
-            self.styles.get(node, "font-size").and_then(|size| outer.gauges.length("font-size", size).ok())
+            self.styles.get(node, "font-size").and_then(|size| outer.lengths.length("font-size", size).ok())
         {
-            context.gauges.font_size = size;
+            context.lengths.font_size = size;
         }
         if let Some(name) = layer_name(node) {
             context.layers.insert(0, name);
         }
         if let Some(text) = self.styles.get(node, "transform") {
-            let (origin, map) = (self.origin(node, &context)?, Self::at(node, context.gauges.transform(text))?);
+            let (origin, map) = (self.origin(node, &context)?, Self::at(node, context.lengths.transform(text))?);
             context.map = Affine::translation(-origin.x, -origin.y)
                 .then(&map)
                 .then_translate([origin.x, origin.y].into())
@@ -113,10 +113,10 @@ impl<'a, 'input> Walker<'a, 'input> {
 
     /// The point that the transform of `node` turns and scales about.
     fn origin(&mut self, node: Node<'a, 'input>, context: &Context<'a>) -> Result<Point, Refusal> {
-        let page = Bounds::from_size(context.gauges.viewport.x, context.gauges.viewport.y);
+        let page = Bounds::from_size(context.lengths.viewport.x, context.lengths.viewport.y);
         let is_own_box = self.styles.get(node, "transform-box").is_some_and(|reference| reference != "view-box");
         let reference = if is_own_box { self.measure(node, context)? } else { page };
-        Self::at(node, context.gauges.origin(self.styles.get(node, "transform-origin").unwrap_or("0 0"), reference))
+        Self::at(node, context.lengths.origin(self.styles.get(node, "transform-origin").unwrap_or("0 0"), reference))
     }
 
     /// The shapes that `draw` comes upon.
@@ -195,7 +195,7 @@ impl<'a, 'input> Walker<'a, 'input> {
 
     fn length(&self, node: Node<'a, 'input>, name: &str, context: &Context) -> Result<Option<f64>, Refusal> {
         let text = self.styles.get(node, name).filter(|&text| text != "auto");
-        Self::at(node, text.map(|text| context.gauges.length(name, text)).transpose())
+        Self::at(node, text.map(|text| context.lengths.length(name, text)).transpose())
     }
 
     fn position(&self, node: Node<'a, 'input>, context: &Context) -> Result<Point, Refusal> {
@@ -220,19 +220,19 @@ impl<'a, 'input> Walker<'a, 'input> {
         let side = |name: &str, whole: f64| {
             Ok::<_, Refusal>(self.length(user, name, &context)?.or(self.length(node, name, &context)?).unwrap_or(whole))
         };
-        let size = Point::new(side("width", context.gauges.viewport.x)?, side("height", context.gauges.viewport.y)?);
+        let size = Point::new(side("width", context.lengths.viewport.x)?, side("height", context.lengths.viewport.y)?);
         let position = self.position(node, &context)?;
         let view = Self::at(node, view_box(node))?;
         let inner = view.map_or(Affine::identity(), |view| fit(node, view, size));
         context.map = inner.then_translate([position.x, position.y].into()).then(&context.map);
-        context.gauges.viewport = view.map_or(size, |view| view.max - view.min);
+        context.lengths.viewport = view.map_or(size, |view| view.max - view.min);
         self.children(node, &context)
     }
 
     fn shape(&mut self, node: Node<'a, 'input>, context: &Context<'a>) -> Result<(), Refusal> {
         let look = context.look;
         let outliner = Outliner::new(&mut self.sketch, context.map, self.options.curve_tolerance);
-        let mut paths = outliner.outline(kind(node), |name| self.styles.get(node, name), &context.gauges)?;
+        let mut paths = outliner.outline(kind(node), |name| self.styles.get(node, name), &context.lengths)?;
         if let Some(gathered) = &mut self.gathered {
             gathered.push(paths);
             return Ok(());
@@ -256,8 +256,8 @@ impl<'a, 'input> Walker<'a, 'input> {
             return Ok(());
         }
         for clip in &context.clips {
-            if !clip.shows(&paths, &self.gauge) {
-                paths = clip.cut(&paths, self.options, &self.gauge);
+            if !clip.shows(&paths, &self.tolerances) {
+                paths = clip.cut(&paths, self.options, &self.tolerances);
                 self.sketch.spend(paths.iter().map(|path| path.vertices.len()).sum())?;
                 self.sketch.warn("a clip path hides some of the drawing, and only what it shows is read");
             }
@@ -266,14 +266,14 @@ impl<'a, 'input> Walker<'a, 'input> {
             self.sketch.warn("there are shapes off the page, and they are read too");
         }
         self.sketch.strokes.extend(paths.into_iter().map(|path| Stroke { path, pen }));
-        self.gauge.check()
+        self.tolerances.check()
     }
 
     /// What speaks against cutting `paths`.
     fn doubt(&self, paths: &[Path], look: &Look) -> Option<&'static str> {
         let is_open = |path: &Path| {
             !path.closed
-                && path.vertices[0].point.distance(path.vertices[path.vertices.len() - 1].point) > self.gauge.join
+                && path.vertices[0].point.distance(path.vertices[path.vertices.len() - 1].point) > self.tolerances.join
         };
         let is_page = |path: &Path| {
             let (bounds, Some(page)) = (path.bounds(), self.page) else { return false };

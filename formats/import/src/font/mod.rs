@@ -1,0 +1,5 @@
+//! Text as lines.
+
+mod stroke;
+
+pub use stroke::{has, strokes, width};

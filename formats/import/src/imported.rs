@@ -1,0 +1,70 @@
+//! What [`load`](crate::load) and [`load_in_place`](crate::load_in_place) give.
+
+use std::path::PathBuf;
+
+use offcut_model::text::counted;
+use offcut_model::{Diagnostic, Feature, Features, Operation, PartDetails, Style};
+
+use crate::{Drawing, Nest, Usage};
+
+/// The parts of one or more files, with all that the files say of them. Lengths are in millimetres.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The parts. Its warnings are the `diagnostics` as text.
+    pub drawing: Drawing,
+    /// One for each of the drawing's parts.
+    pub details: Vec<PartDetails>,
+    /// What was guessed, mended, skipped or looks wrong. The drawing's troubles are not repeated here.
+    pub diagnostics: Vec<Diagnostic>,
+    /// How each layer and colour of each drawing was read.
+    pub layers: Vec<LayerSummary>,
+}
+
+/// A drawing with everything where it was drawn. Lengths are in millimetres.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ImportedNest {
+    /// The shapes, marks and other lines. Its warnings are the `diagnostics` as text.
+    pub nest: Nest,
+    /// For each of the nest's shapes, the styles of its contours, and its slits, fills, pockets and drillings.
+    pub features: Vec<Features>,
+    /// What was guessed, mended, skipped or looks wrong. The nest's troubles are not repeated here.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// The lines of one drawing that share a layer, colours and a role.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LayerSummary {
+    /// The drawing.
+    pub file: PathBuf,
+    /// The layer and the colours.
+    pub style: Style,
+    /// How many lines or texts are drawn so.
+    pub count: usize,
+    /// Whether they are texts.
+    pub is_text: bool,
+    /// What they were taken for.
+    pub usage: Usage,
+    /// The depth of pockets and drillings, in millimetres.
+    pub depth: Option<f64>,
+}
+
+/// A warning for callers that have no place for features, if there are `features` that they will miss.
+pub(crate) fn omission<'a>(features: impl Iterator<Item = &'a Feature> + Clone) -> Option<String> {
+    let kinds = [(Operation::Slit, "slit"), (Operation::Pocket, "pocket"), (Operation::Drill, "drilling")];
+    let count = |operation| features.clone().filter(|feature| feature.operation == operation).count();
+    let counts = kinds.into_iter().map(|(operation, noun)| (count(operation), noun)).filter(|(count, _)| *count > 0);
+    let list: Vec<String> = counts.map(|(count, noun)| counted(count, noun)).collect();
+    (!list.is_empty()).then(|| format!("left out, as this program reads contours and marks only: {}", list.join(", ")))
+}
+
+/// The boundaries of the fills among `features`, as marks.
+pub(crate) fn fills_as_marks(features: &Features) -> impl Iterator<Item = offcut_geometry::Mark> + '_ {
+    let fills = features.features.iter().filter(|feature| feature.operation == Operation::Fill);
+    fills.flat_map(|fill| {
+        let paths = std::iter::once(&fill.path).chain(&fill.islands);
+        paths.map(|path| offcut_geometry::Mark { path: path.clone(), layer: fill.style.layer.clone() })
+    })
+}
