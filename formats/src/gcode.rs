@@ -6,88 +6,194 @@
 pub(crate) mod block;
 mod program;
 
-use offcut_cam::{Machine, Process, Rapid, Role, Stroke, StrokeKind, Toolpath};
+use offcut_cam::{Machine, Process, Rapid, Role, Stroke, StrokeKind, ToolChange, ToolKind, Toolpath};
 
 use self::program::Program;
 
 /// The height, in millimetres, down to which a router moves at rapid speed.
 const APPROACH_HEIGHT: f64 = 1.0;
 
-/// The program that runs `toolpath` on the `machine` that it was planned for. `title` says which sheet it is.
+/// One program, with the name of its file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct File {
+    /// `sheet-3.nc`; or `sheet-3-2-T5.nc` for the sheet's second program, which is that of tool 5.
+    pub name: String,
+    /// The G-code.
+    pub code: String,
+}
+
+/// The programs that run `toolpath` on the `machine` that it was planned for, in the order that they must run. It is
+/// sheet `number`, from 1, of `count`. There is one program, unless the machine wants a file for each tool.
+pub fn write_sheet(toolpath: &Toolpath, machine: &Machine, number: usize, count: usize) -> Vec<File> {
+    let title = format!("{number} of {count}");
+    let runs: Vec<&[Stroke]> = toolpath.strokes.chunk_by(|a, b| a.tool == b.tool).collect();
+    if machine.code.tool_change != ToolChange::Files || runs.len() < 2 {
+        let code = Writer::new(toolpath, machine, number).write(&toolpath.strokes, &toolpath.home, &title);
+        return vec![File { name: format!("sheet-{number}.nc"), code }];
+    }
+    let file = |(strokes, step): (&&[Stroke], usize)| {
+        let title = format!("{title} - program {step} of {}", runs.len());
+        let mut home = Rapid::default();
+        home.points = vec![strokes[strokes.len() - 1].end(), machine.park / toolpath.units.millimetres()];
+        let home = if step == runs.len() { &toolpath.home } else { &home };
+        let code = Writer::new(toolpath, machine, number).write(strokes, home, &title);
+        File { name: format!("sheet-{number}-{step}-T{}.nc", strokes[0].tool), code }
+    };
+    runs.iter().zip(1..).map(file).collect()
+}
+
+/// Whether `name` is one that [`write_sheet`] gives to the program of one tool. Case is ignored.
+pub fn is_tool_file(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    let is_number = |text: &str| text.starts_with(|digit| ('1'..='9').contains(&digit)) && text.parse::<u32>().is_ok();
+    let numbers = name.strip_prefix("sheet-").and_then(|rest| rest.strip_suffix(".nc")?.split_once("-t"));
+    numbers.is_some_and(|(place, tool)| {
+        is_number(tool) && place.split_once('-').is_some_and(|(sheet, step)| is_number(sheet) && is_number(step))
+    })
+}
+
+/// All of `toolpath` as one program, which pauses where [`write_sheet`] would start a new file. `title` says which
+/// sheet it is; if it starts with a number, that is the program's number too.
 pub fn write(toolpath: &Toolpath, machine: &Machine, title: &str) -> String {
-    let mut writer = Writer { program: Program::new(machine, toolpath.units), machine, toolpath };
-    writer.begin(title);
-    let code = &machine.code;
-    let mark_count = toolpath.strokes.iter().take_while(|stroke| stroke.kind == StrokeKind::Mark).count();
-    let (marks, cuts) = toolpath.strokes.split_at(mark_count);
-    writer.program.use_settings(machine.marks.power, machine.marks.feed);
-    writer.section(marks, &code.marks_begin, &code.marks_end);
-    writer.program.use_settings(machine.power, machine.feed);
-    writer.section(cuts, &code.cuts_begin, &code.cuts_end);
-    writer.travel(&toolpath.home);
-    writer.program.block(&code.footer);
-    writer.program.finish()
+    let number = title.split_whitespace().next().and_then(|word| word.parse().ok()).unwrap_or(1);
+    Writer::new(toolpath, machine, number).write(&toolpath.strokes, &toolpath.home, title)
 }
 
 struct Writer<'a> {
     program: Program<'a>,
     machine: &'a Machine,
-    toolpath: &'a Toolpath,
+    /// The millimetres in one unit of the toolpath.
+    scale: f64,
+    is_air_on: bool,
 }
 
-impl Writer<'_> {
-    fn begin(&mut self, title: &str) {
-        let Self { program, machine, toolpath } = self;
-        let is_router = machine.process == Process::Router;
-        program.block(&machine.code.opening);
-        program.comment(crate::SIGNATURE, "");
-        program.comment("Sheet", title);
-        program.comment("Machine", &machine.name);
-        if machine.process != Process::Score {
-            program.comment(if is_router { "Tool diameter" } else { "Kerf" }, &program.describe(machine.kerf));
-        }
-        if is_router {
-            program
-                .comment("Z0 is the top of stock", &format!("{} thick", program.describe(machine.milling.thickness)));
-        }
-        program.comment("About", &format!("{} min", (toolpath.totals.seconds / 60.0).ceil()));
-        program.block(&machine.code.header);
-        if machine.material.is_some() {
-            program.block(&machine.code.material);
-        }
-        if is_router {
-            program.rapid_to_height(machine.milling.safe_height);
-        }
+impl<'a> Writer<'a> {
+    fn new(toolpath: &Toolpath, machine: &'a Machine, number: usize) -> Self {
+        let program = Program::new(machine, toolpath.units, number);
+        Self { program, machine, scale: toolpath.units.millimetres(), is_air_on: false }
     }
 
-    fn section(&mut self, strokes: &[Stroke], begin: &str, end: &str) {
-        if strokes.is_empty() {
-            return;
-        }
-        self.program.block(begin);
-        for stroke in strokes {
-            self.stroke(stroke);
-        }
-        self.program.block(end);
-    }
-
-    fn stroke(&mut self, stroke: &Stroke) {
-        let Machine { code, milling, process, .. } = self.machine;
-        if let Some(part) = &stroke.part {
-            let label = match stroke.kind {
-                StrokeKind::Mark => "Mark on",
-                StrokeKind::Hole | StrokeKind::SmallHole => "Hole in",
-                _ => "Outline of",
+    fn write(mut self, strokes: &[Stroke], home: &Rapid, title: &str) -> String {
+        let seconds = home.seconds + strokes.iter().map(|stroke| stroke.totals().seconds).sum::<f64>();
+        self.begin(strokes, title, seconds);
+        for (index, run) in strokes.chunk_by(|a, b| a.tool == b.tool).enumerate() {
+            if self.is_router() {
+                self.change_tool(run[0].tool, index == 0);
+            }
+            // A router's spindle is started, at one speed, by the block that begins a section.
+            let is_router = self.is_router();
+            let same_section = |a: &Stroke, b: &Stroke| {
+                a.kind.is_engraving() == b.kind.is_engraving() && (!is_router || a.power == b.power)
             };
-            self.program.comment(label, part);
+            run.chunk_by(same_section).for_each(|section| self.section(section));
+            if is_router && run[run.len() - 1].kind.is_engraving() {
+                self.program.block(&self.machine.code.cuts_end);
+            }
         }
+        self.blow(false);
+        self.travel(home);
+        self.program.block(&self.machine.code.footer);
+        self.program.finish()
+    }
+
+    fn is_router(&self) -> bool {
+        self.machine.process == Process::Router
+    }
+
+    fn begin(&mut self, strokes: &[Stroke], title: &str, seconds: f64) {
+        let machine = self.machine;
+        self.program.block(&machine.code.opening);
+        self.program.comment(crate::SIGNATURE, "");
+        self.program.comment("Sheet", title);
+        self.program.comment("Machine", &machine.name);
+        if !machine.tools.is_empty() {
+            for run in strokes.chunk_by(|a, b| a.tool == b.tool) {
+                self.program.comment("Tool", &self.describe_tool(run[0].tool));
+            }
+        } else if machine.process != Process::Score {
+            let label = if self.is_router() { "Tool diameter" } else { "Kerf" };
+            self.program.comment(label, &self.program.describe(machine.kerf));
+        }
+        if self.is_router() {
+            let thickness = self.program.describe(machine.milling.thickness);
+            self.program.comment("Z0 is the top of stock", &format!("{thickness} thick"));
+        }
+        self.program.comment("About", &format!("{} min", (seconds / 60.0).ceil()));
+        self.program.block(&machine.code.header);
+        if machine.material.is_some() {
+            self.program.block(&machine.code.material);
+        }
+    }
+
+    fn describe_tool(&self, number: u32) -> String {
+        let tool = self.machine.tool(number);
+        let kind = if tool.kind == ToolKind::Drill { "drill" } else { "mill" };
+        format!("T{number} - {} {kind}", self.program.describe(tool.diameter))
+    }
+
+    /// Gets the tool `number` into the spindle, and up to the safe height.
+    fn change_tool(&mut self, number: u32, is_first: bool) {
+        let Machine { code, tools, milling, park, .. } = self.machine;
+        self.blow(false);
+        self.program.use_tool(number);
+        if tools.is_empty() || (is_first && code.tool_change == ToolChange::Files) {
+            self.program.block(&code.single_tool);
+        } else if code.tool_change == ToolChange::M6 {
+            self.program.comment("Change to", &self.describe_tool(number));
+            self.program.block(&code.load_tool);
+        } else if tools.len() > 1 {
+            // Even the first tool is asked for: the last sheet has left another in the spindle.
+            if !is_first {
+                self.program.rapid_to(*park / self.scale);
+            }
+            self.program.comment("Change to", &format!("{} and set Z0 again", self.describe_tool(number)));
+            self.program.block(&code.pause);
+            self.program.block(&code.single_tool);
+        } else {
+            self.program.block(&code.single_tool);
+        }
+        self.program.rapid_to_height(milling.safe_height);
+    }
+
+    /// Writes `strokes`, which all engrave or all cut.
+    fn section(&mut self, strokes: &[Stroke]) {
+        let code = &self.machine.code;
+        let is_engraving = strokes[0].kind.is_engraving();
+        self.use_settings(&strokes[0]);
+        self.program.block(if is_engraving { &code.marks_begin } else { &code.cuts_begin });
+        for run in strokes.chunk_by(|_, next| next.approach.feed.is_some()) {
+            self.run(run);
+        }
+        self.program.block(if is_engraving { &code.marks_end } else { &code.cuts_end });
+    }
+
+    fn use_settings(&mut self, stroke: &Stroke) {
+        let fastest = stroke.moves.iter().map(|step| step.feed * self.scale).fold(0.0, f64::max);
+        // The feed of a small hole is set by its own block, as a percentage of this one.
+        let percent = if stroke.kind == StrokeKind::SmallHole { self.machine.small_holes.percent } else { 100.0 };
+        self.program.use_settings(stroke.power, fastest * 100.0 / percent);
+    }
+
+    fn blow(&mut self, is_on: bool) {
+        if std::mem::replace(&mut self.is_air_on, is_on) != is_on {
+            self.program.block(if is_on { &self.machine.code.air_on } else { &self.machine.code.air_off });
+        }
+    }
+
+    /// Writes one stroke, or scan lines that are joined with the beam on at no power.
+    fn run(&mut self, strokes: &[Stroke]) {
+        let (Machine { code, milling, .. }, stroke) = (self.machine, &strokes[0]);
+        self.use_settings(stroke);
+        self.label(stroke);
+        self.blow(stroke.air_assist);
         self.travel(&stroke.approach);
-        if *process == Process::Router {
+        if self.is_router() {
             self.program.rapid_to_height(APPROACH_HEIGHT.min(milling.safe_height));
         }
         self.switch_on(stroke.kind);
-        if *process == Process::Router {
-            self.program.feed_to_surface(milling.plunge_feed);
+        if self.is_router() {
+            self.program.feed_to_surface(self.machine.plunge_feed(&self.machine.tool(stroke.tool)));
         }
         let is_small_hole = stroke.kind == StrokeKind::SmallHole;
         let overcut = stroke.moves.iter().position(|step| is_small_hole && step.role == Role::Overcut);
@@ -97,18 +203,38 @@ impl Writer<'_> {
             }
             self.program.cut(step);
         }
-        if *process == Process::Router {
+        for line in &strokes[1..] {
+            self.program.scan_to(line.start(), line.moves[0].feed, 0.0);
+            self.program.scan_to(line.end(), line.moves[0].feed, line.power);
+        }
+        if self.is_router() {
             self.program.rapid_to_height(milling.safe_height);
         }
-        self.program.block(if stroke.kind == StrokeKind::Mark { &code.mark_off } else { &code.cut_off });
+        self.program.block(if stroke.kind.is_engraving() { &code.mark_off } else { &code.cut_off });
         if is_small_hole {
             self.program.block(&code.small_hole_off);
         }
     }
 
+    fn label(&mut self, stroke: &Stroke) {
+        let label = match stroke.kind {
+            StrokeKind::Offcut => return self.program.comment("Free the offcut", ""),
+            StrokeKind::Mark => "Mark on",
+            StrokeKind::Fill => "Fill on",
+            StrokeKind::Pocket => "Pocket in",
+            StrokeKind::Drill => "Drilling in",
+            StrokeKind::Slit => "Slit in",
+            StrokeKind::Hole | StrokeKind::SmallHole => "Hole in",
+            _ => "Outline of",
+        };
+        if let Some(part) = &stroke.part {
+            self.program.comment(label, part);
+        }
+    }
+
     fn switch_on(&mut self, kind: StrokeKind) {
         let code = &self.machine.code;
-        if kind == StrokeKind::Mark {
+        if kind.is_engraving() {
             return self.program.block(&code.mark_on);
         }
         self.program.block(&code.cut_on);

@@ -1,21 +1,23 @@
 //! Machine files: TOML that gives a machine's settings and its controller's dialect.
 
+mod document;
+mod error;
 mod settings;
+mod unused;
 
+use std::io::Read;
 use std::path::Path;
 
-use offcut_cam::Machine;
+use offcut_cam::{Machine, Preset, Process};
 use offcut_geometry::Units;
-use serde_json::Value;
-use toml::de::{DeTable, DeValue};
+use offcut_model::{Diagnostic, Files, Material};
 
+use self::document::Document;
+pub use self::error::Error;
 use self::settings::Settings;
 
-/// The newest version of the file format.
-const FORMAT: u64 = 1;
-
-/// The keys of a file that are not settings.
-const FILE_KEYS: [&str; 3] = ["format", "units", "base"];
+/// No machine file is anywhere near this many bytes long.
+const MAX_BYTES: u64 = 1 << 24;
 
 /// What a file with no `base` must state.
 const REQUIRED: [&str; 3] = ["process", "kerf", "feed"];
@@ -38,11 +40,6 @@ const BUILT_IN: [(&str, &str); 8] = built_in!(
     "glass"
 );
 
-/// Why a machine cannot be used. The text names the file, the line and the key, where there are any.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
-
 /// The names of the built-in machines.
 pub fn names() -> impl Iterator<Item = &'static str> {
     BUILT_IN.iter().map(|&(name, _)| name)
@@ -50,17 +47,35 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 /// The text of a built-in machine, or of a machine file.
 pub fn source(name_or_file: &str) -> Result<String, Error> {
+    source_from(&Files::on_disk(), name_or_file)
+}
+
+/// The text of a built-in machine, or of a machine file among `files`.
+pub fn source_from(files: &Files, name_or_file: &str) -> Result<String, Error> {
     let path = Path::new(name_or_file);
     match built_in(name_or_file) {
-        Ok(text) => Ok(text.to_owned()),
-        Err(cause) if !path.is_file() && path.extension().is_none() => Err(Error(format!("{cause}, or a TOML file"))),
-        Err(_) => offcut_import::text::read(path).map_err(|error| Error(error.to_string())),
+        Ok(text) => return Ok(text.to_owned()),
+        Err(cause) if !files.is_file(path) && path.extension().is_none() => {
+            return Err(Error::new(format!("{cause}, or a TOML file")));
+        }
+        Err(_) => {}
+    }
+    let mut bytes = Vec::new();
+    match files.open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)) {
+        Ok(size) if size as u64 == MAX_BYTES => Err(Error::at(name_or_file, None, "it is too long for a machine file")),
+        Ok(_) => Ok(offcut_import::text::decode(&bytes).into_owned()),
+        Err(error) => Err(Error::at(name_or_file, None, format!("cannot read it: {}", error.kind()))),
     }
 }
 
 /// Reads a built-in machine, or a machine file.
 pub fn load(name_or_file: &str) -> Result<Machine, Error> {
-    parse(&source(name_or_file)?, name_or_file)
+    load_from(&Files::on_disk(), name_or_file)
+}
+
+/// Reads a built-in machine, or a machine file among `files`.
+pub fn load_from(files: &Files, name_or_file: &str) -> Result<Machine, Error> {
+    parse(&source_from(files, name_or_file)?, name_or_file)
 }
 
 /// Reads the `text` of a machine file. `file` is for messages, and names a machine that does not name itself.
@@ -71,23 +86,56 @@ pub fn parse(text: &str, file: &str) -> Result<Machine, Error> {
             let name = entry.value.as_str().unwrap_or_default();
             Settings::of(&parse(built_in(name).map_err(|cause| document.error(entry, &cause))?, name)?)
         }
-        None => {
-            let mut settings = Settings::of(&Machine::default());
-            Document::parse(DEFAULTS, "defaults")?.apply(&mut settings)?;
-            settings
-        }
+        None => defaults()?,
     };
     settings.rename(&Path::new(file).file_stem().unwrap_or_default().to_string_lossy());
     document.apply(&mut settings)?;
-    if document.get("base").is_none()
-        && let Some(key) = REQUIRED.into_iter().find(|key| document.get(key).is_none())
+    let is_stated =
+        |key: &str| document.get(key).is_some() || (key == "kerf" && document.get("tool.1.diameter").is_some());
+    if !is_stated("base")
+        && let Some(key) = REQUIRED.into_iter().find(|key| !is_stated(key))
     {
-        return Err(Error(format!("{file}: `{key}` is missing; state it, or start from a machine with `base`")));
+        let cause = format!("`{key}` is missing; state it, or start from a machine with `base`");
+        return Err(Error::at(file, None, cause));
     }
-    settings.finish().map_err(|(key, cause)| match document.get(&key) {
-        Some(entry) => document.error(entry, &cause),
-        None => Error(format!("{file}: {cause}")),
-    })
+    let machine = settings.finish().map_err(|(key, cause)| document.error_at_key(&key, &cause))?;
+    for (preset, number) in machine.presets.iter().zip(1..) {
+        let fault = |cause: &str| document.error_at_key(&format!("preset.{number}"), cause);
+        if preset.material.is_none() && preset.thickness.is_none() {
+            return Err(fault("a [[preset]] needs a `material` or a `thickness`, to say what it is for"));
+        }
+        let mut settings = Settings::of(&machine);
+        apply_preset(&mut settings, preset, machine.process).map_err(|cause| fault(&cause))?;
+        settings.finish().map_err(|(_, cause)| fault(&format!("in this [[preset]], {cause}")))?;
+    }
+    Ok(machine)
+}
+
+/// `machine` as it cuts `material`, whose thickness is in `units`, and a warning if it has presets but none for that.
+///
+/// Every preset for the material applies, the more specific last. A router also takes its thickness.
+pub fn for_material(machine: &Machine, material: &Material, units: Units) -> Result<(Machine, Vec<Diagnostic>), Error> {
+    let wanted = material.scaled(units.millimetres());
+    let mut presets: Vec<&Preset> = machine.presets.iter().filter(|preset| preset.serves(&wanted)).collect();
+    presets.sort_by_key(|preset| (preset.thickness.is_some(), preset.material.is_some()));
+    let mut settings = Settings::of(machine);
+    if let Some(thickness) = wanted.thickness.filter(|_| machine.process == Process::Router) {
+        settings.set("milling.thickness", thickness.into(), Units::Millimetres).map_err(Error::new)?;
+    }
+    for preset in &presets {
+        apply_preset(&mut settings, preset, machine.process).map_err(Error::new)?;
+    }
+    let title = material.title(units);
+    let changed = settings.finish().map_err(|(_, cause)| Error::new(format!("for {title}, {cause}")))?;
+    let lacks_preset = presets.is_empty() && !machine.presets.is_empty() && !material.is_unknown();
+    let warning = format!("{} has no [[preset]] for {title}, so its general settings are used", machine.name);
+    Ok((changed, Vec::from_iter(lacks_preset.then(|| Diagnostic::new("no-preset", warning)))))
+}
+
+/// A warning for each setting that `machine` was given but cannot use, and for blocks that leave out what its
+/// controller needs.
+pub fn warnings(machine: &Machine) -> Vec<Diagnostic> {
+    defaults().map_or_else(|_| Vec::new(), |defaults| unused::warnings(machine, &defaults))
 }
 
 /// `machine` with some settings changed. Each is a key of a machine file, such as `tabs.count`, and a value as a
@@ -95,9 +143,22 @@ pub fn parse(text: &str, file: &str) -> Result<Machine, Error> {
 pub fn with_settings(machine: &Machine, changes: &[(String, String)], units: Units) -> Result<Machine, Error> {
     let mut settings = Settings::of(machine);
     for (key, text) in changes {
-        settings.set_typed(key, text, units).map_err(Error)?;
+        settings.set_typed(key, text, units).map_err(Error::new)?;
     }
-    settings.finish().map_err(|(_, cause)| Error(cause))
+    settings.finish().map_err(|(_, cause)| Error::new(cause))
+}
+
+fn defaults() -> Result<Settings, Error> {
+    let mut settings = Settings::of(&Machine::default());
+    Document::parse(DEFAULTS, "defaults")?.apply(&mut settings)?;
+    Ok(settings)
+}
+
+fn apply_preset(settings: &mut Settings, preset: &Preset, process: Process) -> Result<(), String> {
+    if let Some(thickness) = preset.thickness.filter(|_| process == Process::Router) {
+        settings.set("milling.thickness", thickness.into(), Units::Millimetres)?;
+    }
+    preset.settings.iter().try_for_each(|(key, text)| settings.set_typed(key, text, preset.units))
 }
 
 fn built_in(name: &str) -> Result<&'static str, String> {
@@ -106,87 +167,4 @@ fn built_in(name: &str) -> Result<&'static str, String> {
         let all = names().collect::<Vec<_>>().join(", ");
         format!("there is no machine {name:?}{} Choose from {all}", settings::suggestion(name, names()))
     })
-}
-
-/// A file's values, under their dotted keys.
-struct Document<'a> {
-    file: &'a str,
-    entries: Vec<Entry>,
-}
-
-struct Entry {
-    key: String,
-    line: usize,
-    value: Value,
-}
-
-impl<'a> Document<'a> {
-    fn parse(text: &str, file: &'a str) -> Result<Self, Error> {
-        let table = DeTable::parse(text).map_err(|error| {
-            let line = line_at(text, error.span().map_or(0, |span| span.start));
-            let written = text.lines().nth(line - 1).unwrap_or_default().trim();
-            Error(format!("{file}:{line}: cannot read {written:?} as TOML: {}", error.message()))
-        })?;
-        let mut document = Self { file, entries: Vec::new() };
-        document.gather(table.get_ref(), "", text);
-        document.entries.sort_by_key(|entry| entry.line);
-        match document.get("format") {
-            Some(entry) if !entry.value.as_u64().is_some_and(|format| (1..=FORMAT).contains(&format)) => {
-                Err(document.error(entry, &format!("this offcut reads format {FORMAT}, not {}", entry.value)))
-            }
-            _ => Ok(document),
-        }
-    }
-
-    fn gather(&mut self, table: &DeTable, prefix: &str, text: &str) {
-        for (name, value) in table {
-            let key = format!("{prefix}{}", name.get_ref());
-            match value.get_ref() {
-                DeValue::Table(inner) => self.gather(inner, &format!("{key}."), text),
-                value => self.entries.push(Entry { key, line: line_at(text, name.span().start), value: plain(value) }),
-            }
-        }
-    }
-
-    fn get(&self, key: &str) -> Option<&Entry> {
-        self.entries.iter().find(|entry| entry.key == key)
-    }
-
-    fn apply(&self, settings: &mut Settings) -> Result<(), Error> {
-        let units = match self.get("units") {
-            Some(entry) => serde_json::from_value(entry.value.clone())
-                .map_err(|_| self.error(entry, &format!("`units` must be \"mm\" or \"in\", not {}", entry.value)))?,
-            None => Units::Millimetres,
-        };
-        for entry in self.entries.iter().filter(|entry| !FILE_KEYS.contains(&entry.key.as_str())) {
-            settings.set(&entry.key, entry.value.clone(), units).map_err(|cause| self.error(entry, &cause))?;
-        }
-        Ok(())
-    }
-
-    fn error(&self, entry: &Entry, cause: &str) -> Error {
-        Error(format!("{}:{}: {cause}", self.file, entry.line))
-    }
-}
-
-/// `value` without its places in the file. What no setting can hold, such as a date or `nan`, becomes text.
-fn plain(value: &DeValue) -> Value {
-    match value {
-        DeValue::String(text) => text.as_ref().into(),
-        DeValue::Boolean(flag) => (*flag).into(),
-        DeValue::Integer(number) => {
-            i64::from_str_radix(number.as_str(), number.radix()).map_or(number.as_str().into(), Value::from)
-        }
-        DeValue::Float(number) => {
-            let finite = number.as_str().parse().ok().filter(|number: &f64| number.is_finite());
-            finite.map_or(number.as_str().into(), Value::from)
-        }
-        DeValue::Array(items) => items.iter().map(|item| plain(item.get_ref())).collect(),
-        DeValue::Datetime(date) => date.to_string().into(),
-        DeValue::Table(_) => Value::Object(serde_json::Map::new()),
-    }
-}
-
-fn line_at(text: &str, offset: usize) -> usize {
-    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
 }

@@ -138,7 +138,19 @@ mod tests {
     fn stroke(path: Path) -> Stroke {
         let moves = path.segments().map(|segment| Move { segment, role: Role::Cut, depth: 0.0, feed: 1.0 }).collect();
         let approach = Rapid { points: vec![path.vertices[0].point], ..Rapid::default() };
-        Stroke { kind: StrokeKind::Outline, part: None, approach, path, moves, seconds: 0.0 }
+        Stroke {
+            kind: StrokeKind::Outline,
+            part: None,
+            placement: None,
+            tool: 1,
+            width: 2.0,
+            power: 0.0,
+            air_assist: false,
+            approach,
+            path,
+            moves,
+            seconds: 0.0,
+        }
     }
 
     fn circle(radius: f64) -> Stroke {

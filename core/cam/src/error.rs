@@ -1,6 +1,8 @@
 //! Why a sheet cannot be cut.
 
 use offcut_geometry::{Point, Units};
+use offcut_model::Diagnostic;
+use offcut_model::text::rounded;
 
 /// Why a sheet cannot be cut.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -39,17 +41,39 @@ pub enum Error {
         /// Of that.
         units: Units,
     },
-    /// The router's order breaks the rules of the problem that it was given.
-    #[error("the router's order is wrong: {0}")]
+    /// The sequencer's order breaks the rules of the problem that it was given.
+    #[error("the sequencer's order is wrong: {0}")]
     Route(String),
     /// The toolpath failed the final check.
     #[error("the toolpath is not safe to run: {0}")]
     Unsafe(String),
+    /// The tool would leave the table.
+    #[error("the program would leave the table: {0}")]
+    OffTable(String),
+    /// The caller asked the planner to stop.
+    #[error("planning was cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    /// The error with its code.
+    pub fn diagnostic(&self) -> Diagnostic {
+        let code = match self {
+            Self::Setting { .. } => "machine-setting",
+            Self::TooClose { .. } => "parts-too-close",
+            Self::NoRoomForTabs { .. } => "no-room-for-tabs",
+            Self::Route(_) => "wrong-cut-order",
+            Self::Unsafe(_) => "unsafe-toolpath",
+            Self::OffTable(_) => "off-table",
+            Self::Cancelled => "cancelled",
+        };
+        Diagnostic::new(code, self)
+    }
 }
 
 /// `value` to four decimals at most, with its unit.
 pub(crate) fn length(value: f64, units: Units) -> String {
-    format!("{} {}", (value * 1e4).round() / 1e4 + 0.0, units.symbol())
+    format!("{} {}", rounded(value, 4), units.symbol())
 }
 
 /// Where `point`, in millimetres, lies in `units`.

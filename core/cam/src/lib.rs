@@ -8,7 +8,6 @@ mod check;
 mod common;
 mod contours;
 mod curve;
-mod dialect;
 mod error;
 mod index;
 mod leads;
@@ -22,15 +21,15 @@ mod rapids;
 mod scene;
 mod scoring;
 mod tabs;
+mod timing;
 mod toolpath;
 mod track;
-mod validate;
 mod warnings;
 
-pub use dialect::{Comments, Dialect};
 pub use error::Error;
 pub use machine::{
-    CommonLines, Direction, LeadShape, Leads, Machine, Marks, Milling, Process, Rapids, SmallHoles, Tabs,
+    Comments, CommonLines, Dialect, Direction, Fills, Layer, LeadShape, Leads, Machine, Marks, Milling, Preset,
+    Process, Rapids, SmallHoles, Tabs, Tool, ToolChange, ToolKind,
 };
 pub use plan::{Nest, Planner};
 pub use toolpath::{Move, Rapid, Role, Stroke, StrokeKind, Toolpath, Totals};

@@ -1,19 +1,31 @@
 //! What a machine can do, and how a shop wants it to cut.
 
-use offcut_geometry::{Point, Units};
+mod dialect;
+mod layers;
+mod tables;
+mod tools;
+mod validate;
+
+use offcut_geometry::{Bounds, Point, Units};
+use offcut_model::Rates;
 use serde::{Deserialize, Serialize};
 
-use crate::error::length;
-use crate::{Dialect, Error};
+pub use self::dialect::{Comments, Dialect, ToolChange};
+pub(crate) use self::layers::Parameters;
+pub use self::layers::{Layer, Preset};
+pub use self::tables::{CommonLines, Fills, LeadShape, Leads, Marks, Milling, Rapids, SmallHoles, Tabs};
+pub use self::tools::{Tool, ToolKind};
+use crate::error::{Error, length};
 
 /// The least scrap, in millimetres, that the default spacing leaves standing between two cuts.
-const LEAST_WEB: f64 = 1.0;
+const MIN_WEB: f64 = 1.0;
 
 /// The least scrap, in millimetres, that a tab may be anchored to.
 pub(crate) const TAB_ANCHOR: f64 = 0.5;
 
 /// A machine with its settings. Lengths are in millimetres, and speeds in millimetres a minute.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Machine {
     /// For messages and the program's first comment.
@@ -28,6 +40,12 @@ pub struct Machine {
     pub feed: f64,
     /// The beam's power or the spindle's speed, as the controller's S word.
     pub power: f64,
+    /// How often a beam follows each cut; 0 counts as 1.
+    pub passes: u32,
+    /// Whether air blows while it cuts.
+    pub air_assist: bool,
+    /// In millimetres a second squared, for the estimate; 0 makes no allowance for it.
+    pub acceleration: f64,
     /// Seconds to wait after the beam comes on.
     pub pierce_delay: f64,
     /// Seconds that each pierce takes besides, for the estimate: probing, lighting, lifting.
@@ -38,6 +56,12 @@ pub struct Machine {
     pub straight_scores: bool,
     /// Where the tool starts and ends.
     pub park: Point,
+    /// How far the tool's centre can travel in x and y, if that is known.
+    pub table: Option<Point>,
+    /// The lower left corner of that range, in the program's coordinates.
+    pub table_origin: Point,
+    /// Whether a last cut parts the offcut from the rest of the sheet.
+    pub cut_offcut: bool,
     /// The entry in the controller's own table of materials, if the program should choose one.
     pub material: Option<u32>,
     /// The spacing of jobs that state none, in place of what the kerf and the leads need.
@@ -56,6 +80,19 @@ pub struct Machine {
     pub milling: Milling,
     /// How marks are engraved.
     pub marks: Marks,
+    /// How filled shapes are engraved.
+    pub fills: Fills,
+    /// A router's tools, if it has several. The first cuts the contours, and its diameter is the kerf.
+    #[serde(rename = "tool")]
+    pub tools: Vec<Tool>,
+    /// Settings for the lines of one layer or colour.
+    #[serde(rename = "layer")]
+    pub layers: Vec<Layer>,
+    /// Settings for one material or thickness.
+    #[serde(rename = "preset")]
+    pub presets: Vec<Preset>,
+    /// What its work costs.
+    pub rates: Rates,
     /// How the tool moves between cuts.
     pub rapids: Rapids,
     /// What the controller is told.
@@ -67,7 +104,7 @@ pub struct Machine {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Process {
-    /// Plasma, laser, flame or water: it pierces, and cuts through in one pass.
+    /// Plasma, laser, flame or water: it pierces, and cuts through at one height.
     #[default]
     Beam,
     /// A turning tool, which cuts below Z0 in passes.
@@ -89,114 +126,6 @@ pub enum Direction {
     CounterClockwise,
 }
 
-/// How a beam enters and leaves a contour.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Leads {
-    /// The shape tried first.
-    pub shape: LeadShape,
-    /// How far from the cut the pierce lies; 0 pierces on it.
-    pub lead_in: f64,
-    /// How far from an outline the cut ends. Holes have no lead-out.
-    pub lead_out: f64,
-    /// How far the cut runs on past its start.
-    pub overcut: f64,
-}
-
-/// The shape of a lead.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum LeadShape {
-    /// A quarter circle, tangent to the cut.
-    #[default]
-    Arc,
-    /// A line, square to the cut.
-    Line,
-}
-
-/// Which holes are cut slowly.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct SmallHoles {
-    /// A hole is small if it is shorter round than a circle of this diameter.
-    pub diameter: f64,
-    /// Their speed, in percent of the feed.
-    pub percent: f64,
-    /// How far a beam runs on past the start of one, in place of [`Leads::overcut`].
-    pub overcut: f64,
-}
-
-/// What holds parts in the sheet: a router's tabs, or a beam's micro-joints.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Tabs {
-    /// How many each outline gets.
-    pub count: u32,
-    /// The material left, along the outline.
-    pub width: f64,
-    /// The material that a router leaves, from the stock's underside.
-    pub height: f64,
-    /// If set, a part that is at least this large both ways gets none.
-    pub parts_under: Option<f64>,
-}
-
-/// Whether neighbours share cuts.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct CommonLines {
-    /// Whether a straight edge that two parts share, one kerf apart, is cut once.
-    pub enabled: bool,
-    /// How much more than a kerf apart they may be. One of the two comes out larger by as much.
-    pub tolerance: f64,
-}
-
-/// How a router goes through the stock. Z0 is the stock's top.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Milling {
-    /// Of the stock.
-    pub thickness: f64,
-    /// How far below the stock the last pass runs.
-    pub breakthrough: f64,
-    /// The most that one pass takes.
-    pub pass_depth: f64,
-    /// The slope into each pass, in degrees from level; 90 plunges.
-    pub ramp_angle: f64,
-    /// The most speed downwards.
-    pub plunge_feed: f64,
-    /// The height of rapids.
-    pub safe_height: f64,
-    /// Whether the tool overshoots into inside corners, so that a square mate fits.
-    pub dogbones: bool,
-}
-
-/// How marks are engraved.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Marks {
-    /// Whether they are engraved at all.
-    pub enabled: bool,
-    /// Their speed.
-    pub feed: f64,
-    /// Their S word.
-    pub power: f64,
-    /// How deep a router engraves.
-    pub depth: f64,
-}
-
-/// How the tool moves between cuts.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Rapids {
-    /// Their speed, for the estimate.
-    pub speed: f64,
-    /// Whether they keep off pieces that are loose, and may have tipped.
-    pub avoid_loose: bool,
-    /// A hole's slug that is smaller than this both ways falls through, and is not in the way.
-    pub falling_slug: f64,
-}
-
 impl Machine {
     /// The spacing, in `units`, of a job that states none: what the kerf, the leads and the tabs need.
     pub fn default_spacing(&self, units: Units) -> f64 {
@@ -207,7 +136,7 @@ impl Machine {
     /// The margin, in `units`, of a job that states none.
     pub fn default_margin(&self, units: Units) -> f64 {
         let needs_frame = self.process != Process::Router || self.tabs.count > 0;
-        self.margin.unwrap_or(if needs_frame { self.room() } else { self.kerf + LEAST_WEB }) / units.millimetres()
+        self.margin.unwrap_or(if needs_frame { self.room() } else { self.kerf + MIN_WEB }) / units.millimetres()
     }
 
     /// Refuses a job's `spacing`, in `units`, if cutting one part could bite into the next, or sever its tabs.
@@ -219,9 +148,26 @@ impl Machine {
         Err(self.too_close(format!("the spacing is {}", length(spacing, units)), least, units))
     }
 
-    /// The router plugin that orders its cuts, unless the user names another.
-    pub fn default_router(&self) -> &'static str {
+    /// The plugin that orders its cuts, unless the user names another.
+    pub fn default_sequencer(&self) -> &'static str {
         if self.process == Process::Score { "postman" } else { "contour" }
+    }
+
+    /// The earlier name of [`default_sequencer`](Self::default_sequencer).
+    pub fn default_router(&self) -> &'static str {
+        self.default_sequencer()
+    }
+
+    /// Where the tool's centre can go, if the table's size is known.
+    pub fn travel_limits(&self) -> Option<Bounds> {
+        self.table.map(|size| Bounds { min: self.table_origin, max: self.table_origin + size })
+    }
+
+    /// How far a pierce should lie from parts, from open kerfs and from the stock's edge. The default is 2 mm for the
+    /// built-in plasma machines, which is about the radius of the crater that a pierce leaves.
+    pub fn pierce_clearance(&self) -> f64 {
+        let Leads { lead_in, pierce_clearance, .. } = self.leads;
+        if lead_in > 0.0 { pierce_clearance.unwrap_or((lead_in / 2.0).min(2.0 * self.kerf)) } else { 0.0 }
     }
 
     /// The error for parts that lie closer than `least` millimetres, as `finding` says.
@@ -234,12 +180,17 @@ impl Machine {
 
     /// The width of scrap that a cut needs beside a part, rounded up to a tenth of a millimetre.
     pub(crate) fn room(&self) -> f64 {
-        let two_cuts = 2.0 * self.kerf + LEAST_WEB.max(if self.tabs.count > 0 { self.kerf / 2.0 } else { 0.0 });
+        let two_cuts = 2.0 * self.kerf + MIN_WEB.max(if self.tabs.count > 0 { self.kerf / 2.0 } else { 0.0 });
         let room = match self.process {
             Process::Score => 0.0,
             Process::Router => two_cuts,
-            // Half a kerf to the cut, the lead, and a whole kerf round the pierce.
-            Process::Beam => two_cuts.max(1.5 * self.kerf + self.leads.lead_in.max(self.leads.lead_out)),
+            Process::Beam => {
+                // Half a kerf to the cut, the lead, and a whole kerf round the pierce.
+                let for_leads = 1.5 * self.kerf + self.leads.lead_in.max(self.leads.lead_out);
+                // A pierce lies between its own part and the next one's kerf, with some play to find its place.
+                let for_pierces = 2.2 * self.pierce_clearance() + self.kerf;
+                two_cuts.max(for_leads).max(for_pierces)
+            }
         };
         (room * 10.0 - 1e-9).ceil().abs() / 10.0
     }

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use offcut_core::{Layout, Part};
 use offcut_geometry::{Bounds, Path, Point, Segment, Shape, Units};
+use offcut_model::{Cancel, Details, Diagnostic};
 use offcut_plugin::{Placement, RoutingProblem, Sheet, Step};
 use rayon::prelude::*;
 
@@ -12,7 +13,7 @@ use crate::offset::Loops;
 use crate::operation::{self, Entry, Operation};
 use crate::scene::Scene;
 use crate::{Error, Machine, Move, Process, Rapid, Stroke, StrokeKind, Toolpath};
-use crate::{check, marks, motion, rapids, scoring, warnings};
+use crate::{check, marks, motion, rapids, scoring, timing, warnings};
 
 /// What lies on one sheet, in the units of its parts.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,6 +29,8 @@ pub struct Nest {
     pub marks: Vec<Path>,
     /// Whether it is a guillotine pattern, whose scores run from edge to edge.
     pub edge_to_edge: bool,
+    /// The piece of the stock that is kept for another job.
+    pub offcut: Option<Shape>,
 }
 
 impl Nest {
@@ -37,6 +40,7 @@ impl Nest {
             stock: Some(layout.stock_shape(sheet)),
             placements: sheet.placements.clone(),
             edge_to_edge: layout.job.guillotine.is_some(),
+            offcut: offcut_core::remnant::remnant(&layout.job, sheet),
             ..Self::default()
         }
     }
@@ -47,6 +51,7 @@ pub struct Planner<'a> {
     machine: &'a Machine,
     units: Units,
     kinds: Vec<Kind>,
+    cancel: Cancel,
 }
 
 /// A kind of part, in millimetres.
@@ -54,6 +59,7 @@ pub(crate) struct Kind {
     pub(crate) name: String,
     pub(crate) shape: Shape,
     pub(crate) marks: Vec<Path>,
+    pub(crate) features: offcut_model::Features,
     loops: OnceLock<Vec<Loops>>,
 }
 
@@ -63,6 +69,7 @@ impl Kind {
             name: part.name.clone(),
             shape: part.shape.scaled(units.millimetres()),
             marks: part.marks.iter().map(|mark| mark.path.scaled(units.millimetres())).collect(),
+            features: Default::default(),
             loops: OnceLock::new(),
         }
     }
@@ -90,7 +97,25 @@ impl<'a> Planner<'a> {
     /// A planner for `parts`, whose lengths are in `units`. It refuses a machine whose settings make no sense.
     pub fn new(machine: &'a Machine, parts: &[Part], units: Units) -> Result<Self, Error> {
         machine.validate()?;
-        Ok(Self { machine, units, kinds: parts.iter().map(|part| Kind::of(part, units)).collect() })
+        Ok(Self {
+            machine,
+            units,
+            kinds: parts.iter().map(|part| Kind::of(part, units)).collect(),
+            cancel: Cancel::new(),
+        })
+    }
+
+    /// With the styles, slits, fills, pockets and drillings of the parts.
+    pub fn with_details(mut self, details: &Details) -> Self {
+        for (kind, part) in self.kinds.iter_mut().zip(&details.parts) {
+            kind.features = part.features.scaled(self.units.millimetres());
+        }
+        self
+    }
+
+    /// With a token that makes [`plan`](Self::plan) stop with [`Error::Cancelled`].
+    pub fn cancelled_by(self, cancel: Cancel) -> Self {
+        Self { cancel, ..self }
     }
 
     /// The toolpath of `nest`, checked against its parts.
@@ -102,6 +127,9 @@ impl<'a> Planner<'a> {
         mut router: impl FnMut(&RoutingProblem) -> Result<Vec<Step>, E>,
     ) -> Result<Toolpath, E> {
         let machine = self.machine;
+        if self.cancel.is_cancelled() {
+            return Err(Error::Cancelled.into());
+        }
         let scene = Scene::new(nest, &self.kinds, machine, self.units)?;
         let cutting = self.cutting(&scene, nest)?;
         let marks = if machine.marks.enabled { marks::plan(&scene, &nest.marks) } else { Vec::new() };
@@ -114,8 +142,10 @@ impl<'a> Planner<'a> {
         let mut toolpath = assemble(&scene, &choices);
         check::check(&scene, &toolpath.strokes, &cutting.joints)?;
         let has_marks = !nest.marks.is_empty() || scene.parts.iter().any(|part| !part.kind.marks.is_empty());
-        toolpath.warnings = warnings::gather(&scene, &cutting, &toolpath, has_marks && !machine.marks.enabled);
-        Ok(toolpath.finished(machine, self.units))
+        let warnings = warnings::gather(&scene, &cutting, &toolpath, has_marks && !machine.marks.enabled);
+        toolpath.diagnostics = warnings.iter().map(|text| Diagnostic::new("toolpath", text)).collect();
+        timing::estimate(&mut toolpath, machine);
+        Ok(toolpath.finished(scene.parts.len(), self.units))
     }
 
     fn cutting(&self, scene: &Scene, nest: &Nest) -> Result<Cutting, Error> {
@@ -169,7 +199,23 @@ fn stroke(scene: &Scene, run: &[Choice]) -> Stroke {
         Path::from_segments(first.course(entry).iter().map(|leg| leg.segment), false)
     };
     let part = first.part.map(|part| scene.parts[part].kind.name.clone());
-    Stroke { kind: first.kind, part, approach: Rapid::default(), path, moves, seconds: 0.0 }
+    let role =
+        if first.kind == StrokeKind::Mark { offcut_model::Operation::Mark } else { offcut_model::Operation::Cut };
+    let crate::machine::Parameters { tool, power, air_assist, .. } =
+        scene.machine.parameters_for(role, &Default::default());
+    Stroke {
+        kind: first.kind,
+        part,
+        placement: first.part,
+        tool: tool.number,
+        width: tool.diameter,
+        power,
+        air_assist,
+        approach: Rapid::default(),
+        path,
+        moves,
+        seconds: 0.0,
+    }
 }
 
 /// Adds `next` to the line `last` if it runs straight on, so that the wheel does not pause at a crossing.

@@ -45,7 +45,11 @@ pub(crate) fn plan(ends: &[(Point, Point)], pieces: &[&[Point]], table: Bounds) 
     let rapid = |(time, &(from, to)): (usize, &(Point, Point))| {
         let detour =
             blocked[time].then(|| loose.detour(from, to, time, effort.clamp(RAPID_EFFORT.0, RAPID_EFFORT.1))).flatten();
-        Rapid { lifted: blocked[time] && detour.is_none(), points: detour.unwrap_or(vec![from, to]), seconds: 0.0 }
+        Rapid {
+            lifted: blocked[time] && detour.is_none(),
+            points: detour.unwrap_or(vec![from, to]),
+            ..Rapid::default()
+        }
     };
     ends.par_iter().enumerate().map(rapid).collect()
 }

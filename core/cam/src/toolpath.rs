@@ -3,11 +3,7 @@
 use std::iter::Sum;
 
 use offcut_geometry::{Path, Point, Segment, Units};
-
-use crate::{Machine, Process};
-
-/// In seconds.
-const MINUTE: f64 = 60.0;
+use offcut_model::Diagnostic;
 
 /// The motion of the tool over one sheet, in the layout's coordinates.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,8 +17,12 @@ pub struct Toolpath {
     pub home: Rapid,
     /// Its lengths and time.
     pub totals: Totals,
+    /// The lengths and time of each placement, by its index. A rapid counts for the part that it leads to. Scores, the
+    /// offcut's cut and the way home belong to no part.
+    pub part_totals: Vec<Totals>,
     /// What the operator should know, a line each.
     pub warnings: Vec<String>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
 /// What the tool does between coming on and going off.
@@ -33,6 +33,16 @@ pub struct Stroke {
     pub kind: StrokeKind,
     /// The name of the part that it belongs to, if any.
     pub part: Option<String>,
+    /// The index of that part's placement.
+    pub placement: Option<usize>,
+    /// The number of the router's tool; 1 on a machine that lists none.
+    pub tool: u32,
+    /// The kerf, or the tool's diameter.
+    pub width: f64,
+    /// The beam's power or the spindle's speed, as the S word.
+    pub power: f64,
+    /// Whether air blows.
+    pub air_assist: bool,
     /// How the tool gets to its start.
     pub approach: Rapid,
     /// Its course from above, leads included, and once however many passes it takes. Always open.
@@ -55,10 +65,46 @@ pub enum StrokeKind {
     SmallHole,
     /// Cuts an outline, or a stretch of it.
     Outline,
-    /// Cuts along an open line of a drawing, with no offset.
+    /// Cuts along an open line, with no offset.
     Slit,
     /// Scores lines.
     Score,
+    /// Engraves one scan line of a filled shape.
+    Fill,
+    /// Clears some of a pocket, or finishes its wall.
+    Pocket,
+    /// Drills or bores a round hole.
+    Drill,
+    /// Parts the offcut from the rest of the sheet.
+    Offcut,
+}
+
+impl StrokeKind {
+    /// Whether it only marks the surface.
+    pub fn is_engraving(self) -> bool {
+        matches!(self, Self::Mark | Self::Fill)
+    }
+
+    /// Whether it removes material to a depth of its own.
+    pub fn is_blind(self) -> bool {
+        matches!(self, Self::Pocket | Self::Drill)
+    }
+
+    /// A word or two for a legend.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Mark => "mark",
+            Self::Hole => "hole",
+            Self::SmallHole => "small hole",
+            Self::Outline => "outline",
+            Self::Slit => "slit",
+            Self::Score => "score",
+            Self::Fill => "fill",
+            Self::Pocket => "pocket",
+            Self::Drill => "drilling",
+            Self::Offcut => "offcut",
+        }
+    }
 }
 
 /// A move with the tool off or up.
@@ -69,6 +115,8 @@ pub struct Rapid {
     pub points: Vec<Point>,
     /// Whether it crosses a loose piece, as no way round was found.
     pub lifted: bool,
+    /// If set, it joins two scan lines: it is made at this feed, with the beam on at no power.
+    pub feed: Option<f64>,
     /// How long it takes.
     pub seconds: f64,
 }
@@ -105,6 +153,10 @@ pub enum Role {
     Overcut,
     /// Away from the contour.
     LeadOut,
+    /// From one lap of a pocket to the next.
+    Link,
+    /// Straight up out of a drilled hole, at rapid speed.
+    Retract,
 }
 
 /// The lengths and time of one toolpath, or the sum of several.
@@ -119,7 +171,7 @@ pub struct Totals {
     pub travel: f64,
     /// How often a cut starts.
     pub pierces: usize,
-    /// The time at the programmed speeds, with no allowance for acceleration.
+    /// The time at the programmed speeds and the machine's acceleration.
     pub seconds: f64,
 }
 
@@ -134,47 +186,55 @@ impl Toolpath {
         self.strokes.iter().map(|stroke| &stroke.approach).chain([&self.home])
     }
 
-    /// This toolpath, planned in millimetres, in `units` and with its times and totals.
-    pub(crate) fn finished(mut self, machine: &Machine, units: Units) -> Self {
-        let (scale, mut totals) = (units.millimetres().recip(), Totals::default());
-        for stroke in &mut self.strokes {
-            stroke.seconds = stroke.duration(machine);
-            let length = scale * stroke.moves.iter().map(|step| step.segment.length()).sum::<f64>();
-            if stroke.kind == StrokeKind::Mark {
-                totals.marked += length;
-            } else {
-                totals.cut += length;
-                totals.pierces += 1;
+    /// The [`warnings`](Self::warnings), each with its code and place.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// This toolpath, which was planned and timed in millimetres, in `units` and with the totals of its `parts`.
+    pub(crate) fn finished(mut self, parts: usize, units: Units) -> Self {
+        let scale = units.millimetres().recip();
+        self.strokes.iter_mut().for_each(|stroke| stroke.scale(scale));
+        self.home.scale(scale);
+        let mut part_totals = vec![Totals::default(); parts];
+        for stroke in &self.strokes {
+            if let Some(part) = stroke.placement {
+                part_totals[part] = [part_totals[part], stroke.totals()].into_iter().sum();
             }
-            totals.seconds += stroke.seconds;
-            stroke.scale(scale);
         }
-        for rapid in self.strokes.iter_mut().map(|stroke| &mut stroke.approach).chain([&mut self.home]) {
-            rapid.seconds = MINUTE * rapid.length() / machine.rapids.speed;
-            rapid.points.iter_mut().for_each(|point| *point = *point * scale);
-            totals.travel += rapid.length();
-            totals.seconds += rapid.seconds;
-        }
-        Self { units, totals, ..self }
+        let home = Totals { travel: self.home.length(), seconds: self.home.seconds, ..Totals::default() };
+        let totals = self.strokes.iter().map(Stroke::totals).chain([home]).sum();
+        let warnings = self.diagnostics.iter().map(ToString::to_string).collect();
+        Self { units, totals, part_totals, warnings, ..self }
     }
 }
 
 impl Stroke {
-    /// The seconds that it takes, while it is in millimetres.
-    fn duration(&self, machine: &Machine) -> f64 {
-        let (mut depth, mut minutes) = (0.0, 0.0);
-        for step in &self.moves {
-            minutes += step.segment.length().hypot(step.depth - depth) / step.feed;
-            depth = step.depth;
-        }
-        if machine.process == Process::Router {
-            minutes += (2.0 * machine.milling.safe_height + depth) / machine.rapids.speed;
-        }
-        MINUTE * minutes + if self.kind == StrokeKind::Mark { 0.0 } else { machine.pierce_delay + machine.pierce_time }
+    /// Where the tool comes on.
+    pub fn start(&self) -> Point {
+        self.moves[0].segment.start
+    }
+
+    /// Where it goes off.
+    pub fn end(&self) -> Point {
+        self.moves[self.moves.len() - 1].segment.end
+    }
+
+    /// Each move, with the depth at which it starts.
+    pub fn moves_with_depths(&self) -> impl Iterator<Item = (&Move, f64)> {
+        self.moves.iter().zip([0.0].into_iter().chain(self.moves.iter().map(|step| step.depth)))
+    }
+
+    /// Its lengths and time, with those of its approach.
+    pub fn totals(&self) -> Totals {
+        let length = self.moves.iter().map(|step| step.segment.length()).sum();
+        let (cut, marked, pierces) = if self.kind.is_engraving() { (0.0, length, 0) } else { (length, 0.0, 1) };
+        Totals { cut, marked, travel: self.approach.length(), pierces, seconds: self.approach.seconds + self.seconds }
     }
 
     fn scale(&mut self, factor: f64) {
-        self.path = self.path.scaled(factor);
+        (self.path, self.width) = (self.path.scaled(factor), self.width * factor);
+        self.approach.scale(factor);
         for Move { segment, depth, feed, .. } in &mut self.moves {
             (segment.start, segment.end) = (segment.start * factor, segment.end * factor);
             (*depth, *feed) = (*depth * factor, *feed * factor);
@@ -186,6 +246,11 @@ impl Rapid {
     /// The distance covered.
     pub fn length(&self) -> f64 {
         self.points.windows(2).map(|pair| pair[0].distance(pair[1])).sum()
+    }
+
+    fn scale(&mut self, factor: f64) {
+        self.points.iter_mut().for_each(|point| *point = *point * factor);
+        self.feed = self.feed.map(|feed| feed * factor);
     }
 }
 

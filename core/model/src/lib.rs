@@ -11,6 +11,7 @@ mod details;
 mod diagnostic;
 mod features;
 mod files;
+mod rates;
 pub mod text;
 
 pub use cancel::Cancel;
@@ -18,6 +19,7 @@ pub use details::{Details, Material, PartDetails, Pin, StockDetails};
 pub use diagnostic::{Diagnostic, Place};
 pub use features::{Colour, Feature, Features, Operation, Style};
 pub use files::Files;
+pub use rates::Rates;
 
 /// Whether `value` is the default, which files leave out.
 pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {

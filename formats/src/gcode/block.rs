@@ -5,7 +5,10 @@ use offcut_geometry::Units;
 
 /// The placeholders, as an error lists them.
 const PLACEHOLDERS: &str = "{units}, {power}, {feed}, {seconds}, {milliseconds}, {percent}, {material}, \
-                            {safe_height} and lengths such as {1.5mm} or {0.06in}";
+                            {safe_height}, {tool}, {program} and lengths such as {1.5mm} or {0.06in}";
+
+/// Program numbers start again after this. Fanuc controls reserve those from 8000.
+const MAX_PROGRAM_NUMBER: usize = 7999;
 
 /// What placeholders stand for.
 #[derive(Clone, Copy)]
@@ -13,16 +16,20 @@ pub(crate) struct Values<'a> {
     pub(crate) machine: &'a Machine,
     /// Of the program.
     pub(crate) units: Units,
-    /// Of the cuts or the marks, whichever are being written.
+    /// Of the stroke that is being written.
     pub(crate) power: f64,
     /// Likewise, in millimetres a minute.
     pub(crate) feed: f64,
+    /// The number of the tool in use.
+    pub(crate) tool: u32,
+    /// The number of the sheet, from 1.
+    pub(crate) sheet: usize,
 }
 
 impl<'a> Values<'a> {
     /// The values for cutting.
     pub(crate) fn new(machine: &'a Machine, units: Units) -> Self {
-        Self { machine, units, power: machine.power, feed: machine.feed }
+        Self { machine, units, power: machine.power, feed: machine.feed, tool: machine.contour_tool().number, sheet: 1 }
     }
 
     /// The lines of `block` that are not blank, with their placeholders filled in.
@@ -67,6 +74,8 @@ impl<'a> Values<'a> {
             "milliseconds" => (machine.pierce_delay * 1000.0).round().to_string(),
             "percent" => machine.small_holes.percent.to_string(),
             "material" => machine.material.unwrap_or(0).to_string(),
+            "tool" => self.tool.to_string(),
+            "program" => format!("{:04}", self.sheet.saturating_sub(1) % MAX_PROGRAM_NUMBER + 1),
             "safe_height" => self.length(machine.milling.safe_height),
             _ => {
                 let in_units = |units: Units| {

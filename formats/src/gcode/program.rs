@@ -1,6 +1,6 @@
 //! The lines of a program, and the controller's state as they leave it.
 
-use offcut_cam::{Comments, Machine, Move};
+use offcut_cam::{Comments, Machine, Move, Role};
 use offcut_geometry::{Point, Segment, Units};
 
 use super::block::{Values, decimal};
@@ -10,16 +10,16 @@ use super::block::{Values, decimal};
 const FLAT_ARC: f64 = 0.001;
 
 /// An arc of a larger radius, in millimetres, is written as lines: GRBL computes in single precision.
-const LARGEST_RADIUS: f64 = 5000.0;
+const MAX_RADIUS: f64 = 5000.0;
 
 /// An arc of a smaller radius, in millimetres, is written as lines: its rounded centre would not fit its ends.
-const SMALLEST_RADIUS: f64 = 0.02;
+const MIN_RADIUS: f64 = 0.02;
 
 /// How far, in millimetres, such lines may stray from their arc.
 const CHORD_TOLERANCE: f64 = 0.002;
 
 /// N words start again after this, the most that old controllers take.
-const LAST_LINE_NUMBER: u32 = 99_999;
+const MAX_LINE_NUMBER: u32 = 99_999;
 
 /// A program being written. Toolpaths come in their own units; everything else comes in millimetres.
 pub(super) struct Program<'a> {
@@ -37,10 +37,10 @@ pub(super) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub(super) fn new(machine: &'a Machine, toolpath_units: Units) -> Self {
+    pub(super) fn new(machine: &'a Machine, toolpath_units: Units, sheet: usize) -> Self {
         Self {
             text: String::new(),
-            values: Values::new(machine, machine.code.units.unwrap_or(toolpath_units)),
+            values: Values { sheet, ..Values::new(machine, machine.code.units.unwrap_or(toolpath_units)) },
             scale: toolpath_units.millimetres(),
             line_number: 0,
             position: Point::ZERO,
@@ -56,6 +56,11 @@ impl<'a> Program<'a> {
     /// Sets what `{power}` and `{feed}` stand for.
     pub(super) fn use_settings(&mut self, power: f64, feed: f64) {
         self.values = Values { power, feed, ..self.values };
+    }
+
+    /// Sets what `{tool}` stands for.
+    pub(super) fn use_tool(&mut self, tool: u32) {
+        self.values.tool = tool;
     }
 
     /// `millimetres` in the program's units, for a comment.
@@ -104,7 +109,18 @@ impl<'a> Program<'a> {
         self.feed_line("G1 Z0.0".to_owned(), feed);
     }
 
+    /// Moves straight to `point` with the beam at `power`.
+    pub(super) fn scan_to(&mut self, point: Point, feed: f64, power: f64) {
+        self.position = self.rounded(point * self.scale);
+        let words = format!("G1 X{} Y{} S{power}", decimal(self.position.x), decimal(self.position.y));
+        self.feed_line(words, feed * self.scale);
+    }
+
     pub(super) fn cut(&mut self, step: &Move) {
+        if step.role == Role::Retract {
+            self.height = -step.depth * self.scale;
+            return self.rapid_to_height(self.height);
+        }
         let Segment { start, end, bulge } = step.segment;
         let segment = Segment { start: start * self.scale, end: end * self.scale, bulge };
         let (from, to) = (self.height, -step.depth * self.scale);
@@ -121,7 +137,7 @@ impl<'a> Program<'a> {
         let Some(arc) = segment.arc().filter(|_| sagitta >= FLAT_ARC) else {
             return vec![Segment::line(segment.start, segment.end)];
         };
-        if !self.values.machine.code.arcs || !(SMALLEST_RADIUS..=LARGEST_RADIUS).contains(&arc.radius) {
+        if !self.values.machine.code.arcs || !(MIN_RADIUS..=MAX_RADIUS).contains(&arc.radius) {
             let points: Vec<Point> = segment.flatten(CHORD_TOLERANCE).chain([segment.end]).collect();
             points.windows(2).map(|pair| Segment::line(pair[0], pair[1])).collect()
         } else if segment.bulge.abs() > 1.0 + 1e-9 {
@@ -166,7 +182,7 @@ impl<'a> Program<'a> {
 
     fn line(&mut self, line: &str) {
         if self.values.machine.code.line_numbers && !line.starts_with(['%', 'O', 'o', '(', ';']) {
-            self.line_number = self.line_number % LAST_LINE_NUMBER + 1;
+            self.line_number = self.line_number % MAX_LINE_NUMBER + 1;
             self.text.extend(["N", &self.line_number.to_string(), " "]);
         }
         self.text.extend([line, "\n"]);

@@ -51,8 +51,8 @@ fn run_on_grbl(program: &str) -> f64 {
             match (letter, number) {
                 ('G', "0" | "1" | "2" | "3") => motion = Some(number),
                 ('G', "20") => scale = 25.4,
-                ('G', "4" | "17" | "21" | "40" | "49" | "54" | "80" | "90" | "94") | ('M', "2") => {}
-                ('M', "3" | "5") => is_on = number == "3",
+                ('G', "4" | "17" | "21" | "40" | "49" | "54" | "80" | "90" | "94") | ('M', "0" | "2" | "8" | "9") => {}
+                ('M', "3" | "4" | "5") => is_on = number != "5",
                 ('X' | 'Y' | 'Z' | 'I' | 'J' | 'F' | 'S' | 'P', _) => {
                     assert!(values.insert(letter, number.parse::<f64>().unwrap() * scale).is_none(), "{line}");
                 }
@@ -133,7 +133,7 @@ fn qtplasmac_gets_its_material_scribe_and_hole_codes_and_no_z() {
 #[test]
 fn a_laser_marks_at_its_own_power_and_dwells_lit() {
     let program = program("grbl-laser", "pierce_delay=0.25 power=900");
-    assert_has(&program, &["M3 S200", "F2000.0", "M5", "M3 S900", "G1 F600.0", "G4 P0.25", "M5"]);
+    assert_has(&program, &["M4 S200", "F2000.0", "M5", "M8", "M3 S900", "G1 F600.0", "G4 P0.25", "M5", "M9"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// A controller's language. Each block is any number of lines, with placeholders such as `{power}`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Dialect {
     /// The program's units, if not the layout's.
@@ -21,12 +22,26 @@ pub struct Dialect {
     pub arcs: bool,
     /// Whether moves carry F words; if not, a block must set the feed.
     pub feed_words: bool,
+    /// Whether an S word on a move sets a beam's power without a stop. Scan lines are then joined by moves at S0.
+    pub power_words: bool,
+    /// How a router changes tools.
+    pub tool_change: ToolChange,
     /// Before everything, even the first comment.
     pub opening: String,
     /// Sets the modes.
     pub header: String,
     /// After the header, if the machine names a material.
     pub material: String,
+    /// Has the controller load a tool, and apply its length offset.
+    pub load_tool: String,
+    /// In place of that, once, on a router that lists no tools.
+    pub single_tool: String,
+    /// Waits for the operator to change the tool.
+    pub pause: String,
+    /// Turns the air on.
+    pub air_on: String,
+    /// Turns it off.
+    pub air_off: String,
     /// Before the first mark.
     pub marks_begin: String,
     /// Starts a mark.
@@ -73,4 +88,19 @@ pub enum Comments {
     Semicolon,
     /// Not at all.
     None,
+}
+
+/// How a router changes tools.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ToolChange {
+    /// The program stops, and the operator changes the tool.
+    #[default]
+    Pause,
+    /// The controller changes it, by the block [`Dialect::load_tool`].
+    #[serde(alias = "M6")]
+    M6,
+    /// Each tool has a program of its own.
+    Files,
 }

@@ -1,0 +1,71 @@
+//! A router's table of tools.
+
+use serde::{Deserialize, Serialize};
+
+use super::Machine;
+
+/// One of a router's tools. A setting that it leaves out is the machine's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Tool {
+    /// Its T word, which is also the H word of its length offset.
+    pub number: u32,
+    /// In millimetres.
+    pub diameter: f64,
+    /// What it can do.
+    pub kind: ToolKind,
+    /// Its cutting speed.
+    pub feed: Option<f64>,
+    /// Its most speed downwards.
+    pub plunge_feed: Option<f64>,
+    /// The spindle's speed.
+    pub power: Option<f64>,
+    /// The most that it takes in one pass, or in one peck if it is a drill.
+    pub pass_depth: Option<f64>,
+}
+
+/// What a tool can do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ToolKind {
+    /// A flat end mill, which cuts sideways and downwards.
+    #[default]
+    Mill,
+    /// A drill, which cuts only downwards.
+    Drill,
+}
+
+impl Tool {
+    /// A tool with the machine's speeds.
+    pub fn new(number: u32, diameter: f64, kind: ToolKind) -> Self {
+        Self { number, diameter, kind, ..Self::default() }
+    }
+
+    pub(crate) fn radius(&self) -> f64 {
+        self.diameter / 2.0
+    }
+}
+
+impl Machine {
+    /// The tool that cuts the contours, whose diameter is the kerf. Without a table of tools it is number 1.
+    pub fn contour_tool(&self) -> Tool {
+        Tool { diameter: self.kerf, ..self.tools.first().copied().unwrap_or(Tool::new(1, 0.0, ToolKind::Mill)) }
+    }
+
+    /// Every tool, the contour tool first.
+    pub fn all_tools(&self) -> impl Iterator<Item = Tool> + Clone + '_ {
+        [self.contour_tool()].into_iter().chain(self.tools.iter().skip(1).copied())
+    }
+
+    /// The tool of this `number`, or the contour tool if there is none.
+    pub fn tool(&self, number: u32) -> Tool {
+        self.all_tools().find(|tool| tool.number == number).unwrap_or(self.contour_tool())
+    }
+
+    /// The most speed at which `tool` sinks.
+    pub fn plunge_feed(&self, tool: &Tool) -> f64 {
+        tool.plunge_feed.unwrap_or(self.milling.plunge_feed)
+    }
+}
