@@ -3,6 +3,9 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use offcut_import::text;
+use offcut_model::{Diagnostic, Files};
+
 /// A known word is suggested for an unknown one if their Jaro-Winkler similarity is above this.
 const LEAST_SIMILARITY: f64 = 0.75;
 
@@ -18,7 +21,7 @@ const SYNONYMS: [(&str, &str); 14] = [
     ("stock", "sheet"),
     ("path", "file"),
     ("price", "cost"),
-    ("grain", "rotations"),
+    ("edging", "banding"),
     ("flip", "mirror"),
     ("width", "size"),
     ("height", "size"),
@@ -74,22 +77,34 @@ impl Error {
 pub(crate) struct Source<'a> {
     pub file: &'a Path,
     pub text: String,
+    /// Whether the file is not Unicode, so that its letters beyond ASCII were guessed.
+    guessed: bool,
 }
 
 impl<'a> Source<'a> {
-    /// Reads `file` in whatever encoding it has.
+    /// Reads `file` from the disk, in whatever encoding it has.
     pub fn read(file: &'a Path) -> Result<Self, Error> {
-        Ok(Self { file, text: offcut_import::text::read(file)? })
+        Self::load(file, &Files::on_disk())
     }
 
-    /// A warning if the file is not Unicode, so that its letters beyond ASCII were guessed.
-    pub fn encoding_warning(&self) -> Option<String> {
-        let line = self.text.lines().position(|line| !line.is_ascii())? + 1;
-        let bytes = std::fs::read(self.file).ok()?;
+    /// Reads `file` in whatever encoding it has.
+    pub fn load(file: &'a Path, files: &Files) -> Result<Self, Error> {
+        let bytes = text::read_bytes(files, file)?;
         // Every UTF-16 or UTF-32 file with a line end or a digit has zero bytes.
-        let unicode = bytes.contains(&0) || str::from_utf8(&bytes).is_ok();
+        let guessed = !bytes.contains(&0) && str::from_utf8(&bytes).is_err();
+        Ok(Self { file, text: text::decode(&bytes).into_owned(), guessed })
+    }
+
+    /// Reads an XML file in the encoding that it declares.
+    pub fn load_xml(file: &'a Path, files: &Files) -> Result<Self, Error> {
+        Ok(Self { file, text: text::read_xml_from(files, file)?, guessed: false })
+    }
+
+    /// A warning if the encoding was guessed.
+    pub fn encoding_warning(&self) -> Option<Diagnostic> {
+        let line = self.text.lines().position(|line| !line.is_ascii()).filter(|_| self.guessed)? + 1;
         let advice = "the file is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8";
-        (!unicode).then(|| format!("{}:{line}: {advice}", self.file.display()))
+        Some(Diagnostic::new("encoding-guessed", advice).in_file(self.file).at_line(line))
     }
 
     /// An error at a byte offset into the text.

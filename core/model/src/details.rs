@@ -6,7 +6,7 @@ use offcut_geometry::{Pose, Units};
 use serde::{Deserialize, Serialize};
 
 use crate::text::figure;
-use crate::{Features, is_default};
+use crate::{Banding, Features, GrainAxis, GrainRule, Rates, Trim, is_default};
 
 /// Thicknesses are the same if they differ by less than this fraction, so that 1/4 in is 6.35 mm but not 6.3 mm.
 const THICKNESS_TOLERANCE: f64 = 1e-3;
@@ -56,6 +56,11 @@ impl Material {
         self.name.iter().cloned().chain(thickness).collect::<Vec<_>>().join(" ")
     }
 
+    /// This material, with the name or the thickness of `fallback` where its own is unknown.
+    pub fn or(&self, fallback: &Self) -> Self {
+        Self::new(self.name.clone().or_else(|| fallback.name.clone()), self.thickness.or(fallback.thickness))
+    }
+
     /// The material with its thickness in other units.
     pub fn scaled(&self, factor: f64) -> Self {
         Self { thickness: self.thickness.map(|thickness| thickness * factor), ..self.clone() }
@@ -93,12 +98,29 @@ pub struct PartDetails {
     /// Its styles, slits, fills, pockets and drillings.
     #[serde(skip_serializing_if = "is_default")]
     pub features: Features,
+    /// The side that follows the grain of the stock. The part's rotations in the job allow for it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub grain: Option<GrainAxis>,
+    /// When that applies.
+    #[serde(skip_serializing_if = "is_default")]
+    pub grain_rule: GrainRule,
+    /// Its edge bands.
+    #[serde(skip_serializing_if = "is_default")]
+    pub banding: Banding,
+    /// Whether it may be mirrored, if that was said of this part and not of the whole job.
+    #[serde(skip_serializing_if = "is_default")]
+    pub mirror: Option<bool>,
 }
 
 impl PartDetails {
     /// The details with every length multiplied by `factor`.
     pub fn scaled(&self, factor: f64) -> Self {
-        Self { material: self.material.scaled(factor), features: self.features.scaled(factor), ..self.clone() }
+        Self {
+            material: self.material.scaled(factor),
+            features: self.features.scaled(factor),
+            banding: self.banding.scaled(factor),
+            ..self.clone()
+        }
     }
 }
 
@@ -113,6 +135,72 @@ pub struct StockDetails {
     /// Its id in the rack, if it came from one.
     #[serde(skip_serializing_if = "is_default")]
     pub rack_id: Option<i64>,
+    /// Which way its grain runs, if the user said. Otherwise any grain is taken to run along x.
+    #[serde(skip_serializing_if = "is_default")]
+    pub grain: Option<GrainAxis>,
+    /// What comes off the edges of a rectangular sheet. The stock's shape in the job is what is left.
+    #[serde(skip_serializing_if = "is_default")]
+    pub trim: Trim,
+}
+
+impl StockDetails {
+    /// The details with every length multiplied by `factor`.
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self { material: self.material.scaled(factor), trim: self.trim.scaled(factor), ..self.clone() }
+    }
+}
+
+/// The prices and cutting settings of a material. Lengths are in the job's units.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct MaterialDetails {
+    /// The parts that these are for, matched as by [`Material::serves`].
+    #[serde(skip_serializing_if = "is_default")]
+    pub material: Material,
+    /// In kg/m³.
+    #[serde(skip_serializing_if = "is_default")]
+    pub density: Option<f64>,
+    /// The price of stock that has no cost of its own.
+    #[serde(skip_serializing_if = "is_default")]
+    pub per_kg: Option<f64>,
+    /// What cutting it costs, in place of the machine's rates.
+    #[serde(skip_serializing_if = "is_default")]
+    pub rates: Rates,
+    /// A built-in machine's name or the path of a machine file, in place of the job's.
+    #[serde(skip_serializing_if = "is_default")]
+    pub machine: Option<String>,
+    /// In place of the job's kerf.
+    #[serde(skip_serializing_if = "is_default")]
+    pub kerf: Option<f64>,
+    /// In place of the job's spacing.
+    #[serde(skip_serializing_if = "is_default")]
+    pub spacing: Option<f64>,
+    /// In place of the job's margin.
+    #[serde(skip_serializing_if = "is_default")]
+    pub margin: Option<f64>,
+}
+
+impl MaterialDetails {
+    /// The details with every length multiplied by `factor`.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let [kerf, spacing, margin] = [self.kerf, self.spacing, self.margin].map(|length| Some(length? * factor));
+        Self { material: self.material.scaled(factor), kerf, spacing, margin, ..self.clone() }
+    }
+
+    /// These details, with those of `fallback` where one is absent.
+    fn or(self, fallback: &Self) -> Self {
+        Self {
+            material: self.material,
+            density: self.density.or(fallback.density),
+            per_kg: self.per_kg.or(fallback.per_kg),
+            rates: self.rates.or(fallback.rates),
+            machine: self.machine.or_else(|| fallback.machine.clone()),
+            kerf: self.kerf.or(fallback.kerf),
+            spacing: self.spacing.or(fallback.spacing),
+            margin: self.margin.or(fallback.margin),
+        }
+    }
 }
 
 /// A copy of a part that stays where the user put it. It counts towards the part's quantity.
@@ -150,6 +238,12 @@ pub struct Details {
     /// The placements that nesting must keep.
     #[serde(skip_serializing_if = "is_default")]
     pub pins: Vec<Pin>,
+    /// Prices and settings by material; see [`of_material`](Self::of_material).
+    #[serde(skip_serializing_if = "is_default")]
+    pub materials: Vec<MaterialDetails>,
+    /// The currency of all costs, as it is printed.
+    #[serde(skip_serializing_if = "is_default")]
+    pub currency: Option<String>,
 }
 
 impl Details {
@@ -181,6 +275,29 @@ impl Details {
             parts: parts.iter().map(|&index| self.part(index).clone()).collect(),
             stocks: stocks.iter().map(|&index| self.stock(index).clone()).collect(),
             pins: self.pins.iter().filter_map(moved).collect(),
+            materials: self.materials.clone(),
+            currency: self.currency.clone(),
+        }
+    }
+
+    /// The prices and settings for parts of `material`. Each comes from the closest entry that has it: one with
+    /// the name and the thickness, then the name, then the thickness, then neither.
+    pub fn of_material(&self, material: &Material) -> MaterialDetails {
+        let mut entries: Vec<_> = self.materials.iter().filter(|entry| entry.material.serves(material)).collect();
+        entries.sort_by_key(|entry| (entry.material.name.is_none(), entry.material.thickness.is_none()));
+        let own = MaterialDetails { material: material.clone(), ..MaterialDetails::default() };
+        entries.into_iter().fold(own, MaterialDetails::or)
+    }
+
+    /// The details with every length multiplied by `factor`.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let pin = |pin: &Pin| Pin { pose: pin.pose.orientation.at(pin.pose.position * factor), ..*pin };
+        Self {
+            parts: self.parts.iter().map(|part| part.scaled(factor)).collect(),
+            stocks: self.stocks.iter().map(|stock| stock.scaled(factor)).collect(),
+            pins: self.pins.iter().map(pin).collect(),
+            materials: self.materials.iter().map(|material| material.scaled(factor)).collect(),
+            currency: self.currency.clone(),
         }
     }
 }

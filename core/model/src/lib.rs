@@ -11,14 +11,17 @@ mod details;
 mod diagnostic;
 mod features;
 mod files;
+pub mod length;
+mod panels;
 mod rates;
 pub mod text;
 
 pub use cancel::Cancel;
-pub use details::{Details, Material, PartDetails, Pin, StockDetails};
+pub use details::{Details, Material, MaterialDetails, PartDetails, Pin, StockDetails};
 pub use diagnostic::{Diagnostic, Place};
 pub use features::{Colour, Feature, Features, Operation, Style};
 pub use files::Files;
+pub use panels::{Band, Banding, Edge, GrainAxis, GrainRule, Trim};
 pub use rates::Rates;
 
 /// Whether `value` is the default, which files leave out.

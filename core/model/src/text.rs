@@ -7,9 +7,19 @@ const SIGNIFICANT_DIGITS: f64 = 7.0;
 /// wrong letters in a short word.
 const MIN_SIMILARITY: f64 = 0.8;
 
+/// The items that [`listed`] shows.
+const MAX_LISTED: usize = 10;
+
 /// "1 sheet", "2 sheets".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "a, b, c", or the first ten and "and 5 more".
+pub fn listed(items: &[impl ToString]) -> String {
+    let shown: Vec<String> = items.iter().take(MAX_LISTED).map(ToString::to_string).collect();
+    let more = items.len() - shown.len();
+    shown.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
 }
 
 /// `value` to about seven digits, without trailing zeros.

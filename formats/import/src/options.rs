@@ -1,8 +1,7 @@
 //! What the user may say about how drawings are read.
 
-use std::str::FromStr;
-
 use encoding_rs::Encoding;
+pub use offcut_model::length::Unit;
 
 use crate::Error;
 
@@ -69,48 +68,6 @@ impl Options {
 
     pub(crate) fn legacy_encoding(&self) -> Option<&'static Encoding> {
         Encoding::for_label(self.encoding.as_ref()?.as_bytes())
-    }
-}
-
-/// A unit of length. It parses from its symbol or its name.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Unit {
-    symbol: &'static str,
-    millimetres: f64,
-}
-
-impl Unit {
-    /// The millimetre.
-    pub const MILLIMETRE: Self = Self { symbol: "mm", millimetres: 1.0 };
-    /// The inch.
-    pub const INCH: Self = Self { symbol: "in", millimetres: 25.4 };
-
-    /// The millimetres in one unit.
-    pub fn millimetres(self) -> f64 {
-        self.millimetres
-    }
-
-    /// Its short name, such as `mm`.
-    pub fn symbol(self) -> &'static str {
-        self.symbol
-    }
-}
-
-impl FromStr for Unit {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let (symbol, millimetres) = match name.trim().to_lowercase().as_str() {
-            "mm" | "мм" | "millimetre" | "millimetres" | "millimeter" | "millimeters" => ("mm", 1.0),
-            "cm" | "см" | "centimetre" | "centimetres" | "centimeter" | "centimeters" => ("cm", 10.0),
-            "m" | "metre" | "metres" | "meter" | "meters" => ("m", 1000.0),
-            "in" | "inch" | "inches" | "zoll" | "\"" | "''" | "″" | "”" => ("in", 25.4),
-            "ft" | "foot" | "feet" | "'" | "′" | "’" => ("ft", 304.8),
-            "pt" | "point" | "points" => ("pt", 25.4 / 72.0),
-            "px" | "pixel" | "pixels" => ("px", 25.4 / 96.0),
-            _ => return Err(format!("{name:?} is not a unit; use mm, cm, m, in, ft, pt or px")),
-        };
-        Ok(Self { symbol, millimetres })
     }
 }
 

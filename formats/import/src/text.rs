@@ -114,7 +114,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
 }
 
 /// The content of a file of at most [`limits::FILE_BYTES`].
-pub(crate) fn read_bytes(files: &Files, path: &Path) -> Result<Vec<u8>, Error> {
+pub fn read_bytes(files: &Files, path: &Path) -> Result<Vec<u8>, Error> {
     let unreadable = |cause| Error::Unreadable { file: path.into(), cause };
     let file = files.open(path).map_err(unreadable)?;
     let stated = files.size(path).map_err(unreadable)?;

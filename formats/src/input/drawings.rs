@@ -2,59 +2,73 @@
 
 use std::path::{Path, PathBuf};
 
-use offcut_core::{Job, Part, Rotations, Supply};
+use offcut_core::{Part, Rotations};
 use offcut_geometry::Shape;
-use offcut_import::{Grain, Options, Turns};
+use offcut_import::{Grain, Imported, ImportedNest, Settings as ImportSettings, Trouble, Turns};
+use offcut_model::{Diagnostic, GrainAxis, PartDetails};
 
-use super::{Input, Overrides};
+use super::{Input, Settings};
 use crate::Error;
 
 /// A job of all the parts in `paths`.
-pub(super) fn read(paths: &[PathBuf], overrides: &Overrides) -> Result<Input, Error> {
-    let mut input = Input::new(Job::new(Supply::Sheets(Vec::new()), Vec::new()));
-    input.job.units = overrides.units.unwrap_or_default();
+pub(super) fn read(paths: &[PathBuf], settings: &Settings) -> Result<Input, Error> {
+    let overrides = &settings.overrides;
+    let mut input = Input::empty(overrides.units.unwrap_or_default());
     let rotations = overrides.rotations.clone().unwrap_or_default();
-    input.job.parts = input.read_parts(paths, &overrides.import, &rotations)?;
-    for part in &mut input.job.parts {
+    let import = settings.import_over(ImportSettings::default());
+    for (mut part, details) in input.read_parts(paths, import, &rotations, &PartDetails::default())? {
         part.quantity = part.quantity.saturating_mul(overrides.quantity.unwrap_or(1));
-        part.mirror = overrides.mirror;
+        part.mirror = details.mirror.unwrap_or(overrides.mirror);
+        input.job.parts.push(part);
+        input.details.parts.push(details);
     }
-    input.finish(overrides, |invalid| Error::Usage(invalid.message))
+    Ok(input)
 }
 
 impl Input {
-    /// The parts in `paths`, in the job's units, with those of `rotations` that their grain allows.
+    /// The parts in `paths`, in the job's units. `stated` is what their table in a job file says of them.
     pub(super) fn read_parts(
         &mut self,
         paths: &[PathBuf],
-        options: &Options,
+        mut import: ImportSettings,
         rotations: &Rotations,
-    ) -> Result<Vec<Part>, Error> {
-        let turns = match rotations {
+        stated: &PartDetails,
+    ) -> Result<Vec<(Part, PartDetails)>, Error> {
+        let has_grain = stated.grain.is_some_and(|grain| grain != GrainAxis::None);
+        import.options.turns = match rotations {
+            // A copy that is drawn at another angle has its grain another way.
+            _ if has_grain || stated.banding.bands().next().is_some() => Turns::None,
             Rotations::Any => Turns::Any,
             Rotations::Only(angles) => Turns::preserving(angles),
         };
-        let drawing = offcut_import::read_all(paths, &Options { turns, ..options.clone() })?;
+        let Imported { drawing, details, diagnostics, .. } = offcut_import::load(paths, &import)?;
         self.files.extend_from_slice(paths);
-        self.warnings.extend(drawing.warnings);
-        self.warnings.extend(drawing.troubles.iter().map(|trouble| format!("{trouble}; what it touches is left out")));
-        let part = |drawn: offcut_import::Part| {
-            let rotations = along_grain(rotations, drawn.grain).ok_or_else(|| {
-                Error::Usage(format!("part {:?}: none of the rotations allowed follows its grain", drawn.name))
-            })?;
-            let mut part =
-                Part { marks: drawn.marks, quantity: drawn.quantity, rotations, ..Part::new(drawn.name, drawn.shape) };
-            scale(&mut part, self.job.units.millimetres().recip());
-            Ok(part)
+        diagnostics.into_iter().for_each(|diagnostic| self.warn(diagnostic));
+        for mut trouble in drawing.troubles.iter().map(Trouble::diagnostic) {
+            trouble.message += "; what it touches is left out";
+            self.warn(trouble);
+        }
+        let factor = self.job.units.millimetres().recip();
+        let part = |(drawn, mut details): (offcut_import::Part, PartDetails)| {
+            details.grain = match drawn.grain {
+                Grain::Free => None,
+                Grain::AlongX => Some(GrainAxis::X),
+                Grain::AlongY => Some(GrainAxis::Y),
+            };
+            let (marks, quantity, rotations) = (drawn.marks, drawn.quantity, rotations.clone());
+            let mut part = Part { marks, quantity, rotations, ..Part::new(drawn.name, drawn.shape) };
+            scale(&mut part, factor);
+            (part, details.scaled(factor))
         };
-        drawing.parts.into_iter().map(part).collect()
+        Ok(drawing.parts.into_iter().zip(details).map(part).collect())
     }
 
     /// The one piece of stock in `file`, where it is drawn, in the job's units.
-    pub(super) fn read_stock(&mut self, file: &Path, options: &Options) -> Result<Shape, Error> {
-        let nest = offcut_import::read_in_place(file, options)?;
+    pub(super) fn read_stock(&mut self, file: &Path, mut import: ImportSettings) -> Result<Shape, Error> {
+        import.guess = false;
+        let ImportedNest { nest, diagnostics, .. } = offcut_import::load_in_place(file, &import)?;
         self.files.push(file.into());
-        self.warnings.extend(nest.warnings);
+        diagnostics.into_iter().for_each(|diagnostic| self.warn(diagnostic));
         // A flaw that is skipped would be taken for sound material, so no option lets troubles pass here.
         if let Some(trouble) = nest.troubles.first() {
             return Err(Error::Usage(format!("{trouble}; a drawing of stock must have closed contours only")));
@@ -66,8 +80,9 @@ impl Input {
         };
         let bounds = shape.bounds();
         if bounds.min.length() > bounds.diagonal() {
-            let (file, x, y) = (file.display(), bounds.min.x, bounds.min.y);
-            self.warnings.push(format!("{file}: the stock is drawn at ({x:.1}, {y:.1}) mm, and is cut there too"));
+            let message =
+                format!("the stock is drawn at ({:.1}, {:.1}) mm, and is cut there too", bounds.min.x, bounds.min.y);
+            self.warn(Diagnostic::new("stock-off-origin", message).in_file(file));
         }
         Ok(shape.scaled(self.job.units.millimetres().recip()))
     }
@@ -77,14 +92,4 @@ impl Input {
 pub(super) fn scale(part: &mut Part, factor: f64) {
     part.shape = part.shape.scaled(factor);
     part.marks.iter_mut().for_each(|mark| mark.path = mark.path.scaled(factor));
-}
-
-fn along_grain(rotations: &Rotations, grain: Grain) -> Option<Rotations> {
-    let angles = match grain {
-        Grain::Free => return Some(rotations.clone()),
-        Grain::AlongX => [0.0, 180.0],
-        Grain::AlongY => [90.0, 270.0],
-    };
-    let allowed: Vec<f64> = angles.into_iter().filter(|&angle| rotations.allows(angle)).collect();
-    (!allowed.is_empty()).then_some(Rotations::Only(allowed))
 }

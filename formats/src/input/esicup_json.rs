@@ -4,11 +4,12 @@ use std::path::Path;
 
 use offcut_core::{Job, Part, Rotations, Stock, Supply};
 use offcut_geometry::{Bounds, Point, Polygon, Shape, Vertex, boolean};
+use offcut_model::Diagnostic;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::values::Written;
-use super::{Input, Overrides, contour, finish_instance};
+use super::{Input, Settings, contour, instance_input};
 use crate::Error;
 use crate::error::Source;
 
@@ -94,8 +95,8 @@ impl Bin {
     }
 }
 
-pub(super) fn read(file: &Path, overrides: &Overrides) -> Result<Input, Error> {
-    let instance: Instance = Source::read(file)?.json()?;
+pub(super) fn read(file: &Path, settings: &Settings) -> Result<Input, Error> {
+    let instance: Instance = Source::load(file, &settings.files)?.json()?;
     let Some(items) = instance.items else {
         let cause = match instance.sheets {
             Some(_) => "this is a layout, not a job; `offcut verify`, `offcut cut` and --start take one",
@@ -117,7 +118,9 @@ pub(super) fn read(file: &Path, overrides: &Overrides) -> Result<Input, Error> {
         None => Supply::Sheets(instance.bins.iter().map(Bin::stock).collect()),
     };
     let zoned = instance.bins.iter().any(|bin| !bin.zones.is_empty());
-    let warning = zoned.then(|| format!("{}: no part is placed on a quality zone of any grade", file.display()));
-    let job = Job::new(supply, items.into_iter().zip(0..).map(part).collect());
-    finish_instance(job, warning.into_iter().collect(), file, overrides)
+    let mut input = instance_input(Job::new(supply, items.into_iter().zip(0..).map(part).collect()), settings);
+    if zoned {
+        input.warn(Diagnostic::new("quality-zone", "no part is placed on a quality zone of any grade").in_file(file));
+    }
+    Ok(input)
 }

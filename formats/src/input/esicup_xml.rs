@@ -8,12 +8,12 @@ use offcut_core::{Job, Part, Rotations, Stock, Supply};
 use offcut_geometry::{Point, Polygon, Shape, Vertex, boolean};
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::{Input, Overrides, contour, finish_instance};
+use super::{Input, Settings, contour, instance_input};
 use crate::Error;
 use crate::error::Source;
 
-pub(super) fn read(file: &Path, overrides: &Overrides) -> Result<Input, Error> {
-    let source = Source { file, text: offcut_import::text::read_xml(file)? };
+pub(super) fn read(file: &Path, settings: &Settings) -> Result<Input, Error> {
+    let source = Source::load_xml(file, &settings.files)?;
     let start = source.text.len() - source.text.trim_start().len();
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     let document =
@@ -34,7 +34,7 @@ pub(super) fn read(file: &Path, overrides: &Overrides) -> Result<Input, Error> {
         }
         _ => Supply::Sheets(stocks),
     };
-    finish_instance(Job::new(supply, parts), Vec::new(), file, overrides)
+    Ok(instance_input(Job::new(supply, parts), settings))
 }
 
 /// The elements of one name anywhere under `node`.

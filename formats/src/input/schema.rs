@@ -1,33 +1,172 @@
 //! The keys of a job file.
 
+use std::collections::BTreeMap;
+use std::fmt;
+
 use offcut_core::{Objective, Rotations};
 use offcut_geometry::{Units, Vertex};
-use offcut_import::{Options, Role, Rule, Selector};
+use offcut_import::{Options, Role, Rule, Selector, Settings as ImportSettings};
+use offcut_model::{Band, GrainAxis, Rates};
 use serde::Deserialize;
+use serde::de::value::SeqAccessDeserializer;
+use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use toml::Spanned;
 
-use super::values::{Flexible, Written};
-use super::{Length, Size};
+use super::values::{Amount, Flexible, Written};
+use super::{Length, Size, Trims};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a job")]
 pub(super) struct JobTable {
     pub units: Option<Written<Units>>,
     pub objective: Option<Spanned<Objective>>,
-    pub spacing: Option<Spanned<Written<Length>>>,
-    pub margin: Option<Spanned<Written<Length>>>,
+    pub spacing: Option<Distance>,
+    pub margin: Option<Distance>,
     pub guillotine: Option<bool>,
     pub stages: Option<Spanned<Written<u32>>>,
     pub rotations: Option<Written<Rotations>>,
     pub mirror: Option<bool>,
     pub machine: Option<String>,
-    pub kerf: Option<Spanned<Written<Length>>>,
+    pub kerf: Option<Distance>,
+    pub rack: Option<String>,
+    /// A name for the parts that have none, or the `[[material]]` tables.
+    pub material: Option<MaterialKey>,
+    pub thickness: Option<Distance>,
+    pub density: Option<Written<Amount>>,
+    pub currency: Option<Written<String>>,
+    pub rates: Option<RatesTable>,
+    pub trim: Option<Written<Trims>>,
+    pub sheet_grain: Option<Written<GrainAxis>>,
+    pub deduct_banding: Option<bool>,
+    pub mark_names: Option<bool>,
+    pub mark_height: Option<Distance>,
     pub import: Option<Spanned<ImportTable>>,
     pub strip: Option<Spanned<StripTable>>,
     #[serde(default)]
     pub sheet: Vec<Spanned<SheetTable>>,
     #[serde(default)]
     pub part: Vec<Spanned<PartTable>>,
+    #[serde(default)]
+    pub band: Vec<BandTable>,
+    #[serde(default)]
+    pub pin: Vec<Spanned<PinTable>>,
+}
+
+/// A length that must not be negative, with its place for the error.
+pub(super) type Distance = Spanned<Written<Length>>;
+
+pub(super) enum MaterialKey {
+    Name(String),
+    Tables(Vec<Spanned<MaterialTable>>),
+}
+
+// An untagged enum would lose the places and the messages of the tables' errors.
+impl<'de> Deserialize<'de> for MaterialKey {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Either;
+        impl<'de> Visitor<'de> for Either {
+            type Value = MaterialKey;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                formatter.write_str("a name in quotes, or [[material]] tables with double brackets")
+            }
+
+            fn visit_str<E: de::Error>(self, text: &str) -> Result<MaterialKey, E> {
+                String::from_text(text).map(MaterialKey::Name).map_err(E::custom)
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, tables: A) -> Result<MaterialKey, A::Error> {
+                Vec::deserialize(SeqAccessDeserializer::new(tables)).map(MaterialKey::Tables)
+            }
+        }
+        deserializer.deserialize_any(Either)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a [[material]] table")]
+pub(super) struct MaterialTable {
+    pub name: Option<Written<String>>,
+    pub thickness: Option<Distance>,
+    pub density: Option<Written<Amount>>,
+    pub per_kg: Option<Written<Amount>>,
+    pub rates: Option<RatesTable>,
+    pub machine: Option<String>,
+    pub kerf: Option<Distance>,
+    pub spacing: Option<Distance>,
+    pub margin: Option<Distance>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a [rates] table")]
+pub(super) struct RatesTable {
+    per_hour: Option<Written<Amount>>,
+    #[serde(alias = "per_meter")]
+    per_metre: Option<Written<Amount>>,
+    per_pierce: Option<Written<Amount>>,
+    per_part: Option<Written<Amount>>,
+    markup: Option<Written<Amount>>,
+}
+
+impl RatesTable {
+    pub fn rates(&self) -> Rates {
+        let mut rates = Rates::default();
+        rates.per_hour = amount(&self.per_hour);
+        rates.per_metre = amount(&self.per_metre);
+        rates.per_pierce = amount(&self.per_pierce);
+        rates.per_part = amount(&self.per_part);
+        rates.markup = amount(&self.markup);
+        rates
+    }
+}
+
+pub(super) fn amount(written: &Option<Written<Amount>>) -> Option<f64> {
+    written.as_ref().map(|Written(Amount(amount))| *amount)
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a [[band]] table")]
+pub(super) struct BandTable {
+    pub name: Written<String>,
+    pub thickness: Option<Distance>,
+    #[serde(alias = "per_meter")]
+    pub per_metre: Option<Written<Amount>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a [[pin]] table")]
+pub(super) struct PinTable {
+    pub part: String,
+    pub sheet: Option<Written<u32>>,
+    pub stock: Option<Written<u32>>,
+    pub x: Written<Length>,
+    pub y: Written<Length>,
+    #[serde(default)]
+    pub rotation: f64,
+    #[serde(default)]
+    pub mirror: bool,
+}
+
+/// The bands of a part's four edges, with their thickness in millimetres.
+#[derive(Clone, Debug)]
+pub(super) struct Bands(pub [Option<Band>; 4]);
+
+impl Flexible for Bands {
+    const EXPECTED: &str = "a band's name for all edges, or a table such as { top = \"ABS 1mm\" }";
+    type Item = Written<String>;
+
+    fn from_text(text: &str) -> Result<Self, String> {
+        let band = Band::from_name(&String::from_text(text)?);
+        Ok(Self(std::array::from_fn(|_| Some(band.clone()))))
+    }
+
+    fn from_table(mut entries: BTreeMap<String, Self::Item>) -> Result<Self, String> {
+        let bands = ["bottom", "top", "left", "right"].map(|edge| Some(Band::from_name(&entries.remove(edge)?.0)));
+        match entries.into_keys().next() {
+            Some(key) => Err(format!("{key:?} is not an edge; they are left, right, bottom and top")),
+            None => Ok(Self(bands)),
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -49,6 +188,10 @@ pub(super) struct SheetTable {
     pub holes: Vec<Corners>,
     pub quantity: Option<Written<u32>>,
     pub cost: Option<f64>,
+    pub material: Option<Written<String>>,
+    pub thickness: Option<Distance>,
+    pub grain: Option<Written<GrainAxis>>,
+    pub trim: Option<Written<Trims>>,
     pub import: Option<ImportTable>,
 }
 
@@ -66,6 +209,13 @@ pub(super) struct PartTable {
     pub value: Option<f64>,
     pub rotations: Option<Written<Rotations>>,
     pub mirror: Option<bool>,
+    pub material: Option<Written<String>>,
+    pub thickness: Option<Distance>,
+    pub label: Option<Written<String>>,
+    pub priority: Option<i32>,
+    pub filler: Option<bool>,
+    pub grain: Option<Written<GrainAxis>>,
+    pub banding: Option<Written<Bands>>,
     pub import: Option<ImportTable>,
 }
 
@@ -95,7 +245,8 @@ pub(super) struct ImportTable {
 
 impl ImportTable {
     /// `base` with what this table sets. Its bare lengths are in `units`.
-    pub fn over(&self, base: Options, units: Units) -> Result<Options, String> {
+    pub fn over(&self, mut settings: ImportSettings, units: Units) -> Result<ImportSettings, String> {
+        let base = settings.options;
         let millimetres = |length: &Written<Length>| length.0.in_units(units) * units.millimetres();
         let mut rules = base.rules;
         for (role, layers, colours) in [
@@ -108,7 +259,7 @@ impl ImportTable {
                 rules.push(Rule { selector: Selector::colour(colour)?, role });
             }
         }
-        Ok(Options {
+        settings.options = Options {
             units: self.units.as_deref().map(str::parse).transpose()?.or(base.units),
             dpi: self.dpi.or(base.dpi),
             encoding: self.encoding.clone().or(base.encoding),
@@ -118,7 +269,8 @@ impl ImportTable {
             skip_troubles: self.skip_troubles.unwrap_or(base.skip_troubles),
             rules,
             ..base
-        })
+        };
+        Ok(settings)
     }
 }
 

@@ -1,103 +1,21 @@
-//! Lengths, sizes and lists of angles, as people write them in flags and job files.
+//! Values as people write them in flags and job files.
 
+use std::collections::BTreeMap;
 use std::fmt;
-use std::str::FromStr;
 
 use offcut_core::Rotations;
 use offcut_geometry::Units;
-use offcut_import::Unit;
-use serde::de::value::SeqAccessDeserializer;
-use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
-
-use crate::number::rounded;
-
-/// A length such as `3`, `3mm`, `0.25in` or `1 1/2"`. Without a unit it is in the job's.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Length {
-    value: f64,
-    unit: Option<Unit>,
-}
-
-impl Length {
-    /// The length in `units`.
-    pub fn in_units(self, units: Units) -> f64 {
-        match self.unit {
-            Some(unit) if unit.symbol() != units.symbol() => {
-                // Dropping the last digits makes 8 ft exactly 96 in, and 48 in exactly 1219.2 mm.
-                rounded(self.value * unit.millimetres() / units.millimetres(), 10)
-            }
-            _ => self.value,
-        }
-    }
-
-    /// The unit that was given with it.
-    pub fn unit(self) -> Option<Unit> {
-        self.unit
-    }
-}
-
-impl From<f64> for Length {
-    fn from(value: f64) -> Self {
-        Self { value, unit: None }
-    }
-}
-
-impl FromStr for Length {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let text = text.trim();
-        let digits = text.trim_end_matches(|character: char| !character.is_ascii_digit() && character != '.');
-        let hint = if text.contains(',') { "; decimals take a point" } else { "" };
-        let value = number(digits).ok_or_else(|| format!("{text:?} is not a length such as 3, 3mm or 1/8in{hint}"))?;
-        let unit = Some(&text[digits.len()..]).filter(|unit| !unit.is_empty()).map(str::parse).transpose()?;
-        Ok(Self { value, unit })
-    }
-}
-
-/// A finite decimal, fraction or mixed number.
-fn number(text: &str) -> Option<f64> {
-    let count = |text: &str| text.parse::<u32>().ok().map(f64::from);
-    let value = match text.split_once('/') {
-        None => text.parse().ok()?,
-        Some((above, below)) => {
-            let (whole, above) = above.split_once([' ', '-']).unwrap_or(("0", above));
-            count(whole)? + count(above.trim_start())? / count(below)?
-        }
-    };
-    Some(value).filter(|value| value.is_finite())
-}
-
-/// The extent in x and in y, such as `2500x1250` or `48x96in`. A unit given once holds for both.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Size {
-    /// Along x.
-    pub width: Length,
-    /// Along y.
-    pub height: Length,
-}
-
-impl FromStr for Size {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        // The unit px has an x too, so every separator is tried.
-        let sides = |(at, mark): (usize, &str)| text[..at].parse().ok().zip(text[at + mark.len()..].parse().ok());
-        let (width, height): (Length, Length) = (text.match_indices(['x', 'X', '×', '*']).take(2).find_map(sides))
-            .ok_or_else(|| format!("{text:?} is not a size such as 2500x1250 or 48x96in"))?;
-        Ok(Self {
-            width: Length { unit: width.unit.or(height.unit), ..width },
-            height: Length { unit: height.unit.or(width.unit), ..height },
-        })
-    }
-}
+use offcut_model::GrainAxis;
+use offcut_model::length::{Length, Notation, Size, Unit};
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 /// Reads `any`, or degrees between commas, such as `0,90`.
 pub fn parse_rotations(text: &str) -> Result<Rotations, String> {
     if text.trim().eq_ignore_ascii_case("any") {
         return Ok(Rotations::Any);
     }
-    let angles: Option<Vec<f64>> = text.split(',').map(|angle| number(angle.trim())).collect();
+    let angles: Option<Vec<f64>> = text.split(',').map(|angle| Notation::Plain.read(angle.trim())).collect();
     angles.map(Rotations::Only).ok_or_else(|| format!("{text:?} is neither \"any\" nor degrees such as 0,90"))
 }
 
@@ -123,6 +41,10 @@ pub(super) trait Flexible: Sized {
 
     fn from_list(_items: Vec<Self::Item>) -> Option<Self> {
         None
+    }
+
+    fn from_table(_entries: BTreeMap<String, Self::Item>) -> Result<Self, String> {
+        Err(format!("expected {}, not a table", Self::EXPECTED))
     }
 }
 
@@ -164,6 +86,10 @@ impl<'de, T: Flexible> Visitor<'de> for Reader<T> {
     fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<T, A::Error> {
         let items = Vec::deserialize(SeqAccessDeserializer::new(items))?;
         T::from_list(items).ok_or_else(|| de::Error::custom(format!("expected {}", T::EXPECTED)))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<T, A::Error> {
+        T::from_table(BTreeMap::deserialize(MapAccessDeserializer::new(entries))?).map_err(de::Error::custom)
     }
 }
 
@@ -230,31 +156,43 @@ impl Flexible for u32 {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+impl Flexible for GrainAxis {
+    const EXPECTED: &str = "\"x\", \"y\" or \"none\"";
+    type Item = f64;
 
-    #[test]
-    fn lengths_take_units_and_fractions() {
-        let cases =
-            [("3", 3.0), (" 2.5 CM", 25.0), ("1/8in", 3.175), ("1 1/2\"", 38.1), ("1-1/2in", 38.1), ("1e3", 1e3)];
-        for (text, millimetres) in cases {
-            let length: Length = text.parse().unwrap();
-            assert!((length.in_units(Units::Millimetres) - millimetres).abs() < 1e-12, "{text}");
-        }
-        assert_eq!("0.1in".parse::<Length>().unwrap().in_units(Units::Inches), 0.1);
-        for text in ["", "mm", "1,5", "1/0", "-1/2", "nan", "inf", "1e999", "3 furlongs", "4'6\""] {
-            assert!(text.parse::<Length>().is_err(), "{text}");
-        }
+    fn from_text(text: &str) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+/// A name, which may look like a number, as the alloy 5052 does.
+impl Flexible for String {
+    const EXPECTED: &str = "a name in quotes";
+    type Item = f64;
+
+    fn from_text(text: &str) -> Result<Self, String> {
+        Some(text.trim().to_owned()).filter(|name| !name.is_empty()).ok_or_else(|| "this name is empty".into())
     }
 
-    #[test]
-    fn a_unit_given_once_holds_for_both_sides() {
-        for text in ["48x96in", "48in X 96", "4'×8'", "4ft*96in", "4608px x 9216px"] {
-            let Size { width, height } = text.parse().unwrap();
-            assert!((width.in_units(Units::Inches) - 48.0).abs() < 1e-9, "{text}");
-            assert!((height.in_units(Units::Inches) - 96.0).abs() < 1e-9, "{text}");
-        }
-        assert!("1000".parse::<Size>().is_err() && "1x2x3".parse::<Size>().is_err());
+    fn from_number(number: f64) -> Option<Self> {
+        (number.fract() == 0.0).then(|| number.to_string())
+    }
+}
+
+/// A price, a rate or a density.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Amount(pub f64);
+
+impl Flexible for Amount {
+    const EXPECTED: &str = "a number from 0 to 1e12";
+    type Item = f64;
+
+    fn from_text(text: &str) -> Result<Self, String> {
+        let amount = text.trim().parse().ok().and_then(Self::from_number);
+        amount.ok_or_else(|| format!("expected {}, not {text:?}", Self::EXPECTED))
+    }
+
+    fn from_number(number: f64) -> Option<Self> {
+        (0.0..=1e12).contains(&number).then_some(Self(number))
     }
 }
