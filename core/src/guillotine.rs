@@ -9,6 +9,7 @@ use offcut_geometry::{Bounds, Point};
 use offcut_plugin::Sheet;
 
 use crate::Job;
+use crate::layout::PartBounds;
 
 /// The coordinate that is constant along a cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,12 +90,13 @@ impl CutTree {
     /// The cuts between the bounding boxes of a sheet's parts, by the job's kerf and limit on stages.
     /// Every placement must name a part of the job.
     pub fn of_sheet(job: &Job, sheet: &Sheet) -> Result<Self, Uncuttable> {
-        let boxes: Vec<Bounds> = sheet
-            .placements
-            .iter()
-            .map(|placement| job.parts[placement.part].shape.transformed(placement.pose).bounds())
-            .collect();
-        let tree = Self::of_boxes(&boxes, job.spacing - job.rounding_error())?;
+        let mut part_bounds = PartBounds::new(job);
+        Self::by_rules(job, &sheet.placements.iter().map(|placement| part_bounds.of(placement)).collect::<Vec<_>>())
+    }
+
+    /// The cuts between `boxes`, by the job's kerf and limit on stages.
+    pub(crate) fn by_rules(job: &Job, boxes: &[Bounds]) -> Result<Self, Uncuttable> {
+        let tree = Self::of_boxes(boxes, job.spacing - job.rounding_error())?;
         match job.guillotine.and_then(|rule| rule.stages) {
             Some(allowed) if tree.stages() > allowed => {
                 Err(Uncuttable::TooManyStages { needed: tree.stages(), allowed })

@@ -1,9 +1,8 @@
 //! A nested job.
 
-use std::collections::HashMap;
-
 use offcut_geometry::{Bounds, Shape};
 use offcut_plugin::{Placement, Sheet};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{Job, Supply};
@@ -64,12 +63,12 @@ impl Layout {
 pub(crate) struct PartBounds<'a> {
     job: &'a Job,
     /// By part, the bits of the angle, and mirroring.
-    known: HashMap<(usize, u64, bool), Bounds>,
+    known: FxHashMap<(usize, u64, bool), Bounds>,
 }
 
 impl<'a> PartBounds<'a> {
     pub fn new(job: &'a Job) -> Self {
-        Self { job, known: HashMap::new() }
+        Self { job, known: FxHashMap::default() }
     }
 
     /// The box around one placed part.

@@ -1,12 +1,16 @@
 //! From a job on true curves to the problem on polygons that solvers see.
 
 mod fit;
+mod holes;
 #[cfg(test)]
 mod tests;
 
 use offcut_geometry::{Bounds, Orientation, Point, Polygon, Shape, offset};
 use offcut_plugin::{self as plugin, Placement, Problem, Sheet, Solution};
+use rayon::prelude::*;
 
+use self::fit::{FitTest, Verdict};
+use self::holes::SmallestPart;
 use crate::{Job, Part, Supply};
 
 /// How far a polygon may stand off the true curve, in millimetres, for shapes of ordinary size.
@@ -40,37 +44,46 @@ impl Prepared {
     /// A solver's answer with the job's part indices. An index that the problem does not have becomes one that
     /// the job does not have, for the verifier to refuse.
     pub fn to_job(&self, solution: &Solution) -> Solution {
-        renumbered(solution, |part| Some(self.job_part(part).unwrap_or(usize::MAX)))
+        self.renumber_for_job(solution.clone())
+    }
+
+    /// [`Self::to_job`] without a copy.
+    pub(crate) fn renumber_for_job(&self, mut solution: Solution) -> Solution {
+        for placement in solution.sheets.iter_mut().flat_map(|sheet| &mut sheet.placements) {
+            placement.part = self.job_part(placement.part).unwrap_or(usize::MAX);
+        }
+        solution
     }
 
     /// A layout of the job with the problem's part indices, less the parts that the problem leaves out.
     pub fn to_problem(&self, solution: &Solution) -> Solution {
-        renumbered(solution, |part| self.job_parts.binary_search(&part).ok())
+        let placement = |placement: &Placement| {
+            Some(Placement { part: self.job_parts.binary_search(&placement.part).ok()?, ..*placement })
+        };
+        let sheet = |sheet: &Sheet| Sheet {
+            stock: sheet.stock,
+            placements: sheet.placements.iter().filter_map(placement).collect(),
+        };
+        Solution { sheets: solution.sheets.iter().map(sheet).collect() }
     }
 }
 
 /// Turns a valid job into polygons that contain the true parts and lie within the true stock. Parts that fit
-/// nowhere, and those of which none are wanted, are left out.
+/// nowhere, and those of which none are wanted, are left out. So are a part's holes that no part fits, if it has many.
 pub fn prepare(job: &Job) -> Prepared {
     let slack = SLACK_FRACTION * job.rounding_error();
     let stocks = stocks(job);
-    let (mut parts, mut job_parts, mut misfits) = (Vec::new(), Vec::new(), Vec::new());
-    let mut tolerance: f64 = 0.0;
-    for (index, part) in job.parts.iter().enumerate().filter(|(_, part)| part.quantity > 0) {
-        let own_tolerance = tolerance_for(job, &part.shape, 0.0);
-        let polygon = offset::outside(&part.shape, 0.0, own_tolerance);
-        let polygon = match fit::judge(part, &polygon, &stocks, own_tolerance, slack) {
-            fit::Verdict::Fits => polygon,
-            fit::Verdict::FitsOnlyTurnedBy(degrees) => touching_when_turned(&part.shape, degrees, own_tolerance),
-            fit::Verdict::Unplaceable => {
-                misfits.push(index);
-                continue;
+    let (fit_test, smallest) = (FitTest::new(&stocks, slack), SmallestPart::of(job));
+    let wanted = job.parts.par_iter().enumerate().filter(|(_, part)| part.quantity > 0);
+    let (misfits, (job_parts, parts)): (Vec<usize>, (Vec<usize>, Vec<plugin::Part>)) =
+        wanted.partition_map(|(index, part)| {
+            match solver_part(job, part, &smallest.fill_holes(&part.shape), &fit_test) {
+                Some(part) => rayon::iter::Either::Right((index, part)),
+                None => rayon::iter::Either::Left(index),
             }
-        };
-        tolerance = tolerance.max(tolerance_for(job, &part.shape, 0.5 * job.spacing));
-        parts.push(solver_part(job, part, polygon));
-        job_parts.push(index);
-    }
+        });
+    let tolerances = job_parts.iter().map(|&index| tolerance_for(job, &job.parts[index].shape, 0.5 * job.spacing));
+    let mut tolerance = tolerances.fold(0.0, f64::max);
     if let Supply::Sheets(sheets) = &job.supply {
         let shaped = sheets.iter().zip(&stocks).filter(|(_, stock)| !stock.rectangle);
         tolerance = shaped.map(|(sheet, _)| tolerance_for(job, &sheet.shape, job.margin)).fold(tolerance, f64::max);
@@ -92,10 +105,17 @@ fn touching_when_turned(shape: &Shape, degrees: f64, tolerance: f64) -> Polygon 
     offset::outside(&turned, 0.0, tolerance).transformed(Orientation::rotated(-degrees).into())
 }
 
-fn solver_part(job: &Job, part: &Part, polygon: Polygon) -> plugin::Part {
-    let padding = 0.5 * job.spacing;
-    let grown = || offset::outside(&part.shape, padding, tolerance_for(job, &part.shape, padding));
-    plugin::Part {
+/// `part` with the given `shape`, unless it fits no stock.
+fn solver_part(job: &Job, part: &Part, shape: &Shape, fit_test: &FitTest) -> Option<plugin::Part> {
+    let (padding, tolerance) = (0.5 * job.spacing, tolerance_for(job, shape, 0.0));
+    let polygon = offset::outside(shape, 0.0, tolerance);
+    let polygon = match fit_test.judge(part, &polygon, tolerance) {
+        Verdict::Fits => polygon,
+        Verdict::FitsOnlyTurnedBy(degrees) => touching_when_turned(shape, degrees, tolerance),
+        Verdict::Unplaceable => return None,
+    };
+    let grown = || offset::outside(shape, padding, tolerance_for(job, shape, padding));
+    Some(plugin::Part {
         name: part.name.clone(),
         padded: if padding > 0.0 { grown() } else { polygon.clone() },
         polygon,
@@ -108,7 +128,7 @@ fn solver_part(job: &Job, part: &Part, polygon: Polygon) -> plugin::Part {
         value: part.value(),
         rotations: part.rotations.clone(),
         mirror: part.mirror,
-    }
+    })
 }
 
 fn stocks(job: &Job) -> Vec<plugin::Stock> {
@@ -137,13 +157,4 @@ fn solver_stock(job: &Job, shape: &Shape, quantity: Option<u32>, cost: f64) -> p
     let nothing = Bounds::of([Point::ZERO]);
     let bounds = usable.iter().map(Polygon::bounds).reduce(Bounds::union).unwrap_or(nothing);
     plugin::Stock { rectangle: plain && !usable.is_empty(), usable, bounds, quantity, cost }
-}
-
-fn renumbered(solution: &Solution, number: impl Fn(usize) -> Option<usize>) -> Solution {
-    let placement = |placement: &Placement| Some(Placement { part: number(placement.part)?, ..*placement });
-    let sheet = |sheet: &Sheet| Sheet {
-        stock: sheet.stock,
-        placements: sheet.placements.iter().filter_map(placement).collect(),
-    };
-    Solution { sheets: solution.sheets.iter().map(sheet).collect() }
 }

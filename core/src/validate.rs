@@ -1,9 +1,11 @@
 //! Checks that a job makes sense, before anything is computed from it.
 
-use std::collections::HashSet;
+use std::f64::consts::{PI, TAU};
 
 use offcut_geometry::{Path, Point, Polygon, Shape, boolean};
 use offcut_plugin::{Objective, Rotations};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 // The names that these limits were first released under.
 #[doc(hidden)]
@@ -31,6 +33,9 @@ const MAX_AMOUNT: f64 = MAX_LENGTH * MAX_LENGTH;
 const FLATTENING: f64 = 1e-5;
 /// The fraction of a shape's diagonal by which a boolean may move an edge, with room to spare.
 const SNAPPING: f64 = 1e-8;
+
+/// A turn below this, in radians, is the rounding error of a smooth joint.
+const NO_TURN: f64 = 1e-9;
 
 /// What a complaint about a job is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,12 +68,14 @@ pub fn validate(job: &Job) -> Result<(), InvalidJob> {
     for (index, stock) in job.stocks().iter().enumerate() {
         check_stock(stock).map_err(|cause| about(Subject::Stock(index), format!("sheet {}: {cause}", index + 1)))?;
     }
-    let mut names = HashSet::new();
-    for (index, part) in job.parts.iter().enumerate() {
-        let distinct = ensure(names.insert(&part.name), "another part has the same name");
-        let checked = distinct.and_then(|()| check_part(part));
-        checked.map_err(|cause| about(Subject::Part(index), format!("part {:?}: {cause}", part.name)))?;
-    }
+    let mut names = FxHashSet::default();
+    let repeated = job.parts.iter().position(|part| !names.insert(&part.name));
+    let fault = job.parts.par_iter().enumerate().find_map_first(|(index, part)| {
+        let distinct = ensure(repeated != Some(index), "another part has the same name");
+        let cause = distinct.and_then(|()| check_part(part)).err()?;
+        Some(about(Subject::Part(index), format!("part {:?}: {cause}", part.name)))
+    });
+    fault.map_or(Ok(()), Err)?;
     check_margin(job).map_err(|cause| about(Subject::Job, cause))
 }
 
@@ -129,7 +136,9 @@ fn check_part(part: &Part) -> Check {
     in_range("value", part.value.unwrap_or(0.0), 0.0, MAX_AMOUNT)?;
     if let Rotations::Only(angles) = &part.rotations {
         ensure(!angles.is_empty(), "rotations is empty; [0] keeps a part as it is drawn")?;
-        ensure(angles.len() <= MAX_ROTATIONS, format!("it has more than {MAX_ROTATIONS} rotations; use \"any\""))?;
+        if angles.len() > MAX_ROTATIONS {
+            return Err(format!("it has more than {MAX_ROTATIONS} rotations; use \"any\""));
+        }
         angles.iter().try_for_each(|&angle| in_range("a rotation", angle, -720.0, 720.0))?;
     }
     part.marks.iter().try_for_each(|mark| check_numbers(&mark.path))?;
@@ -151,7 +160,7 @@ fn check_shape(shape: &Shape) -> Check {
     let frame = bounds.grown(FLATTENING * bounds.diagonal());
     let framed = |hole: &Path| frame.union(hole.bounds()) == frame;
     ensure(shape.holes.iter().all(framed), "a hole is not inside the outline")?;
-    if !covers_once(shape) {
+    if !(shape.holes.is_empty() && is_convex(&shape.outline) || covers_once(shape)) {
         return Err(match self_contact(shape, SNAPPING * bounds.diagonal()) {
             Some(Point { x, y }) => format!("its contours cross at ({x:.4}, {y:.4})"),
             None => "a hole is outside the outline or inside another hole, or a contour winds the wrong way".into(),
@@ -159,6 +168,18 @@ fn check_shape(shape: &Shape) -> Check {
     }
     ensure(shape.area() > SNAPPING * bounds.area(), "it has no area")?;
     ensure(shape.holes.iter().all(|hole| hole.signed_area() < 0.0), "a hole has no area")
+}
+
+/// Whether `path` only ever turns left, through one full turn. It then cannot cross itself, and no boolean is needed.
+fn is_convex(path: &Path) -> bool {
+    let mut total = 0.0;
+    let mut corners = path.segments().zip(path.segments().cycle().skip(1));
+    let turns_left = corners.all(|(segment, next)| {
+        let turn = segment.tangent_at(1.0).angle_to(next.tangent_at(0.0));
+        total += turn + 4.0 * segment.bulge.atan();
+        segment.start != segment.end && segment.bulge >= 0.0 && (-NO_TURN..PI - NO_TURN).contains(&turn)
+    });
+    turns_left && (total - TAU).abs() < 1.0
 }
 
 /// Whether the contours go round each point of the material once and round no other, which is so if the area

@@ -20,9 +20,13 @@ mod body;
 mod clash;
 mod curve;
 mod fault;
+mod separate;
+
+use std::sync::OnceLock;
 
 use offcut_geometry::{Bounds, Point, Pose, Shape};
 use offcut_plugin::{Placement, Sheet};
+use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
@@ -32,9 +36,9 @@ use self::clash::{Placed, clash};
 pub use self::fault::{Fault, Instance};
 use crate::guillotine::CutTree;
 use crate::layout::PartBounds;
-use crate::{Job, Supply};
+use crate::{Job, SheetGroups, Supply};
 
-/// No more clashes than this are looked for on one sheet: a heap of parts has quadratically many.
+/// No more clashes than this are looked for on one sheet: a pile of parts has quadratically many.
 const MAX_CLASHES: usize = 100;
 
 /// How many rounding errors from the origin a part may lie. Farther out, an `f64` is too coarse to check it.
@@ -49,33 +53,36 @@ pub fn verify(job: &Job, sheets: &[Sheet]) -> Vec<Fault> {
 pub struct Verifier<'a> {
     job: &'a Job,
     rounding: f64,
-    parts: Vec<Body>,
+    /// Each is indexed when first needed. Parts whose boxes lie apart never are.
+    parts: Vec<OnceLock<Box<Body>>>,
     /// The world around each kind of sheet.
-    surroundings: Vec<Body>,
+    surroundings: Vec<OnceLock<Body>>,
 }
 
 impl<'a> Verifier<'a> {
-    /// Indexes a job that [`validate`](crate::validate::validate) accepts, in time linear in its vertices.
+    /// A verifier for a job that [`validate`](crate::validate::validate) accepts.
     pub fn new(job: &'a Job) -> Self {
-        let parts = job.parts.iter().map(|part| Body::new(&part.shape)).collect();
-        let surroundings = job.stocks().iter().map(|stock| Body::around(&stock.shape)).collect();
+        let parts = job.parts.iter().map(|_| OnceLock::new()).collect();
+        let surroundings = job.stocks().iter().map(|_| OnceLock::new()).collect();
         Self { job, rounding: job.rounding_error(), parts, surroundings }
     }
 
-    /// The faults of `sheets`; none if they are valid and complete.
+    /// The faults of `sheets`; none if they are valid and complete. Equal sheets are measured once.
     pub fn verify(&self, sheets: &[Sheet]) -> Vec<Fault> {
         let mut faults = self.unusable(sheets);
         if !faults.is_empty() {
             return faults;
         }
-        let mut part_bounds = PartBounds::new(self.job);
-        for (index, sheet) in sheets.iter().enumerate() {
+        let groups = SheetGroups::of(sheets);
+        let check = |part_bounds: &mut PartBounds, group: &Vec<usize>| {
+            let (index, sheet) = (group[0], &sheets[group[0]]);
             let boxes = sheet.placements.iter().map(|placement| part_bounds.of(placement)).collect();
-            let check = SheetCheck { verifier: self, index, sheet, boxes };
-            faults.extend(check.orientations());
-            faults.extend(check.off_stock().take(MAX_CLASHES));
-            faults.extend(check.clashes());
-            faults.extend(check.guillotine());
+            SheetCheck { verifier: self, index, sheet, boxes }.faults()
+        };
+        let by_group: Vec<Vec<Fault>> =
+            groups.groups().par_iter().map_init(|| PartBounds::new(self.job), check).collect();
+        for index in 0..sheets.len() {
+            faults.extend(by_group[groups.group_of(index)].iter().map(|fault| fault.clone().moved_to(index)));
         }
         faults.extend(self.supply(sheets));
         faults.extend(self.quantities(sheets));
@@ -84,9 +91,9 @@ impl<'a> Verifier<'a> {
 
     /// The faults that leave nothing to measure.
     fn unusable(&self, sheets: &[Sheet]) -> Vec<Fault> {
-        let mut faults = Vec::new();
+        let (mut faults, stocks) = (Vec::new(), self.supplies().len());
         for (index, sheet) in sheets.iter().enumerate() {
-            if sheet.stock >= self.supplies().len() {
+            if sheet.stock >= stocks {
                 faults.push(Fault::UnknownStock { sheet: index, stock: sheet.stock });
             }
             for (number, Placement { part, pose }) in sheet.placements.iter().enumerate() {
@@ -111,8 +118,10 @@ impl<'a> Verifier<'a> {
     }
 
     fn supply(&self, sheets: &[Sheet]) -> impl Iterator<Item = Fault> {
-        self.supplies().into_iter().enumerate().filter_map(|(stock, supply)| {
-            let used = sheets.iter().filter(|sheet| sheet.stock == stock).count() as u32;
+        let supplies = self.supplies();
+        let mut used = vec![0; supplies.len()];
+        sheets.iter().for_each(|sheet| used[sheet.stock] += 1);
+        supplies.into_iter().zip(used).enumerate().filter_map(|(stock, (supply, used))| {
             (used > supply).then_some(Fault::StockExceeded { stock, used, supply })
         })
     }
@@ -138,6 +147,11 @@ struct SheetCheck<'a> {
 }
 
 impl SheetCheck<'_> {
+    fn faults(&self) -> Vec<Fault> {
+        let of_single_parts = self.orientations().chain(self.off_stock().take(MAX_CLASHES));
+        of_single_parts.chain(self.clashes()).chain(self.guillotine()).collect()
+    }
+
     fn instance(&self, placement: usize) -> Instance {
         let part = self.verifier.job.parts[self.sheet.placements[placement].part].name.clone();
         Instance { sheet: self.index, placement, part }
@@ -145,7 +159,8 @@ impl SheetCheck<'_> {
 
     fn placed(&self, placement: usize) -> Placed<'_> {
         let Placement { part, pose } = self.sheet.placements[placement];
-        Placed { body: &self.verifier.parts[part], motion: pose.into() }
+        let body = self.verifier.parts[part].get_or_init(|| Box::new(Body::new(&self.verifier.job.parts[part].shape)));
+        Placed { body, motion: pose.into() }
     }
 
     fn orientations(&self) -> impl Iterator<Item = Fault> {
@@ -171,7 +186,9 @@ impl SheetCheck<'_> {
         let frame = frame.grown(rounding - job.margin);
         self.boxes.iter().enumerate().filter_map(move |(number, bounds)| {
             let on_true_edge = || {
-                let world = Placed { body: &surroundings[self.sheet.stock], motion: Pose::default().into() };
+                let stock = self.sheet.stock;
+                let body = surroundings[stock].get_or_init(|| Body::around(&job.stocks()[stock].shape));
+                let world = Placed { body, motion: Pose::default().into() };
                 clash(self.placed(number), world, job.margin, *rounding)
             };
             let outside: Option<Point> = [bounds.min, bounds.max].into_iter().find(|&corner| !frame.contains(corner));
@@ -184,11 +201,17 @@ impl SheetCheck<'_> {
         let Verifier { job, rounding, .. } = self.verifier;
         // Parts whose boxes keep the spacing, within rounding, keep it themselves.
         let reach = self.boxes.iter().map(|bounds| bounds.grown(0.5 * (job.spacing - rounding)));
-        let envelopes: Vec<AABB<[f64; 2]>> =
-            reach.map(|bounds| AABB::from_corners(bounds.min.into(), bounds.max.into())).collect();
-        let entries = envelopes.iter().zip(0..).map(|(&envelope, number)| GeomWithData::new(envelope.into(), number));
+        let mut reach: Vec<(Bounds, usize)> = reach.zip(0..).collect();
+        let mut suspects = Vec::new();
+        separate::drop_isolated(&mut reach, &mut suspects);
+        suspects.sort_unstable_by_key(|&(_, number)| number);
+        let envelopes: Vec<(AABB<[f64; 2]>, usize)> = suspects
+            .into_iter()
+            .map(|(bounds, number)| (AABB::from_corners(bounds.min.into(), bounds.max.into()), number))
+            .collect();
+        let entries = envelopes.iter().map(|&(envelope, number)| GeomWithData::new(envelope.into(), number));
         let tree: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>> = RTree::bulk_load(entries.collect());
-        let pairs = envelopes.iter().enumerate().flat_map(|(first, &envelope)| {
+        let pairs = envelopes.iter().flat_map(|&(envelope, first)| {
             let neighbours = tree.locate_in_envelope_intersecting(envelope).map(|entry| entry.data);
             neighbours.filter(move |&second| first < second).map(move |second| (first, second))
         });
@@ -201,7 +224,7 @@ impl SheetCheck<'_> {
 
     fn guillotine(&self) -> Option<Fault> {
         self.verifier.job.guillotine?;
-        let cause = CutTree::of_sheet(self.verifier.job, self.sheet).err()?;
+        let cause = CutTree::by_rules(self.verifier.job, &self.boxes).err()?;
         Some(Fault::NotGuillotine { sheet: self.index, cause })
     }
 }

@@ -261,3 +261,11 @@ proptest! {
         prop_assert!(clash((&shape, pose), (&shape, nudged(0.5)), 0.0));
     }
 }
+
+#[test]
+fn a_fault_is_named_on_each_of_equal_sheets() {
+    let (job, sheets) = scene(&[(&disc(5.0), at(0.0, 0.0)), (&disc(5.0), at(1.0, 0.0))]);
+    let faults = verify(&job, &[sheets[0].clone(), Sheet::default(), sheets[0].clone()]);
+    let sheet_of = |fault: &Fault| if let Fault::TooClose { first, .. } = fault { Some(first.sheet) } else { None };
+    assert_eq!(faults.iter().filter_map(sheet_of).collect::<Vec<_>>(), [0, 2]);
+}

@@ -28,6 +28,7 @@ pub struct Candidate<'a> {
     pub solver: &'a str,
 }
 
+/// The incumbent, and the layouts that may replace it.
 pub struct BestLayout<'a> {
     job: &'a Job,
     verifier: Verifier<'a>,
@@ -36,7 +37,7 @@ pub struct BestLayout<'a> {
     /// Not verified, and all better than `best`. The best is last.
     waiting: Vec<Candidate<'a>>,
     waiting_placements: usize,
-    /// The latest report, if it is no gain. A plugin's last word is checked even then.
+    /// The latest report, if it is no gain. A plugin's last report is verified even then.
     latest_unverified: Option<Candidate<'a>>,
     last_verified: Instant,
     /// What the latest verification took.
@@ -69,6 +70,16 @@ impl<'a> BestLayout<'a> {
     /// The best layout, verified or not.
     pub fn leader(&self) -> Option<&Candidate<'a>> {
         self.waiting.last().or(self.best())
+    }
+
+    /// Takes a layout that has been verified, and is better than the best.
+    pub fn replace_best(&mut self, candidate: Candidate<'a>) {
+        self.best = Some(candidate);
+    }
+
+    /// The best layout that has been verified, and the failures.
+    pub fn finish(self) -> (Option<Candidate<'a>>, Vec<PluginFailure>) {
+        (self.best, self.failures)
     }
 
     /// Records what a plugin did wrong, unless it has failed already.
@@ -105,7 +116,7 @@ impl<'a> BestLayout<'a> {
         place + 1 == self.waiting.len()
     }
 
-    /// Settles if it has been a while, or if much is waiting.
+    /// Verifies the pending layouts if it has been a while, or if they take much memory.
     pub fn verify_if_due(&mut self) {
         let pause = MIN_PAUSE.max(self.verifying_time * PAUSE_FACTOR);
         if self.waiting_placements > MAX_WAITING || (!self.waiting.is_empty() && self.last_verified.elapsed() > pause) {
@@ -127,16 +138,17 @@ impl<'a> BestLayout<'a> {
         (self.waiting_placements, self.last_verified) = (0, Instant::now());
     }
 
-    /// Settles, and verifies the latest report even if it is no gain.
+    /// Verifies the pending layouts, and the latest report even if it is no gain.
     pub fn verify_pending_and_latest(&mut self) {
         self.verify_pending();
-        let last_word = self.latest_unverified.take();
-        if let Some(word) = last_word.filter(|word| self.best().is_none_or(|best| best.sheets != word.sheets)) {
-            self.passes(&word.sheets, word.solver);
+        let latest = self.latest_unverified.take();
+        if let Some(latest) = latest.filter(|latest| self.best().is_none_or(|best| best.sheets != latest.sheets)) {
+            self.passes(&latest.sheets, latest.solver);
         }
     }
 
-    fn passes(&mut self, sheets: &[Sheet], solver: &str) -> bool {
+    /// Verifies `sheets`, and records a fault as a failure of `solver`.
+    pub fn passes(&mut self, sheets: &[Sheet], solver: &str) -> bool {
         self.fault(sheets)
             .map(|fault| self.record_failure(solver, format!("it reported an invalid layout: {fault}")))
             .is_none()
@@ -173,10 +185,10 @@ mod tests {
             let at = |x| Placement { part: 0, pose: Orientation::default().at(Point::new(x, 0.0)) };
             let names: Vec<String> = (0..reports.len()).map(|index| index.to_string()).collect();
             let mut layouts = BestLayout::new(&job, None);
-            for (&(quarters, settle), name) in reports.iter().zip(&names) {
+            for (&(quarters, verify_now), name) in reports.iter().zip(&names) {
                 let x = if quarters == 0 { f64::NAN } else { f64::from(quarters) / 4.0 };
                 layouts.offer(vec![Sheet { stock: 0, placements: vec![at(0.0), at(x)] }], name);
-                if settle {
+                if verify_now {
                     layouts.verify_pending();
                 }
             }

@@ -1,18 +1,19 @@
 //! Nests a job: chooses the solvers, runs them in turn, and keeps the best valid layout.
 
+mod first;
 mod proofs;
 
 use std::time::{Duration, Instant};
 
-use offcut_plugin::abi::Kind;
+use offcut_plugin::abi::{Kind, Plugin};
 use offcut_plugin::{Bid, Sheet, Solution};
 
 use self::proofs::Proofs;
-use super::best::BestLayout;
+use super::best::{BestLayout, Candidate};
 use super::error::one_line;
 use super::plugins::quick_call_deadline;
 use super::protocol::{Answer, Command, Report};
-use super::worker::{CallError, Limit, Listener, Worker};
+use super::worker::{CallError, GRACE, Limit, Listener, Worker};
 use super::{AUTO, Error, Installed, PluginFailure, Plugins, Request};
 use crate::prepare::{Prepared, prepare};
 use crate::score::{Score, summarise};
@@ -21,6 +22,9 @@ use crate::{Job, Summary};
 
 /// What a solver needs to notice its deadline and return.
 const STOPPING_TIME: Duration = Duration::from_millis(5);
+/// The grace of a bundled solver that has reported nothing, when there is a first layout to fall back on. It is
+/// stuck in a long step, and waiting would only make the command late.
+const SHORT_GRACE: Duration = Duration::from_millis(100);
 /// A first guess at the time to verify one vertex of one copy, until a verification has been timed.
 const VERIFYING_A_VERTEX: Duration = Duration::from_nanos(300);
 /// That guess takes no more than the time left, divided by this.
@@ -72,6 +76,7 @@ impl Plugins {
         progress: &mut dyn FnMut(Progress),
     ) -> Result<Nested, Error> {
         self.check(Kind::Solver, request)?;
+        let began = Instant::now();
         validate(job)?;
         let prepared = prepare(job);
         let mut nesting = Nesting {
@@ -84,14 +89,34 @@ impl Plugins {
             proofs: Proofs::new(job, &prepared, request.plugin != AUTO),
             worker: None,
             solver: "",
+            first: None,
+            verifying_guess: VERIFYING_A_VERTEX.mul_f64(job.vertices_to_place()),
+            setup_time: Duration::ZERO,
+            may_be_late: false,
+            has_reported: false,
+            was_cut_short: false,
             is_done: prepared.problem.parts.is_empty(),
         };
         if let Some(start) = start {
             nesting.begin_with(start)?;
         }
-        let ran = nesting.run_solvers();
+        let has_whole_start = nesting.layouts.best().is_some_and(|start| nesting.proofs.is_whole(&start.score));
+        let first_solver = self.first_solver_for(request);
+        let is_named = first_solver.is_some_and(|plugin| plugin.description().name == request.plugin);
+        let is_needed = !nesting.is_done && !request.interrupt.is_raised() && (is_named || !has_whole_start);
+        if let Some(plugin) = first_solver.filter(|_| is_needed) {
+            nesting.make_first_layout(plugin)?;
+        }
+        nesting.setup_time = began.elapsed();
+        let ran = if is_named { Ok(()) } else { nesting.run_solvers() };
         nesting.worker.take().into_iter().for_each(|worker| self.release(worker));
         ran.map(|()| nesting.finish())
+    }
+
+    /// The first solver, unless a plugin is being tested or a plugin library was asked for by name.
+    fn first_solver_for(&self, request: &Request) -> Option<&Plugin> {
+        let is_bundled = || self.find(Kind::Solver, &request.plugin).is_ok_and(|solver| solver.library.is_none());
+        self.first_solver.as_ref().filter(|_| !request.verify_all && (request.plugin == AUTO || is_bundled()))
     }
 }
 
@@ -106,7 +131,19 @@ struct Nesting<'a, 'p> {
     worker: Option<Worker>,
     /// The name of the one that is running.
     solver: &'a str,
-    /// Whether nothing is left to gain. Later layouts are ignored, so the result does not hang on their timing.
+    /// The first solver's layout, verified.
+    first: Option<Candidate<'a>>,
+    /// The time to verify a solver's layout, until one has been timed.
+    verifying_guess: Duration,
+    /// What it took to prepare the job and make the first layout.
+    setup_time: Duration,
+    /// Whether the running solver may miss its deadline without having failed.
+    may_be_late: bool,
+    /// Whether the running solver has reported a layout.
+    has_reported: bool,
+    /// Whether the search was ended by the clock, an interrupt or a failure, rather than by its own choice.
+    was_cut_short: bool,
+    /// Whether nothing is left to gain. Later layouts are ignored, so the result does not depend on their timing.
     is_done: bool,
 }
 
@@ -126,43 +163,72 @@ impl<'a> Nesting<'a, '_> {
         }
         let solvers = self.choose_solvers()?;
         let mut refusals = Vec::new();
-        for (turn, &(solver, share)) in solvers.iter().enumerate() {
+        for (turn, &(solver, weight)) in solvers.iter().enumerate() {
             let end = self.end_of_search();
-            // Out of time, only the main solver still gets a try, and only if there is nothing to show.
-            let last_hope = turn + 1 == solvers.len() && self.layouts.best().is_none_or(|best| best.score.missing > 0);
-            let is_late = end.is_some_and(|end| Instant::now() >= end);
-            if self.is_done || self.request.interrupt.is_raised() || (is_late && !last_hope) {
+            // Out of time, only the main solver still gets a try, and only if no layout is whole.
+            let lacks_parts = !self.first_is_whole() && self.layouts.best().is_none_or(|best| best.score.missing > 0);
+            let is_last_try = turn + 1 == solvers.len() && lacks_parts;
+            if self.is_done || self.request.interrupt.is_raised() || (self.is_out_of_time() && !is_last_try) {
+                self.was_cut_short |= !self.is_done;
                 continue;
             }
-            // No clock may steer a run with a budget of steps, so there the deadline is not shared out.
-            let shares: f64 = solvers[turn..].iter().map(|&(_, share)| share).sum();
-            let fraction = if self.request.steps.is_some() { 1.0 } else { share / shares };
+            // No clock may steer a run with a budget of steps, so there the deadline is not divided.
+            let weights: f64 = solvers[turn..].iter().map(|&(_, weight)| weight).sum();
+            let fraction = if self.request.steps.is_some() { 1.0 } else { weight / weights };
             let now = Instant::now();
             let deadline = end.map(|end| now + end.saturating_duration_since(now).mul_f64(fraction));
             refusals.extend(self.run_solver(solver, deadline)?.map(|reason| refusal(solver, &reason)));
         }
-        if refusals.len() == solvers.len() && !solvers.is_empty() && self.layouts.best().is_none() {
+        if refusals.len() == solvers.len()
+            && !solvers.is_empty()
+            && self.layouts.best().is_none()
+            && !self.can_do_without_search()
+        {
             return Err(Error::Usage(refusals.join("; ")));
         }
         refusals.iter().for_each(|refusal| (self.progress)(Progress::Note(refusal)));
         Ok(())
     }
 
-    /// The solvers to run, in order, with their shares of the time.
+    /// Whether it is too late to begin a solver. Passing it the problem and verifying its layout take about as long
+    /// as the setup did, so with a whole first layout that much time must be left.
+    fn is_out_of_time(&self) -> bool {
+        let needs_setup = self.first_is_whole() && self.request.steps.is_none();
+        let needed = if needs_setup { self.setup_time } else { Duration::ZERO };
+        self.end_of_search().is_some_and(|end| Instant::now() + needed >= end)
+    }
+
+    fn can_do_without_search(&self) -> bool {
+        self.request.plugin == AUTO && self.first.is_some()
+    }
+
+    /// The solvers to run, in order, with the weights by which they divide the time.
     fn choose_solvers(&mut self) -> Result<Vec<(&'a Installed, f64)>, Error> {
         let (plugins, request) = (self.plugins, self.request);
         let asked: Vec<&Installed> = if request.plugin == AUTO {
             let broken = plugins.rejected().iter().filter(|rejected| rejected.is_plugin);
             self.layouts.failures.extend(broken.map(|rejected| rejected.failure()));
-            plugins.of_kind(Kind::Solver).collect()
+            let first = self.first.as_ref().map(|first| first.solver);
+            let is_first = |solver: &Installed| solver.library.is_none() && Some(solver.name()) == first;
+            plugins.of_kind(Kind::Solver).filter(|solver| !is_first(solver)).collect()
         } else {
             vec![plugins.find(Kind::Solver, &request.plugin)?]
         };
         let (mut bidders, mut able, mut refusals) = (Vec::new(), Vec::new(), Vec::new());
         for solver in asked {
+            if request.plugin == AUTO && self.first_is_whole() && self.is_out_of_time() {
+                self.was_cut_short = true;
+                return Ok(Vec::new());
+            }
+            if request.plugin == AUTO && solver.library.is_some() {
+                self.proofs.distrust(solver.name());
+            }
             self.ensure_worker()?;
-            match self.call(solver, Command::Bid(solver.address()), Some(quick_call_deadline(request.deadline))) {
-                Ok(Some(Answer::Bid(Bid::Share(share)))) => bidders.push((solver, share)),
+            // The time of a bid includes passing the problem, which is long for a large job.
+            let limit = quick_call_deadline(request.deadline) + self.setup_time;
+            let limit = if self.is_backed_up(solver) { self.end_of_search() } else { Some(limit) };
+            match self.call(solver, Command::Bid(solver.address()), limit) {
+                Ok(Some(Answer::Bid(Bid::Share(weight)))) => bidders.push((solver, weight)),
                 Ok(Some(Answer::Bid(Bid::Able))) => able.push((solver, 1.0)),
                 Ok(Some(Answer::Bid(Bid::Refuse(reason)))) | Err(reason) => refusals.push(refusal(solver, &reason)),
                 Ok(_) => {}
@@ -171,7 +237,12 @@ impl<'a> Nesting<'a, '_> {
         if bidders.is_empty() {
             bidders.extend(able.first());
         }
-        if bidders.is_empty() && self.layouts.failures.is_empty() && !request.interrupt.is_raised() {
+        self.was_cut_short |= request.interrupt.is_raised();
+        if bidders.is_empty()
+            && self.layouts.failures.is_empty()
+            && !self.was_cut_short
+            && !self.can_do_without_search()
+        {
             return Err(Error::Usage(if refusals.is_empty() {
                 "there is no solver".into()
             } else {
@@ -193,11 +264,22 @@ impl<'a> Nesting<'a, '_> {
         (self.progress)(Progress::Solver(solver.name()));
         self.ensure_worker()?;
         let start = self.layouts.best().map(|best| self.prepared.to_problem(&Solution { sheets: best.sheets.clone() }));
+        let began = Instant::now();
         let ended = self.call(solver, Command::Solve(solver.run(self.request, deadline)?, start), deadline);
+        // A solver that plans its time returns somewhat early, so half of the time counts as all of it.
+        let plans_time = self.request.steps.is_none();
+        let used_up =
+            deadline.map(|end| if plans_time { began + end.saturating_duration_since(began) / 2 } else { end });
+        self.was_cut_short |= self.request.interrupt.is_raised() || used_up.is_some_and(|then| Instant::now() >= then);
         self.layouts.verify_pending_and_latest();
         self.proofs.drop_refuted(&mut self.layouts);
         self.check_if_done();
         Ok(ended.err())
+    }
+
+    /// Whether `solver` is a bundled one with a first layout to fall back on.
+    fn is_backed_up(&self, solver: &Installed) -> bool {
+        solver.library.is_none() && self.first.is_some()
     }
 
     /// Starts a worker and gives it the problem, unless that is done or the run is interrupted.
@@ -216,7 +298,7 @@ impl<'a> Nesting<'a, '_> {
         command: Command,
         deadline: Option<Instant>,
     ) -> Result<Option<Answer>, String> {
-        self.solver = solver.name();
+        (self.solver, self.may_be_late, self.has_reported) = (solver.name(), self.is_backed_up(solver), false);
         let interrupt = &self.request.interrupt;
         let Some(mut worker) = self.worker.take() else { return Ok(None) };
         let ended = worker.call(command, Limit { deadline, interrupt }, self);
@@ -224,12 +306,13 @@ impl<'a> Nesting<'a, '_> {
         match ended {
             Ok(answer) => return Ok(Some(answer)),
             Err(CallError::Unsuitable(reason)) => return Err(reason),
-            // It was still within its own time when the host stopped it.
-            Err(CallError::Hung) if self.is_done => {}
+            // It was still within its own time when the host stopped it, or its lateness does no harm.
+            Err(CallError::Hung) if self.is_done || self.may_be_late || self.meets_own_proof() => {}
             // A signal to the whole process group can kill the worker.
             Err(CallError::Crashed(_)) if interrupt.is_raised() && self.layouts.leader().is_none() => {}
             Err(error) => self.layouts.record_failure(solver.name(), error),
         }
+        self.was_cut_short = true;
         Ok(None)
     }
 
@@ -240,7 +323,7 @@ impl<'a> Nesting<'a, '_> {
         let verifying = if self.layouts.best().is_some() {
             self.layouts.verifying_time
         } else {
-            VERIFYING_A_VERTEX.mul_f64(self.job.vertices_to_place()).min(left / VERIFYING_DIVISOR)
+            self.verifying_guess.min(left / VERIFYING_DIVISOR).max(self.layouts.verifying_time)
         };
         Some(now + left.saturating_sub(STOPPING_TIME + verifying))
     }
@@ -248,6 +331,7 @@ impl<'a> Nesting<'a, '_> {
     fn take_layout(&mut self, sheets: Vec<Sheet>) {
         if self.layouts.offer(sheets, self.solver)
             && let Some(leader) = self.layouts.leader()
+            && self.first.as_ref().is_none_or(|first| !first.score.is_better_than(&leader.score))
         {
             (self.progress)(Progress::Layout(&leader.sheets, leader.score));
         }
@@ -258,24 +342,28 @@ impl<'a> Nesting<'a, '_> {
     }
 
     fn check_if_done(&mut self) {
-        if !self.is_done && self.layouts.leader().is_some_and(|leader| self.proofs.is_unbeatable(&leader.score)) {
+        if !self.is_done && self.layouts.leader().is_some_and(|leader| self.proofs.is_unbeatable(&leader.score, None)) {
             self.layouts.verify_pending();
             self.proofs.drop_refuted(&mut self.layouts);
-            self.is_done = self.layouts.best().is_some_and(|best| self.proofs.is_unbeatable(&best.score));
+            self.is_done = self.layouts.best().is_some_and(|best| self.proofs.is_unbeatable(&best.score, None));
         }
     }
 
-    fn finish(self) -> Nested {
-        let (sheets, solver) = match self.layouts.best() {
-            Some(best) => (best.sheets.clone(), best.solver),
-            None => (Vec::new(), self.request.plugin.as_str()),
-        };
+    /// Whether the running solver has nothing left to gain, if its own proof is right.
+    fn meets_own_proof(&self) -> bool {
+        self.layouts.leader().is_some_and(|leader| self.proofs.is_unbeatable(&leader.score, Some(self.solver)))
+    }
+
+    fn finish(mut self) -> Nested {
+        self.fall_back_on_first();
+        let (best, failures) = self.layouts.finish();
+        let (sheets, solver) = best.map_or((Vec::new(), &*self.request.plugin), |best| (best.sheets, best.solver));
         Nested {
             summary: summarise(self.job, &sheets, solver, self.proofs.for_summary()),
             sheets,
             misfits: self.prepared.misfits.clone(),
             infeasible: self.proofs.infeasible().map(str::to_owned),
-            failures: self.layouts.failures,
+            failures,
         }
     }
 }
@@ -283,7 +371,10 @@ impl<'a> Nesting<'a, '_> {
 impl Listener for Nesting<'_, '_> {
     fn on_report(&mut self, report: Report) {
         match report {
-            Report::Layout(solution) if !self.is_done => self.take_layout(self.prepared.to_job(&solution).sheets),
+            Report::Layout(solution) if !self.is_done => {
+                self.has_reported = true;
+                self.take_layout(self.prepared.renumber_for_job(solution).sheets);
+            }
             Report::Proof(proof) => {
                 self.proofs.add(self.solver, proof);
                 self.check_if_done();
@@ -298,7 +389,11 @@ impl Listener for Nesting<'_, '_> {
         self.layouts.verify_if_due();
         // Verifying may have turned out slower than was guessed when the solver got its deadline.
         let is_due = |deadline| Instant::now() + self.layouts.verifying_time >= deadline;
-        self.is_done || self.request.deadline.is_some_and(is_due)
+        self.is_done || self.meets_own_proof() || self.request.deadline.is_some_and(is_due)
+    }
+
+    fn grace(&self) -> Duration {
+        if self.may_be_late && !self.has_reported && self.first_is_whole() { SHORT_GRACE } else { GRACE }
     }
 }
 

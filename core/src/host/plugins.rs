@@ -69,6 +69,7 @@ impl Rejected {
 /// The solvers and sequencers that are installed, and the workers that run them.
 pub struct Plugins {
     bundled: Vec<Entry>,
+    pub(super) first_solver: Option<Plugin>,
     launcher: Launcher,
     installed: Vec<Installed>,
     rejected: Vec<Rejected>,
@@ -91,7 +92,7 @@ impl Plugins {
 
     fn new(bundled: &[Entry], launcher: Launcher) -> Self {
         let (installed, rejected, idle) = Default::default();
-        let mut plugins = Self { bundled: bundled.to_vec(), launcher, installed, rejected, idle };
+        let mut plugins = Self { bundled: bundled.to_vec(), first_solver: None, launcher, installed, rejected, idle };
         for &entry in bundled {
             plugins.admit(None, Plugin::open(entry).map(|plugin| plugin.description().clone()));
         }
@@ -114,6 +115,17 @@ impl Plugins {
             }
         }
         Ok(())
+    }
+
+    /// Names the bundled solver that gives each job its first layout, or with `None` or an unknown name, no solver.
+    ///
+    /// That solver must be quick on any job: it runs in this process before the search, and is left to finish even
+    /// past the deadline. Its layout is the result if no search beats it in time. A bundled solver that misses its
+    /// deadline is then no failure. Neither holds for a plugin library that is asked for by name.
+    pub fn set_first_solver(&mut self, name: Option<&str>) {
+        let mut bundled = self.bundled.iter().filter_map(|&entry| Plugin::open(entry).ok());
+        let is_named = |about: &Description| about.kind == Kind::Solver && Some(about.name.as_str()) == name;
+        self.first_solver = bundled.find(|plugin| is_named(plugin.description()));
     }
 
     /// The plugins that can be run.

@@ -1,10 +1,12 @@
-//! Whether a part fits any stock by itself. If that cannot be decided, it is taken to: no part that fits is ever dropped.
+//! Whether a part fits any stock by itself. A case that cannot be decided counts as a fit, so no part that fits is
+//! ever dropped.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
+use std::sync::{Mutex, PoisonError};
 
 use offcut_geometry::fit::{angle_to_fit, inner_fit};
 use offcut_geometry::minkowski::inner_fit_area;
-use offcut_geometry::{Orientation, Polygon, Shape, offset, simplify};
+use offcut_geometry::{Bounds, Orientation, Polygon, Pose, Shape, offset, simplify};
 use offcut_plugin::{Rotations, Stock};
 
 use crate::Part;
@@ -13,10 +15,14 @@ use crate::Part;
 const REFINEMENT: f64 = 1e-3;
 /// The ranges into which a full turn is first split, on irregular stock.
 const FIRST_RANGES: u32 = 8;
-/// The ranges of angles to try on one piece of irregular stock before giving a part the benefit of the doubt.
+/// The ranges of angles to try on one piece of irregular stock before the case counts as undecided.
 const MAX_RANGES: usize = 400;
 /// Irregular stock is first tried with outlines simplified by this fraction of the part's diagonal.
 const COARSE_FRACTION: f64 = 0.02;
+
+/// The sizes of the boxes that stand in for parts rise in these steps for each doubling. Four keep a box within 19% of
+/// its part's own, and the boxes to try to a few hundred.
+const SIZES_PER_DOUBLING: f64 = 4.0;
 
 pub(super) enum Verdict {
     Fits,
@@ -25,31 +31,76 @@ pub(super) enum Verdict {
     Unplaceable,
 }
 
-/// Judges `part`, whose `polygon` stands off the true shape by up to `tolerance`.
-pub(super) fn judge(part: &Part, polygon: &Polygon, stocks: &[Stock], tolerance: f64, slack: f64) -> Verdict {
-    let available = || stocks.iter().filter(|stock| stock.quantity != Some(0));
-    let on_rectangle = |outline: &Polygon| {
-        available().filter(|stock| stock.rectangle).find_map(|stock| angle_on_rectangle(part, outline, stock, slack))
-    };
-    if on_rectangle(polygon).is_some() {
-        return Verdict::Fits;
+/// Tests the parts of one job against its stock.
+pub(super) struct FitTest<'a> {
+    stocks: &'a [Stock],
+    slack: f64,
+    /// Whether a box fits any irregular stock, by the steps of its width and height.
+    boxes: Mutex<HashMap<[i32; 2], bool>>,
+}
+
+impl<'a> FitTest<'a> {
+    pub fn new(stocks: &'a [Stock], slack: f64) -> Self {
+        Self { stocks, slack, boxes: Mutex::default() }
     }
-    if !part.shape.is_straight()
-        && let Some(degrees) = on_rectangle(&part.shape.flatten(REFINEMENT * tolerance))
-    {
-        return Verdict::FitsOnlyTurnedBy(degrees);
+
+    fn irregular_pieces(&self) -> impl Iterator<Item = &Polygon> {
+        self.stocks.iter().filter(|stock| stock.quantity != Some(0) && !stock.rectangle).flat_map(|stock| &stock.usable)
     }
-    let pieces = || available().filter(|stock| !stock.rectangle).flat_map(|stock| &stock.usable);
-    let coarse = simplify::enclose(polygon, COARSE_FRACTION * polygon.bounds().diagonal());
-    let fits_easily = |piece: &Polygon| {
-        let turned = |orientation: Orientation| coarse.transformed(orientation.into());
-        orientations(part).any(|orientation| !inner_fit_area(piece, &turned(orientation)).is_empty())
-    };
-    if pieces().any(fits_easily) || pieces().any(|piece| may_fit(part, polygon, piece, tolerance, slack)) {
-        Verdict::Fits
-    } else {
-        Verdict::Unplaceable
+
+    /// Whether a box of at least `size` fits irregular stock. Parts of similar sizes share the answer.
+    fn box_fits(&self, size: Bounds) -> bool {
+        let steps = [size.width(), size.height()].map(|side| (side.log2() * SIZES_PER_DOUBLING).ceil() as i32);
+        let boxes = || self.boxes.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = boxes().get(&steps).copied();
+        known.unwrap_or_else(|| {
+            let [width, height] = steps.map(|step| (f64::from(step) / SIZES_PER_DOUBLING).exp2());
+            let outline = Bounds::from_size(width, height).into();
+            let fits = self.irregular_pieces().any(|piece| !inner_fit_area(piece, &outline).is_empty());
+            boxes().insert(steps, fits);
+            fits
+        })
     }
+
+    /// Judges `part`, whose `polygon` stands off the true shape by up to `tolerance`.
+    pub fn judge(&self, part: &Part, polygon: &Polygon, tolerance: f64) -> Verdict {
+        let Self { stocks, slack, .. } = *self;
+        let available = || stocks.iter().filter(|stock| stock.quantity != Some(0));
+        let on_rectangle = |outline: &Polygon| {
+            available()
+                .filter(|stock| stock.rectangle)
+                .find_map(|stock| angle_on_rectangle(part, outline, stock, slack))
+        };
+        if on_rectangle(polygon).is_some() {
+            return Verdict::Fits;
+        }
+        if !part.shape.is_straight()
+            && let Some(degrees) = on_rectangle(&part.shape.flatten(REFINEMENT * tolerance))
+        {
+            return Verdict::FitsOnlyTurnedBy(degrees);
+        }
+        let pieces = || self.irregular_pieces();
+        if pieces().next().is_none() {
+            return Verdict::Unplaceable;
+        }
+        if orientations(part).take(2).any(|orientation| self.box_fits(turned_bounds(polygon, orientation))) {
+            return Verdict::Fits;
+        }
+        let coarse = simplify::enclose(polygon, COARSE_FRACTION * polygon.bounds().diagonal());
+        let fits_easily = |piece: &Polygon| {
+            let turned = |orientation: Orientation| coarse.transformed(orientation.into());
+            orientations(part).any(|orientation| !inner_fit_area(piece, &turned(orientation)).is_empty())
+        };
+        if pieces().any(fits_easily) || pieces().any(|piece| may_fit(part, polygon, piece, tolerance, slack)) {
+            Verdict::Fits
+        } else {
+            Verdict::Unplaceable
+        }
+    }
+}
+
+fn turned_bounds(polygon: &Polygon, orientation: Orientation) -> Bounds {
+    Bounds::of(polygon.outline.iter().copied().map(Pose::from(orientation).mapping()))
 }
 
 /// The orientations listed, or for free rotation the middles of the first ranges.
@@ -68,7 +119,7 @@ fn angle_on_rectangle(part: &Part, outline: &Polygon, stock: &Stock, slack: f64)
         return angle_to_fit(&outline.outline, stock.bounds.width(), stock.bounds.height(), slack);
     }
     let fits = |orientation: &Orientation| {
-        let size = outline.transformed((*orientation).into()).bounds();
+        let size = turned_bounds(outline, *orientation);
         size.width() <= stock.bounds.width() + slack && size.height() <= stock.bounds.height() + slack
     };
     orientations(part).find(fits).map(|found| if found.mirror { -found.rotation } else { found.rotation })

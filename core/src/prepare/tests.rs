@@ -84,3 +84,15 @@ fn solutions_map_past_the_parts_left_out() {
     assert_eq!(prepared.to_job(&of(&[0, 1])), of(&[1, usize::MAX]));
     assert_eq!(prepared.to_problem(&of(&[0, 1])), of(&[0]));
 }
+
+#[test]
+fn many_holes_are_filled_unless_a_part_may_fit_them() {
+    let mut holes: Vec<Path> = (1..40).map(|step| Path::circle(Point::new(5.0 * f64::from(step), 5.0), 1.0)).collect();
+    holes.push(Path::circle(Point::new(100.0, 50.0), 20.0));
+    let plate = Part::new("plate", Shape::new(Shape::rectangle(200.0, 100.0).outline, holes));
+    for (diameter, kept) in [(50.0, 0), (30.0, 1), (2.0, 40)] {
+        let job = on_sheet(Shape::rectangle(300.0, 300.0), vec![plate.clone(), Part::new("disc", disc(diameter))]);
+        let prepared = prepare(&job).problem.parts.remove(0);
+        assert_eq!((prepared.polygon.holes.len(), prepared.area), (kept, plate.shape.area()));
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use offcut_geometry::{Bounds, Point, Pose, Shape};
+use offcut_geometry::{Bounds, Path, Point, Pose, Shape};
 
 use super::curve::Curve;
 
@@ -84,7 +84,10 @@ impl Body {
     /// Everything outside `shape`, its holes included.
     pub fn around(shape: &Shape) -> Self {
         let mut curves = Vec::with_capacity(shape.outline.vertices.len());
-        for segment in shape.contours().flat_map(|contour| contour.segments()) {
+        let mut holes: Vec<(Point, &Path)> = shape.holes.iter().map(|hole| (hole.bounds().centre(), hole)).collect();
+        order_by_place(&mut holes);
+        let contours = std::iter::once(&shape.outline).chain(holes.into_iter().map(|(_, hole)| hole));
+        for segment in contours.flat_map(|contour| contour.segments()) {
             Curve::push_pieces(segment, &mut curves);
         }
         let anchors = shape.contours().filter_map(|contour| Some(contour.vertices.first()?.point)).collect();
@@ -186,6 +189,20 @@ impl Body {
             Some((self.clearance(point, 0.1 * (right - left)), point))
         };
         PROBE_LEVELS.into_iter().filter_map(probe).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, point)| point)
+    }
+}
+
+/// Puts holes that lie near each other next to each other, so that the boxes of the tree stay small however the
+/// holes were listed.
+fn order_by_place(holes: &mut [(Point, &Path)]) {
+    if holes.len() > LEAF_SIZE {
+        let spread = Bounds::of(holes.iter().map(|hole| hole.0));
+        let key = |centre: Point| if spread.width() > spread.height() { centre.x } else { centre.y };
+        let middle = holes.len() / 2;
+        holes.select_nth_unstable_by(middle, |a, b| key(a.0).total_cmp(&key(b.0)));
+        let (first, second) = holes.split_at_mut(middle);
+        order_by_place(first);
+        order_by_place(second);
     }
 }
 

@@ -56,6 +56,24 @@ pub enum Fault {
 }
 
 impl Fault {
+    /// The same fault on an equal sheet with this index.
+    pub(super) fn moved_to(mut self, index: usize) -> Self {
+        match &mut self {
+            Self::UnknownStock { sheet, .. } | Self::UnknownPart { sheet, .. } | Self::NotGuillotine { sheet, .. } => {
+                *sheet = index;
+            }
+            Self::BadPose(instance)
+            | Self::Rotation(instance, _)
+            | Self::Mirror(instance)
+            | Self::OffStock { instance, .. } => {
+                instance.sheet = index;
+            }
+            Self::TooClose { first, second, .. } => (first.sheet, second.sheet) = (index, index),
+            Self::StockExceeded { .. } | Self::Surplus { .. } | Self::Shortfall { .. } => {}
+        }
+        self
+    }
+
     /// Whether this only says that parts are left over. A layout with no other fault can be cut.
     pub fn is_shortfall(&self) -> bool {
         matches!(self, Self::Shortfall { .. })

@@ -22,6 +22,8 @@ pub struct Proofs<'a> {
     grids_count: bool,
     /// Each solver's tightest proof of each kind.
     claims: Vec<(&'a str, Proof)>,
+    /// The solvers whose proofs end only their own run, so that the others can still refute them.
+    untrusted: Vec<&'a str>,
 }
 
 impl<'a> Proofs<'a> {
@@ -33,7 +35,22 @@ impl<'a> Proofs<'a> {
             unplaceable: prepared.misfits.iter().map(|&part| u64::from(job.required(&job.parts[part]))).sum(),
             grids_count,
             claims: Vec::new(),
+            untrusted: Vec::new(),
         }
+    }
+
+    pub fn distrust(&mut self, solver: &'a str) {
+        self.untrusted.push(solver);
+    }
+
+    /// Whether a layout has all the required parts that fit any stock.
+    pub fn is_whole(&self, score: &Score) -> bool {
+        score.missing == self.unplaceable
+    }
+
+    /// Forgets the proofs for a grid, which say nothing of a layout that is not on it.
+    pub fn drop_grid_bounds(&mut self) {
+        self.claims.retain(|(_, proof)| !matches!(proof, Proof::GridBound { .. }));
     }
 
     pub fn add(&mut self, solver: &'a str, proof: Proof) {
@@ -55,20 +72,21 @@ impl<'a> Proofs<'a> {
         }
     }
 
-    /// Whether no layout can have a better score. The cost of sheets may be proven, but their remnant never is.
-    pub fn is_unbeatable(&self, score: &Score) -> bool {
+    /// Whether no layout can have a better score, by the proofs of trusted solvers and of `also`. The cost of sheets
+    /// may be proven, but their remnant never is.
+    pub fn is_unbeatable(&self, score: &Score, also: Option<&str>) -> bool {
+        let counts = |solver: &str| also == Some(solver) || !self.untrusted.contains(&solver);
         let reaches = |bound| meets(self.job, score.objective, bound);
         self.job.objective != Objective::Sheets
-            && score.missing == self.unplaceable
-            && (self.tightest().is_some_and(reaches)
+            && self.is_whole(score)
+            && (self.tightest(counts).is_some_and(reaches)
                 || (score.missing == 0 && reaches(self.trivial))
                 || (self.job.objective == Objective::Value && reaches(self.whole_value)))
     }
 
-    /// Blames each solver whose claim the best valid layout shows to be false, and forgets all its claims.
+    /// Records a failure of each solver whose claim the best valid layout shows to be false, and forgets all its claims.
     pub fn drop_refuted(&mut self, layouts: &mut BestLayout) {
-        let Some(score) = layouts.best().map(|best| best.score).filter(|score| score.missing == self.unplaceable)
-        else {
+        let Some(score) = layouts.best().map(|best| best.score).filter(|score| self.is_whole(score)) else {
             return;
         };
         for (solver, proof) in self.claims.clone() {
@@ -94,12 +112,15 @@ impl<'a> Proofs<'a> {
     pub fn for_summary(&self) -> Option<Proof> {
         let on_grid =
             self.claims.iter().map(|&(_, proof)| proof).find(|proof| matches!(proof, Proof::GridBound { .. }));
-        on_grid.or(self.tightest().map(Proof::Bound))
+        on_grid.or(self.tightest(|_| true).map(Proof::Bound))
     }
 
-    fn tightest(&self) -> Option<f64> {
-        let bounds =
-            self.claims.iter().filter_map(|claim| if let Proof::Bound(bound) = claim.1 { Some(bound) } else { None });
+    fn tightest(&self, counts: impl Fn(&str) -> bool) -> Option<f64> {
+        let bounds = self
+            .claims
+            .iter()
+            .filter(|claim| counts(claim.0))
+            .filter_map(|claim| if let Proof::Bound(bound) = claim.1 { Some(bound) } else { None });
         bounds.max_by(|&a, &b| self.tightness(a).total_cmp(&self.tightness(b)))
     }
 
