@@ -1,4 +1,6 @@
-//! Finds short cycles by exchanging rapids, without proof.
+//! Local search: finds short cycles by chains of exchanges of rapids, in the manner of Lin and Kernighan.
+//!
+//! The sizes of the neighbourhoods are values usual for such searches, and were not tuned.
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -6,18 +8,19 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use crate::min_cut::Edge;
 use crate::network::{Network, pair};
 
 /// A port's new mate is one of this many nearest odd nodes, or of as many nearest nodes on other islands.
 const NEIGHBOURS: usize = 5;
 /// Nodes on other islands are sought among this many nearest.
-const HORIZON: usize = 48;
+const MAX_SCANNED: usize = 48;
 /// How many new mates are tried at each step of a chain of exchanges.
 const BREADTH: [usize; 4] = [10, 5, 3, 2];
 /// The most exchanges in a kick.
-const LONGEST_KICK: usize = 4;
-/// The share of a rapid's length that a chain must save; less may be rounding error.
-const LEAST_GAIN: f64 = 1e-9;
+const MAX_KICK_LENGTH: usize = 4;
+/// The fraction of a rapid's length that a chain must save; less may be rounding error.
+const MIN_GAIN: f64 = 1e-9;
 
 type Entry = GeomWithData<[f64; 2], usize>;
 
@@ -27,13 +30,13 @@ fn index(network: &Network, keep: impl Fn(usize) -> bool) -> RTree<Entry> {
     RTree::bulk_load(kept.map(|port| Entry::new(network.ports[port].point.into(), port)).collect())
 }
 
-pub struct Exchanger<'a> {
+pub struct LocalSearch<'a> {
     network: &'a Network,
     /// For each port, nearest first.
     neighbours: Vec<Vec<usize>>,
 }
 
-impl<'a> Exchanger<'a> {
+impl<'a> LocalSearch<'a> {
     pub fn new(network: &'a Network) -> Self {
         let ports = &network.ports;
         let odd = index(network, |port| ports[port].twin.is_none());
@@ -45,7 +48,7 @@ impl<'a> Exchanger<'a> {
             } else {
                 let [odd, all] =
                     [&odd, &all].map(|tree| tree.nearest_neighbor_iter(port.point.into()).map(|entry| entry.data));
-                let foreign = all.take(HORIZON).filter(|&other| ports[other].island != port.island).take(NEIGHBOURS);
+                let foreign = all.take(MAX_SCANNED).filter(|&other| ports[other].island != port.island).take(NEIGHBOURS);
                 let foreign = foreign.flat_map(|other| [other].into_iter().chain(ports[other].twin));
                 odd.filter(|&other| other != own).take(NEIGHBOURS).chain(foreign).chain(port.twin).collect()
             };
@@ -56,10 +59,34 @@ impl<'a> Exchanger<'a> {
         Self { network, neighbours }
     }
 
-    /// A first cycle: each odd node takes the nearest that is left.
-    pub fn greedy(&self) -> Vec<usize> {
-        let (ports, mut mates) = (&self.network.ports, self.network.idle());
-        let mut left = index(self.network, |port| ports[port].twin.is_none());
+    /// Each port with each of its neighbours.
+    pub fn near_pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.neighbours.iter().enumerate().flat_map(|(one, near)| near.iter().map(move |&other| (one, other)))
+    }
+
+    /// A cycle with as many as possible of the fractional `rapids` between nodes, the largest first. Each port that
+    /// still needs a mate then takes the nearest that is left.
+    pub fn round(&self, rapids: &[Edge]) -> Vec<usize> {
+        let (network, ports) = (self.network, &self.network.ports);
+        let mut mates = Vec::from_iter(0..ports.len());
+        let seconds = rapids.iter().map(|&(one, other, amount)| (one, other, amount - 1.0));
+        let mut wanted: Vec<Edge> = rapids.iter().copied().chain(seconds).filter(|rapid| rapid.2 > 0.25).collect();
+        wanted.sort_by(|a, b| b.2.total_cmp(&a.2));
+        for (one, other, _) in wanted {
+            let free = |node: usize| {
+                let first = network.first_ports[node];
+                [first].into_iter().chain(ports[first].twin).find(|&port| mates[port] == port)
+            };
+            if let (Some(one), Some(other)) = (free(one), free(other)) {
+                pair(&mut mates, one, other);
+            }
+        }
+        for (port, twin) in (0..ports.len()).filter_map(|port| Some((port, ports[port].twin?))) {
+            if mates[port] == port && mates[twin] == twin {
+                pair(&mut mates, port, twin);
+            }
+        }
+        let mut left = index(network, |port| mates[port] == port);
         let mut here = ports[0].point;
         while let Some(one) = left.pop_nearest_neighbor(here.into())
             && let Some(other) = left.pop_nearest_neighbor(*one.geom())
@@ -83,8 +110,7 @@ impl<'a> Exchanger<'a> {
                 (cost, [one, other, mates[one], mates[other]])
             };
             let apart = |&(one, other): &(usize, usize)| tour[one] != tour[other];
-            let near = (0..count).flat_map(|one| self.neighbours[one].iter().map(move |&other| (one, other)));
-            let mut swaps: Vec<_> = near.filter(apart).map(swap).collect();
+            let mut swaps: Vec<_> = self.near_pairs().filter(apart).map(swap).collect();
             if swaps.is_empty() {
                 let smallest = tours.groups().into_iter().min_by_key(Vec::len).map(|group| tours.find(group[0]));
                 let inside = (0..count).filter(|&port| Some(tour[port]) == smallest);
@@ -105,7 +131,7 @@ impl<'a> Exchanger<'a> {
     pub fn kick(&self, mates: &mut [usize], random: &mut Xoshiro256PlusPlus) {
         let rapids: Vec<_> = self.network.rapids(mates).collect();
         let Some(&(mut port, _)) = rapids.choose(random) else { return };
-        for _ in 0..random.random_range(2..=LONGEST_KICK) {
+        for _ in 0..random.random_range(2..=MAX_KICK_LENGTH) {
             let Some(&other) = self.neighbours[port].choose(random) else { break };
             let (first, second) = (mates[port], mates[other]);
             pair(mates, port, other);
@@ -122,7 +148,7 @@ impl<'a> Exchanger<'a> {
             && !stop()
         {
             let (mut chain, length) = (vec![port, mates[port]], self.network.distance(port, mates[port]));
-            if self.extend(mates, &mut chain, length * (1.0 - LEAST_GAIN)) {
+            if self.extend(mates, &mut chain, length * (1.0 - MIN_GAIN)) {
                 pending.extend(chain);
             }
         }

@@ -1,14 +1,19 @@
 //! The `postman` router: the shortest closed cycle from the origin over a set of lines, as in glass scoring.
 //!
 //! This is the rural postman problem. Where the lines are connected, one minimum-weight perfect matching solves it.
-//! Where they fall into islands, exchanges find a cycle, and branch and bound over matchings bounds or proves it.
+//! Where they fall into islands, exchanges find a cycle, and branch and cut bounds or proves it.
 
-mod bound;
+mod branch_and_cut;
 mod exchange;
+mod inequalities;
 mod matching;
+mod min_cut;
 mod network;
+mod parity;
+mod relaxation;
 mod search;
 mod sets;
+mod simplex;
 mod walk;
 
 use offcut_plugin::{Cut, Failure, Manifest, Router, RouterHost, RoutingProblem, Settings, Way};
@@ -45,13 +50,13 @@ impl Router for Postman {
             ));
         }
         let network = Network::new(problem.origin, cuts.iter().map(|cut| cut.ways[0]));
-        let faithful = cuts.iter().all(is_line);
-        search::Search::new(problem, &network, faithful, settings, host).run();
+        let is_exact = cuts.iter().all(is_line);
+        search::Search::new(problem, &network, is_exact, settings, host).run();
 
         // Leaving out a cut that ends where it begins never lengthens a route.
-        if !faithful && cuts.iter().all(|cut| is_line(cut) || cut.ways.iter().all(|way| way.entry == way.exit)) {
+        if !is_exact && cuts.iter().all(|cut| is_line(cut) || cut.ways.iter().all(|way| way.entry == way.exit)) {
             let lines = Network::new(problem.origin, cuts.iter().filter(|cut| is_line(cut)).map(|cut| cut.ways[0]));
-            if let Some((_, bound)) = bound::parity(&lines, || host.should_stop()) {
+            if let Some((_, bound)) = parity::cheapest_matching(&lines, || host.should_stop()) {
                 host.prove(bound);
             }
         }

@@ -29,6 +29,8 @@ pub struct Network {
     /// The two nodes of each line.
     pub lines: Vec<[usize; 2]>,
     pub ports: Vec<Port>,
+    /// The first port of each node.
+    pub first_ports: Vec<usize>,
     pub islands: usize,
 }
 
@@ -55,16 +57,22 @@ impl Network {
         for (island, group) in sets.groups().into_iter().enumerate() {
             group.into_iter().for_each(|node| islands[node] = island);
         }
-        let mut ports = Vec::new();
+        let (mut ports, mut first_ports) = (Vec::new(), Vec::new());
         for (node, &point) in nodes.iter().enumerate() {
             let port = |twin| Port { point, node, island: islands[node], twin };
+            first_ports.push(ports.len());
             if odd[node] {
                 ports.push(port(None));
             } else {
                 ports.extend([port(Some(ports.len() + 1)), port(Some(ports.len()))]);
             }
         }
-        Self { nodes, lines, ports, islands: sets.count }
+        Self { nodes, lines, ports, first_ports, islands: sets.count }
+    }
+
+    /// The first port of `node`.
+    pub fn port_at(&self, node: usize) -> &Port {
+        &self.ports[self.first_ports[node]]
     }
 
     /// The distance between two ports.

@@ -39,6 +39,17 @@ pub fn grid(columns: usize, rows: usize, noded: bool, random: &mut Xoshiro256Plu
     lines(ends)
 }
 
+/// Whole lines as Kozyreff and de Araujo draw them: at whole millimetres, and evenly spaced or at random.
+pub fn paper_grid(columns: u32, rows: u32, even: bool, random: &mut Xoshiro256PlusPlus) -> RoutingProblem {
+    let [xs, ys] = [(columns, SHEET.x as u32), (rows, SHEET.y as u32)].map(|(count, size)| {
+        let pitch = random.random_range((size + 1) / (count + 1)..=(size - 1) / count);
+        let place = |line| f64::from(if even { line * pitch } else { random.random_range(0..=size) });
+        Vec::from_iter((1..=count).map(place))
+    });
+    let upright = xs.into_iter().map(|x| (Point::new(x, 0.0), Point::new(x, SHEET.y)));
+    lines(upright.chain(ys.into_iter().map(|y| (Point::new(0.0, y), Point::new(SHEET.x, y)))))
+}
+
 /// Short lines, or the rectangles of which they are the diagonals, anywhere on the sheet.
 pub fn islands(count: usize, rectangles: bool, random: &mut Xoshiro256PlusPlus) -> RoutingProblem {
     let mut ends = Vec::new();
