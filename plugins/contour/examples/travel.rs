@@ -13,10 +13,10 @@ use std::time::{Duration, Instant};
 
 use offcut_cam::{Nest, Planner};
 use offcut_formats::{layout, machine};
-use offcut_plugin::{RoutingProblem, Step};
+use offcut_plugin::{SequencingProblem, Step};
 
 /// Prints one row, and adds the router's and the rule's travel to `totals`.
-fn compare(name: &str, problem: &RoutingProblem, time: Option<Duration>, totals: &mut [f64; 2]) -> Vec<Step> {
+fn compare(name: &str, problem: &SequencingProblem, time: Option<Duration>, totals: &mut [f64; 2]) -> Vec<Step> {
     let start = Instant::now();
     let found = common::route(problem, &[], time);
     let (seconds, plain) = (start.elapsed().as_secs_f64(), common::nearest(problem));
@@ -39,7 +39,7 @@ fn main() -> anyhow::Result<()> {
             let planner = Planner::new(&machine, &layout.job.parts, layout.job.units)?;
             for (sheet, number) in layout.sheets.iter().zip(1..) {
                 let name = format!("{file}, sheet {number}");
-                let router = |problem: &RoutingProblem| anyhow::Ok(compare(&name, problem, None, &mut totals));
+                let router = |problem: &SequencingProblem| anyhow::Ok(compare(&name, problem, None, &mut totals));
                 planner.plan(&Nest::of_sheet(&layout, sheet), router)?;
             }
         }

@@ -1,4 +1,4 @@
-//! The `contour` router: the order of cuts and their entry points, chosen together.
+//! The `contour` sequencer: the order of cuts and their entry points, chosen together.
 //!
 //! This is a generalised travelling salesman problem with precedence, in which a rapid also pays for every loose
 //! piece that it passes over. A plain tour of the cuts' centres gives the first order. Annealed ruin and recreate
@@ -11,7 +11,7 @@ mod sheet;
 mod stretch;
 mod tour;
 
-use offcut_plugin::{Failure, Manifest, OptionKind, OptionSpec, Router, RouterHost, RoutingProblem, Settings};
+use offcut_plugin::{Failure, Manifest, OptionKind, OptionSpec, Sequencer, SequencerHost, SequencingProblem, Settings};
 
 /// What passing over a loose piece costs unless the user says otherwise, in diagonals of a typical piece.
 const DEFAULT_AVOID: f64 = 2.0;
@@ -19,9 +19,9 @@ const DEFAULT_AVOID: f64 = 2.0;
 /// Orders contours and picks their entry points.
 pub struct Contour;
 
-offcut_plugin::export_router!(Contour);
+offcut_plugin::export_sequencer!(Contour);
 
-impl Router for Contour {
+impl Sequencer for Contour {
     const MANIFEST: Manifest = Manifest {
         name: "contour",
         version: env!("CARGO_PKG_VERSION"),
@@ -38,12 +38,12 @@ impl Router for Contour {
                 name: "method",
                 kind: OptionKind::Choice(&["search", "nearest"]),
                 default: "search",
-                help: "`nearest` always goes to the nearest entry allowed, as a yardstick",
+                help: "`nearest` always goes to the nearest entry allowed, as a baseline",
             },
         ],
     };
 
-    fn route(problem: &RoutingProblem, settings: &Settings, host: &dyn RouterHost) -> Result<(), Failure> {
+    fn route(problem: &SequencingProblem, settings: &Settings, host: &dyn SequencerHost) -> Result<(), Failure> {
         let sheet = sheet::Sheet::new(problem, settings.number("avoid").unwrap_or(DEFAULT_AVOID))?;
         if problem.cuts.is_empty() || settings.text("method") == Some("nearest") {
             host.report(&nearest::route(problem, &sheet));

@@ -1,11 +1,11 @@
 //! The nearest-neighbour rule, which most CAM programs use.
 
-use offcut_plugin::{RoutingProblem, Step};
+use offcut_plugin::{SequencingProblem, Step};
 
 use crate::sheet::{Sheet, distance_to};
 
 /// Goes each time to the nearest entry of any cut that waits for no other.
-pub fn route(problem: &RoutingProblem, sheet: &Sheet) -> Vec<Step> {
+pub fn route(problem: &SequencingProblem, sheet: &Sheet) -> Vec<Step> {
     let mut waiting: Vec<usize> = sheet.cuts.iter().map(|cut| cut.after.len()).collect();
     let mut ready: Vec<usize> = (0..waiting.len()).filter(|&cut| waiting[cut] == 0).collect();
     let (mut route, mut here) = (Vec::new(), problem.origin);

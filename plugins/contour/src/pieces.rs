@@ -3,12 +3,12 @@
 use offcut_plugin::Cut;
 use offcut_plugin::geometry::{Bounds, Point, Ring, edges, signed_area};
 
-/// Outlines are drawn in by this share of the piece's width, so that a rapid may start on one or run along it.
+/// Outlines are inset by this fraction of the piece's width, so that a rapid may start on one or run along it.
 const INSET: f64 = 1e-3;
 /// The grid has about one cell for this many edges.
 const EDGES_PER_CELL: f64 = 2.0;
 /// The most cells along either side of the grid.
-const MOST_CELLS: f64 = 1024.0;
+const MAX_CELLS: f64 = 1024.0;
 
 #[derive(Clone, Copy)]
 struct Edge {
@@ -73,7 +73,7 @@ fn inset(ring: &[Point]) -> Ring {
     (0..ring.len()).map(corner).collect()
 }
 
-/// Square cells. Those on the border reach out for ever.
+/// Square cells. Those on the border extend to infinity.
 struct Grid {
     corner: Point,
     cells_per_length: f64,
@@ -87,7 +87,7 @@ impl Grid {
             return Self { corner: Point::ZERO, cells_per_length: 1.0, columns: 1, rows: 1 };
         }
         let bounds = Bounds::of(edges.iter().map(|edge| edge.start));
-        let side = (EDGES_PER_CELL * bounds.area() / edges.len() as f64).sqrt().max(bounds.diagonal() / MOST_CELLS);
+        let side = (EDGES_PER_CELL * bounds.area() / edges.len() as f64).sqrt().max(bounds.diagonal() / MAX_CELLS);
         let [columns, rows] = [bounds.width(), bounds.height()].map(|length| (length / side) as usize + 1);
         Self { corner: bounds.min, cells_per_length: 1.0 / side, columns, rows }
     }

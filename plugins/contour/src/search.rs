@@ -1,9 +1,9 @@
-//! The course of the search: a first route, then rounds of annealing that cool.
-
-use std::time::{Duration, Instant};
+//! Main loop: a first route, then rounds of annealing at falling temperatures.
+//!
+//! The constants are round values, not the result of a systematic search. `examples/travel.rs` measures their effect.
 
 use offcut_plugin::geometry::Point;
-use offcut_plugin::{RouterHost, Settings, Step};
+use offcut_plugin::{Budget, Limit, SequencerHost, Settings, Step};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
@@ -13,55 +13,54 @@ use crate::stretch::Stretch;
 use crate::tour;
 
 /// The most legs in a stretch. Each step of the search takes time in proportion.
-const STRETCH: usize = 160;
-/// Steps for each cut when there is no deadline, and the most in all unless that leaves under `LEAST_EFFORT`.
-const EFFORT: usize = 150;
-const MOST_STEPS: usize = 12_000;
-const LEAST_EFFORT: usize = 4;
-/// Steps for each cut beyond which a deadline's time is not worth using.
-const MOST_EFFORT: usize = 2_000;
+const MAX_STRETCH_LENGTH: usize = 160;
+/// Steps for each cut when there is no deadline, and the most in all unless that leaves under `MIN_STEPS_PER_CUT`.
+const STEPS_PER_CUT: usize = 150;
+const MAX_STEPS: usize = 12_000;
+const MIN_STEPS_PER_CUT: usize = 4;
+/// The most steps for each cut under a deadline; more gain too little.
+const MAX_STEPS_PER_CUT: usize = 2_000;
 /// The temperature falls in this many rounds, unless the deadline comes first.
 const ROUNDS: usize = 24;
-/// The most steps for each cut in one round, so that a deadline finds the search cold.
-const ROUND_EFFORT: usize = 20;
+/// The most steps for each cut in one round, so that the temperature is low by the deadline.
+const MAX_ROUND_STEPS_PER_CUT: usize = 20;
 /// The first and last temperatures, in mean rapids.
-const HOT: f64 = 0.4;
-const COLD: f64 = 0.02;
+const INITIAL_TEMPERATURE: f64 = 0.4;
+const FINAL_TEMPERATURE: f64 = 0.02;
 /// Kicks for each cut in the first tour.
 const KICKS: usize = 4;
-/// The share of the time left that annealing takes; the rest is for the last choice of ways.
-const TIME_SHARE: f64 = 0.8;
+/// The fraction of the time left that annealing takes; the rest is for the last choice of ways.
+const TIME_FRACTION: f64 = 0.8;
 
 /// Reports ever better routes for `sheet`, which has at least one cut.
-pub fn run(sheet: &Sheet, settings: &Settings, host: &dyn RouterHost) {
+pub fn run(sheet: &Sheet, settings: &Settings, host: &dyn SequencerHost) {
     let random = Xoshiro256PlusPlus::seed_from_u64(settings.seed);
-    let mut search = Search { sheet, host, random, route: Vec::new(), best: Vec::new(), least: f64::INFINITY };
-    search.begin();
+    let mut search = Search { sheet, host, random, route: Vec::new(), best: Vec::new(), best_cost: f64::INFINITY };
+    search.construct();
     let count = sheet.cuts.len();
-    let time = host.time_left().filter(|_| settings.steps.is_none()).map(|left| left.mul_f64(TIME_SHARE));
-    let steps = match (settings.steps, time) {
-        (Some(steps), _) => usize::try_from(steps).unwrap_or(usize::MAX),
-        (None, Some(_)) => MOST_EFFORT * count,
-        (None, None) => (EFFORT * count).min(MOST_STEPS).max(LEAST_EFFORT * count),
+    let budget = Budget::new(settings, host);
+    let (steps, timer) = match budget.limit() {
+        Limit::Steps(steps) => (usize::try_from(steps).unwrap_or(usize::MAX), Limit::Open),
+        Limit::Seconds(seconds) => (MAX_STEPS_PER_CUT * count, Limit::Seconds(TIME_FRACTION * seconds)),
+        _ => ((STEPS_PER_CUT * count).min(MAX_STEPS).max(MIN_STEPS_PER_CUT * count), Limit::Open),
     };
-    search.cool(steps, time);
+    search.anneal(steps, &Budget::with_limit(timer, host));
     search.route.clone_from(&search.best);
     search.improve(|stretch, _| stretch.choose_ways());
 }
 
 struct Search<'a> {
     sheet: &'a Sheet,
-    host: &'a dyn RouterHost,
+    host: &'a dyn SequencerHost,
     random: Xoshiro256PlusPlus,
     route: Vec<usize>,
     best: Vec<usize>,
-    /// The cost of `best`.
-    least: f64,
+    best_cost: f64,
 }
 
 impl Search<'_> {
     /// Follows a plain tour of the cuts' centres, in the direction that precedence disturbs less.
-    fn begin(&mut self) {
+    fn construct(&mut self) {
         let sheet = self.sheet;
         let count = sheet.cuts.len();
         let origin = sheet.stops[sheet.home()].entry;
@@ -72,7 +71,7 @@ impl Search<'_> {
         order.remove(0);
         for _ in 0..2 {
             self.route = vec![sheet.home()];
-            for cut in sheet.in_precedence(&order) {
+            for cut in sheet.topological_order(&order) {
                 let here = self.route[self.route.len() - 1];
                 let ways = sheet.cuts[cut].stops.clone();
                 self.route.extend(ways.min_by(|&a, &b| sheet.travel(here, a).total_cmp(&sheet.travel(here, b))));
@@ -85,33 +84,33 @@ impl Search<'_> {
         self.improve(|stretch, _| stretch.choose_ways());
     }
 
-    /// Anneals for `steps`, or for `time` if that ends sooner.
-    fn cool(&mut self, steps: usize, time: Option<Duration>) {
-        let (count, host, start) = (self.sheet.cuts.len(), self.host, Instant::now());
+    /// Anneals for `steps`, or until `timer` is over.
+    fn anneal(&mut self, steps: usize, timer: &Budget) {
+        let count = self.sheet.cuts.len();
         let travel: f64 = self.route.windows(2).map(|pair| self.sheet.travel(pair[0], pair[1])).sum();
-        let elapsed = || time.map_or(0.0, |time| start.elapsed().as_secs_f64() / time.as_secs_f64().max(f64::EPSILON));
         // Under a deadline the first round is short, and shows how long the others may be.
-        let longest = steps.div_ceil(ROUNDS).clamp(count.min(steps), ROUND_EFFORT * count);
-        let (mut done, mut round) = (0, if time.is_some() { count } else { longest });
-        while done < steps && elapsed() < 1.0 && !host.should_stop() {
-            let progress = elapsed().max(done as f64 / steps as f64);
-            // A search too short to recover from great heat starts cooler.
-            let hot = HOT * (steps as f64 / (EFFORT * count) as f64).sqrt().min(1.0);
-            let temperature = travel / count as f64 * hot * (COLD / HOT).powf(progress);
+        let longest = steps.div_ceil(ROUNDS).clamp(count.min(steps), MAX_ROUND_STEPS_PER_CUT * count);
+        let (mut done, mut round) = (0, if timer.limit() == Limit::Open { longest } else { count });
+        while done < steps && !timer.is_over() {
+            let progress = timer.progress().max(done as f64 / steps as f64);
+            // A short search could not recover from a high temperature, so it starts at a lower one.
+            let hot = INITIAL_TEMPERATURE * (steps as f64 / (STEPS_PER_CUT * count) as f64).sqrt().min(1.0);
+            let temperature = travel / count as f64 * hot * (FINAL_TEMPERATURE / INITIAL_TEMPERATURE).powf(progress);
             self.improve(|stretch, random| {
-                let share = (round * (stretch.stops().count() - 1)).div_ceil(count);
-                stretch.anneal(share, temperature, random, || elapsed() >= 1.0 || host.should_stop());
+                let steps = (round * (stretch.stops().count() - 1)).div_ceil(count);
+                stretch.anneal(steps, temperature, random, || timer.is_over());
             });
             done += round;
-            round = ((done as f64 / elapsed() / ROUNDS as f64) as usize).max(count).min(longest);
+            round = ((done as f64 / timer.progress() / ROUNDS as f64) as usize).max(count).min(longest);
         }
     }
 
     /// Splits the route at random into stretches, and lets `work` improve them side by side.
     fn improve(&mut self, work: impl Fn(&mut Stretch, &mut Xoshiro256PlusPlus) + Sync) {
         let last = self.route.len() - 1;
-        let offset = if last <= STRETCH { last } else { self.random.random_range(1..=STRETCH) };
-        let ends: Vec<usize> = [0].into_iter().chain((offset..last).step_by(STRETCH)).chain([last]).collect();
+        let offset = if last <= MAX_STRETCH_LENGTH { last } else { self.random.random_range(1..=MAX_STRETCH_LENGTH) };
+        let ends: Vec<usize> =
+            [0].into_iter().chain((offset..last).step_by(MAX_STRETCH_LENGTH)).chain([last]).collect();
         let seed: u64 = self.random.random();
         let improved = ends.par_windows(2).flat_map_iter(|ends| {
             if self.host.should_stop() {
@@ -128,8 +127,8 @@ impl Search<'_> {
     fn keep_if_best(&mut self) {
         let last = self.route.len() - 1;
         let cost = Stretch::new(self.sheet, &self.route, 0, last).cost();
-        if cost < self.least || self.best.is_empty() {
-            self.least = cost;
+        if cost < self.best_cost || self.best.is_empty() {
+            self.best_cost = cost;
             self.best.clone_from(&self.route);
             let steps: Vec<Step> = self.route[1..last].iter().map(|&stop| self.sheet.stops[stop].step).collect();
             self.host.report(&steps);

@@ -5,12 +5,12 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use offcut_plugin::geometry::{Bounds, Point, ring_contains};
-use offcut_plugin::{Failure, RoutingProblem, Step};
+use offcut_plugin::{Failure, SequencingProblem, Step};
 
 use crate::pieces::Pieces;
 
 /// The most ways of one cut that are tried. More are thinned out evenly.
-pub const MOST_WAYS: usize = 64;
+pub const MAX_WAYS: usize = 64;
 
 /// One way to make one cut.
 pub struct Stop {
@@ -45,7 +45,7 @@ pub struct Sheet {
 
 impl Sheet {
     /// Checks and indexes `problem`. `avoid` is the penalty in diagonals of a typical piece.
-    pub fn new(problem: &RoutingProblem, avoid: f64) -> Result<Self, Failure> {
+    pub fn new(problem: &SequencingProblem, avoid: f64) -> Result<Self, Failure> {
         let count = problem.cuts.len();
         let (mut cuts, mut stops) = (Vec::new(), Vec::new());
         for (index, cut) in problem.cuts.iter().enumerate() {
@@ -56,7 +56,7 @@ impl Sheet {
                     "cut {index} needs a way, finite coordinates, and only real cuts to wait for"
                 )));
             }
-            let (first, kept) = (stops.len(), cut.ways.len().min(MOST_WAYS));
+            let (first, kept) = (stops.len(), cut.ways.len().min(MAX_WAYS));
             let ends_on_piece = cut.ways.iter().all(|way| ring_contains(&cut.frees, way.exit));
             stops.extend((0..kept).map(|rank| rank * cut.ways.len() / kept).map(|way| Stop {
                 step: Step { cut: index, way },
@@ -75,7 +75,7 @@ impl Sheet {
 
         let pieces = Pieces::new(if avoid > 0.0 { &problem.cuts } else { &[] });
         let sheet = Self { cuts, stops, penalty: avoid * pieces.typical_diagonal, pieces };
-        if sheet.in_precedence(&Vec::from_iter(0..count)).len() < count {
+        if sheet.topological_order(&Vec::from_iter(0..count)).len() < count {
             return Err(Failure::Unsuitable("the cuts wait for each other in a circle".into()));
         }
         Ok(sheet)
@@ -104,7 +104,7 @@ impl Sheet {
     }
 
     /// `order`, with each cut that comes too early put off until those that it waits for are done.
-    pub fn in_precedence(&self, order: &[usize]) -> Vec<usize> {
+    pub fn topological_order(&self, order: &[usize]) -> Vec<usize> {
         let mut place = vec![0; order.len()];
         order.iter().enumerate().for_each(|(index, &cut)| place[cut] = index);
         let mut waiting: Vec<usize> = self.cuts.iter().map(|cut| cut.after.len()).collect();

@@ -1,29 +1,30 @@
 //! Improves one stretch of a route, whose two ends stay as they are.
 //!
-//! The cuts before the stretch are loose and those after it are firm, whatever happens within it, so stretches can
+//! The cuts before the stretch are loose and those after it are still held, whatever happens within it, so stretches can
 //! be worked on side by side. The ruin of adjacent strings and the recreation with blinks follow the ideas of
-//! Christiaens and Vanden Berghe's slack induction by string removals.
+//! Christiaens and Vanden Berghe's slack induction by string removals. The constants are round values near theirs, not
+//! the result of a systematic search.
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
-use crate::sheet::{MOST_WAYS, Sheet, distance_to, gap};
+use crate::sheet::{MAX_WAYS, Sheet, distance_to, gap};
 
 /// A cut is put back next to one of this many of its nearest.
 const NEIGHBOURS: usize = 10;
 /// The most strings of consecutive cuts that one ruin removes.
-const MOST_STRINGS: usize = 3;
+const MAX_STRINGS: usize = 3;
 /// The most cuts in a string.
-const LONGEST_STRING: usize = 5;
+const MAX_STRING_LENGTH: usize = 5;
 /// The chance that a place is overlooked when a cut is put back.
 const BLINK: f64 = 0.03;
 /// The chance that the first cut goes back at random, which reaches routes that no greedy choice leads to.
-const GAMBLE: f64 = 0.15;
+const RANDOM_INSERTION: f64 = 0.15;
 /// The most ways of a cut that are checked for loose pieces at one place, shortest first.
 const WAYS_CHECKED: usize = 6;
-/// The rank of a cut that is out of the route for now. It counts as firm.
+/// The rank of a cut that is out of the route for now. Its piece counts as still held.
 const REMOVED: u32 = u32::MAX;
 
 /// A stop, and the rapid that leads to it.
@@ -65,7 +66,7 @@ impl<'a> Stretch<'a> {
 
     /// The travel, plus the penalties for passing over loose pieces.
     pub fn cost(&self) -> f64 {
-        (1..self.legs.len()).map(|index| self.price(self.legs[index], index)).sum()
+        (1..self.legs.len()).map(|index| self.leg_cost(self.legs[index], index)).sum()
     }
 
     fn follow(&mut self, stops: &[usize]) {
@@ -86,7 +87,7 @@ impl<'a> Stretch<'a> {
     }
 
     /// What `leg` costs at `index`.
-    fn price(&self, leg: Leg, index: usize) -> f64 {
+    fn leg_cost(&self, leg: Leg, index: usize) -> f64 {
         let loose = self.passed(leg).iter().filter(|&&cut| self.rank[cut as usize] < index as u32).count();
         leg.travel + self.sheet.penalty * loose as f64
     }
@@ -110,7 +111,7 @@ impl<'a> Stretch<'a> {
                 bounds.clear();
                 bounds.extend(earlier.iter().map(|&(from, cost, _)| cost + sheet.travel(from, stop)));
                 let mut best = (stop, f64::INFINITY, 0);
-                while let Some((choice, bound)) = take_least(&mut bounds, best.1) {
+                while let Some((choice, bound)) = pop_min(&mut bounds, best.1) {
                     found.clear();
                     sheet.passed(earlier[choice].0, stop, &mut found);
                     let loose = found.iter().filter(|&&cut| self.rank[cut as usize] < index as u32).count();
@@ -131,7 +132,7 @@ impl<'a> Stretch<'a> {
         self.follow(&stops);
     }
 
-    /// Ruins and recreates `steps` times, or until `stop`. A loss of `temperature` is accepted about one time in e.
+    /// Ruins and recreates `steps` times, or until `stop`. A loss d is accepted with chance exp(-d / temperature).
     pub fn anneal(&mut self, steps: usize, temperature: f64, random: &mut Xoshiro256PlusPlus, stop: impl Fn() -> bool) {
         let cuts: Vec<usize> = self.legs[1..self.legs.len() - 1].iter().map(|leg| leg.cut).collect();
         if cuts.is_empty() {
@@ -143,7 +144,7 @@ impl<'a> Stretch<'a> {
         for _ in (0..steps).take_while(|_| !stop()) {
             self.ruin(&neighbours[&cuts[random.random_range(0..cuts.len())]], random, &mut removed);
             removed.shuffle(random);
-            if random.random_bool(GAMBLE)
+            if random.random_bool(RANDOM_INSERTION)
                 && let Some(&cut) = removed.last()
                 && let Some(&index) = self.places(cut, &neighbours[&cut]).choose(random)
             {
@@ -172,18 +173,18 @@ impl<'a> Stretch<'a> {
             if other == cut { -1.0 } else { gap(own, bounds) + CENTRE_WEIGHT * own.centre().distance(bounds.centre()) }
         };
         let mut distances: Vec<f64> = cuts.iter().map(|&other| distance(other)).collect();
-        (0..=NEIGHBOURS).map_while(|_| take_least(&mut distances, f64::INFINITY)).map(|(at, _)| cuts[at]).collect()
+        (0..=NEIGHBOURS).map_while(|_| pop_min(&mut distances, f64::INFINITY)).map(|(at, _)| cuts[at]).collect()
     }
 
     /// Removes strings of cuts through the first few of `near`.
     fn ruin(&mut self, near: &[usize], random: &mut Xoshiro256PlusPlus, removed: &mut Vec<usize>) {
-        let mut strings = random.random_range(1..=MOST_STRINGS);
+        let mut strings = random.random_range(1..=MAX_STRINGS);
         for &cut in near {
             if strings == 0 || self.rank[cut] == REMOVED {
                 continue;
             }
             strings -= 1;
-            let length = random.random_range(1..=LONGEST_STRING);
+            let length = random.random_range(1..=MAX_STRING_LENGTH);
             let first = (self.rank[cut] as usize).saturating_sub(random.random_range(0..length)).max(1);
             for leg in self.legs.drain(first..(first + length).min(self.legs.len() - 1)) {
                 self.rank[leg.cut] = REMOVED;
@@ -216,25 +217,25 @@ impl<'a> Stretch<'a> {
         for (least, &index) in least_costs.iter_mut().zip(&places) {
             let (from, to) = (&sheet.stops[self.legs[index - 1].stop], &sheet.stops[self.legs[index].stop]);
             *least =
-                distance_to(bounds, from.exit) + distance_to(bounds, to.entry) - self.price(self.legs[index], index);
+                distance_to(bounds, from.exit) + distance_to(bounds, to.entry) - self.leg_cost(self.legs[index], index);
         }
-        let (mut best, mut limit, mut detours) = (None, f64::INFINITY, [0.0; MOST_WAYS]);
-        while let Some((place, _)) = take_least(&mut least_costs[..places.len()], limit) {
+        let (mut best, mut limit, mut detours) = (None, f64::INFINITY, [0.0; MAX_WAYS]);
+        while let Some((place, _)) = pop_min(&mut least_costs[..places.len()], limit) {
             if best.is_some() && random.random_bool(BLINK) {
                 continue;
             }
             let index = places[place];
             let (from, to, saved) =
-                (self.legs[index - 1].stop, self.legs[index].stop, self.price(self.legs[index], index));
+                (self.legs[index - 1].stop, self.legs[index].stop, self.leg_cost(self.legs[index], index));
             let (start, end) = (sheet.stops[from].exit, sheet.stops[to].entry);
             for (detour, stop) in detours.iter_mut().zip(&sheet.stops[stops.clone()]) {
                 *detour = start.distance(stop.entry) + stop.exit.distance(end) - saved;
             }
             for _ in 0..WAYS_CHECKED {
-                let Some((way, _)) = take_least(&mut detours[..stops.len()], limit) else { break };
+                let Some((way, _)) = pop_min(&mut detours[..stops.len()], limit) else { break };
                 let (arrive, leave) = (self.leg(from, stops.start + way), self.leg(stops.start + way, to));
                 let own = if self.passed(leave).contains(&(cut as u32)) { sheet.penalty } else { 0.0 };
-                let cost = self.price(arrive, index) + self.price(leave, index) + own - saved;
+                let cost = self.leg_cost(arrive, index) + self.leg_cost(leave, index) + own - saved;
                 if cost < limit {
                     (best, limit) = (Some((index, arrive.stop)), cost);
                 }
@@ -251,8 +252,8 @@ impl<'a> Stretch<'a> {
     }
 }
 
-/// The index and value of the least of `values`, if it is below `limit`. It is struck out.
-fn take_least(values: &mut [f64], limit: f64) -> Option<(usize, f64)> {
+/// The index and value of the least of `values`, if it is below `limit`. It is replaced by infinity.
+fn pop_min(values: &mut [f64], limit: f64) -> Option<(usize, f64)> {
     let least = values.iter().fold(limit, |least, &value| if value < least { value } else { least });
     let index = values.iter().position(|&value| least < limit && value == least)?;
     values[index] = f64::INFINITY;

@@ -1,4 +1,6 @@
 //! A short closed tour of plain points: nearest neighbour, then 2-opt and Or-opt moves with random kicks.
+//!
+//! The sizes of the neighbourhoods are the usual ones for these moves.
 
 use offcut_plugin::Clock;
 use offcut_plugin::geometry::Point;
@@ -9,17 +11,17 @@ use rstar::primitives::GeomWithData;
 
 /// A move joins a point to one of this many of its nearest.
 const NEIGHBOURS: usize = 8;
-/// The most points that an Or-opt move carries.
-const LONGEST_CARRY: usize = 3;
+/// The most points in the segment that an Or-opt move shifts.
+const MAX_SEGMENT_LENGTH: usize = 3;
 /// The most points in each of the two runs that a kick swaps.
-const LONGEST_KICK: usize = 30;
-/// The share of the edges removed that a move must save; less may be rounding error.
-const LEAST_GAIN: f64 = 1e-9;
+const MAX_KICK_LENGTH: usize = 30;
+/// The fraction of the edges removed that a move must save; less may be rounding error.
+const MIN_GAIN: f64 = 1e-9;
 
 /// The indices of `points` in the order of a short tour, after `kicks` tries to escape a local optimum.
 pub fn shorten(points: &[Point], kicks: usize, random: &mut Xoshiro256PlusPlus, clock: &dyn Clock) -> Vec<usize> {
     let mut tour = Tour::new(points);
-    if points.len() > 2 * LONGEST_CARRY + 1 {
+    if points.len() > 2 * MAX_SEGMENT_LENGTH + 1 {
         tour.descend(clock);
         for _ in (0..kicks).take_while(|_| !clock.should_stop()) {
             tour.journal.clear();
@@ -124,17 +126,17 @@ impl<'a> Tour<'a> {
             let d = self.next(c, forwards);
             let removed = edge + self.distance(c, d);
             let gain = removed - self.distance(a, c) - self.distance(b, d);
-            (gain > LEAST_GAIN * removed).then_some((c, d, gain))
+            (gain > MIN_GAIN * removed).then_some((c, d, gain))
         })?;
         self.exchange([a, b, c, d]);
         Some(gain)
     }
 
-    /// Carries a short run that starts at `first` to beside one of its neighbours.
+    /// Moves a short segment that starts at `first` next to one of its neighbours.
     fn or_opt(&mut self, first: usize, forwards: bool) -> Option<f64> {
         let before = self.next(first, !forwards);
-        let mut run = [first; LONGEST_CARRY];
-        for length in 0..LONGEST_CARRY {
+        let mut run = [first; MAX_SEGMENT_LENGTH];
+        for length in 0..MAX_SEGMENT_LENGTH {
             let last = run[length];
             let after = self.next(last, forwards);
             let removed = self.distance(before, first) + self.distance(last, after);
@@ -144,20 +146,20 @@ impl<'a> Tour<'a> {
                 let d = self.next(c, forwards == ahead);
                 let gain = freed + self.distance(c, d) - self.distance(c, first) - self.distance(last, d);
                 let clear = !run.contains(&c) && !run.contains(&d);
-                (clear && gain > LEAST_GAIN * (removed + self.distance(c, d))).then_some((c, d, ahead, gain))
+                (clear && gain > MIN_GAIN * (removed + self.distance(c, d))).then_some((c, d, ahead, gain))
             });
             if let Some((c, d, ahead, gain)) = found {
                 let (left, right) = if ahead { (c, d) } else { (d, c) };
-                self.carry([before, first, last, after, left, right], ahead);
+                self.move_segment([before, first, last, after, left, right], ahead);
                 return Some(gain);
             }
-            run[(length + 1).min(LONGEST_CARRY - 1)] = after;
+            run[(length + 1).min(MAX_SEGMENT_LENGTH - 1)] = after;
         }
         None
     }
 
     /// Moves the run from `first` to `last` in between `left` and `right`, reversed unless `same_way`.
-    fn carry(&mut self, [before, first, last, after, left, right]: [usize; 6], same_way: bool) {
+    fn move_segment(&mut self, [before, first, last, after, left, right]: [usize; 6], same_way: bool) {
         self.exchange([before, first, left, right]);
         self.exchange([before, left, after, last]);
         if same_way {
@@ -169,10 +171,10 @@ impl<'a> Tour<'a> {
     fn kick(&mut self, random: &mut Xoshiro256PlusPlus) -> f64 {
         let length = self.order.len();
         let start = random.random_range(0..length);
-        let [one, two] = [(); 2].map(|()| random.random_range(1..=LONGEST_KICK.min(length / 3)));
+        let [one, two] = [(); 2].map(|()| random.random_range(1..=MAX_KICK_LENGTH.min(length / 3)));
         let ends = [0, 1, one, one + 1, one + two, one + two + 1].map(|step| self.order[(start + step) % length]);
         let [before, first, last, after, left, right] = ends;
-        self.carry(ends, true);
+        self.move_segment(ends, true);
         self.distance(before, first) + self.distance(last, after) + self.distance(left, right)
             - (self.distance(before, after) + self.distance(left, first) + self.distance(last, right))
     }

@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use common::{nearest, passes, plates, route};
 use offcut_plugin::geometry::Point;
-use offcut_plugin::{Cut, OptionValue, RoutingProblem, Way};
+use offcut_plugin::{Cut, OptionValue, SequencingProblem, Way};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Cuts with up to three ways each, under random precedence, on a lattice so coarse that points coincide.
-fn scattered(count: usize, seed: u64) -> RoutingProblem {
+fn scattered(count: usize, seed: u64) -> SequencingProblem {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let cut = |index: usize| {
         let after = (0..index).filter(|_| random.random_bool(1.0 / count as f64)).collect();
@@ -20,10 +20,10 @@ fn scattered(count: usize, seed: u64) -> RoutingProblem {
         let ways = (0..ways).map(|_| Way { entry: point(), exit: point() }).collect();
         Cut { ways, length: 1.0, after, frees: Vec::new() }
     };
-    RoutingProblem { origin: Point::ZERO, cuts: (0..count).map(cut).collect() }
+    SequencingProblem { origin: Point::ZERO, cuts: (0..count).map(cut).collect() }
 }
 
-fn least_travel(problem: &RoutingProblem, here: Point, done: u32) -> f64 {
+fn least_travel(problem: &SequencingProblem, here: Point, done: u32) -> f64 {
     let is_done = |&cut: &usize| done & 1 << cut != 0;
     let ready = problem.cuts.iter().enumerate().filter(|(index, cut)| !is_done(index) && cut.after.iter().all(is_done));
     let ways = ready.flat_map(|(index, cut)| cut.ways.iter().map(move |way| (index, way)));

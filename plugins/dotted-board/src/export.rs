@@ -1,15 +1,10 @@
 //! The paper's integer model, written for another solver.
 
 mod model;
-mod text;
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
-
+use offcut_mip::Destination;
 use offcut_plugin::{Failure, Objective, Settings};
 
-use self::model::Model;
 use crate::exact::Graph;
 use crate::grid::{Space, step};
 use crate::run::{Filled, Meter, Run};
@@ -21,23 +16,17 @@ const EXPORTABLE_DOTS: f64 = 2000.0;
 
 /// What the user wants written.
 pub struct Request {
-    path: PathBuf,
-    format: fn(&Model, &mut dyn Write) -> io::Result<()>,
+    destination: Destination,
     length: Option<f64>,
 }
 
 impl Request {
     pub fn from_settings(settings: &Settings) -> Result<Option<Self>, Failure> {
         let length = settings.number("export-length");
-        let Some(path) = settings.text("export").map(PathBuf::from) else {
+        let Some(path) = settings.text("export") else {
             return length.map_or(Ok(None), |_| Err(refusal("`export-length` needs `export`, the file to write")));
         };
-        let format = match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-            Some(extension) if extension == "lp" => text::lp,
-            Some(extension) if extension == "mps" => text::mps,
-            _ => return Err(refusal(&format!("\"{}\" must end in .lp or .mps", path.display()))),
-        };
-        Ok(Some(Self { path, format, length }))
+        Ok(Some(Self { destination: Destination::new(path).map_err(|reason| refusal(&reason))?, length }))
     }
 
     /// Writes the model of the job's one board. A strip is as long as the `first` layout, unless the user says.
@@ -60,16 +49,13 @@ impl Request {
         }
         let graph = Graph::new(&space, &counts, dots, &mut Meter::new(run.host));
         let Some(graph) = graph.filter(|_| !run.host.should_stop()) else {
-            run.host.note(&format!("stopped before {} was written", self.path.display()));
+            run.host.note(&format!("stopped before {} was written", self.destination.path().display()));
             return Ok(());
         };
         if graph.edges().nth(MOST_PAIRS).is_some() {
             return Err(too_large());
         }
-        let model = Model::new(&space, &graph);
-        self.save(&model).map_err(|error| refusal(&format!("cannot write {}: {error}", self.path.display())))?;
-        let (variables, rows) = (model.variables.len(), model.rows.len());
-        run.host.note(&format!("wrote {}: {variables} variables, {rows} constraints", self.path.display()));
+        run.host.note(&self.destination.write(&model::build(&space, &graph)).map_err(|reason| refusal(&reason))?);
         Ok(())
     }
 
@@ -86,15 +72,6 @@ impl Request {
             (None, _) => return Ok(whole),
         };
         Ok(whole.shorter_than(reach + 2.0 * grid.rounding()))
-    }
-
-    /// Writes beside the file and then renames, so that a failure leaves no half of a model.
-    fn save(&self, model: &Model) -> io::Result<()> {
-        let draft = self.path.with_added_extension(format!("{}.partial", std::process::id()));
-        let mut file = BufWriter::new(File::create_new(&draft)?);
-        let written = (self.format)(model, &mut file).and_then(|()| file.flush());
-        drop(file);
-        written.and_then(|()| fs::rename(&draft, &self.path)).inspect_err(|_| drop(fs::remove_file(&draft)))
     }
 }
 

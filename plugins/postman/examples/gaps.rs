@@ -8,11 +8,11 @@ mod common;
 use std::time::{Duration, Instant};
 
 use common::{grid, islands, paper_grid, solve};
-use offcut_plugin::RoutingProblem;
+use offcut_plugin::SequencingProblem;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-type Maker = fn(&mut Xoshiro256PlusPlus) -> RoutingProblem;
+type Maker = fn(&mut Xoshiro256PlusPlus) -> SequencingProblem;
 
 const KINDS: [(&str, Maker); 13] = [
     ("30 x 20 whole, even", |random| paper_grid(30, 20, true, random)),

@@ -2,6 +2,8 @@
 //!
 //! The parity of the crossings of any set is known, so a branch is "at most k crossings" or "at least k + 2". Sets
 //! that are half-planes matter on grids, where branching on single rapids meets a great many cycles of equal length.
+//!
+//! The constants are first choices, kept because `examples/gaps.rs` showed that they close the grids.
 
 use std::rc::Rc;
 

@@ -48,7 +48,8 @@ impl<'a> LocalSearch<'a> {
             } else {
                 let [odd, all] =
                     [&odd, &all].map(|tree| tree.nearest_neighbor_iter(port.point.into()).map(|entry| entry.data));
-                let foreign = all.take(MAX_SCANNED).filter(|&other| ports[other].island != port.island).take(NEIGHBOURS);
+                let foreign =
+                    all.take(MAX_SCANNED).filter(|&other| ports[other].island != port.island).take(NEIGHBOURS);
                 let foreign = foreign.flat_map(|other| [other].into_iter().chain(ports[other].twin));
                 odd.filter(|&other| other != own).take(NEIGHBOURS).chain(foreign).chain(port.twin).collect()
             };

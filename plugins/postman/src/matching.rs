@@ -185,12 +185,12 @@ impl<Cost: Fn(usize, usize) -> f64> Forest<Cost> {
     fn next_event(&mut self) -> Option<(usize, f64)> {
         let (count, mut first) = (self.top.len(), (0, f64::INFINITY));
         for vertex in 0..count {
-            let share = match self.nodes[self.top[vertex]].label {
+            let rate = match self.nodes[self.top[vertex]].label {
                 Label::Free => 1.0,
                 Label::Even => 0.5,
                 Label::Odd => continue,
             };
-            let step = |forest: &Self| share * (forest.nearest[vertex].1 - forest.raised - forest.dual[vertex]);
+            let step = |forest: &Self| rate * (forest.nearest[vertex].1 - forest.raised - forest.dual[vertex]);
             if step(self) < first.1 && self.top[self.nearest[vertex].0] == self.top[vertex] {
                 // Its nearest has since been shrunk into the same blossom.
                 let outside = |&other: &usize| {

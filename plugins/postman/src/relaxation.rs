@@ -135,8 +135,9 @@ impl<'a> Relaxation<'a> {
         let rows: Vec<bool> = rows.collect();
         let is_crowded = self.columns.len() > 8 * nodes;
         let columns = self.columns.iter_mut().enumerate();
-        let columns: Vec<bool> =
-            columns.map(|(index, column)| ages(&mut column.idle, program.is_column_idle(index)) || !is_crowded).collect();
+        let columns: Vec<bool> = columns
+            .map(|(index, column)| ages(&mut column.idle, program.is_column_idle(index)) || !is_crowded)
+            .collect();
         self.program.retain(&rows, &columns);
         retain_marked(&mut self.rows, &rows);
         retain_marked(&mut self.columns, &columns);
@@ -171,8 +172,14 @@ impl<'a> Relaxation<'a> {
         let (count, duals) = (self.network.nodes.len(), self.program.duals());
         let row_term = |(row, &dual): (&Row, &f64)| dual * row.bounds[usize::from(dual < 0.0)];
         let mut bound: f64 = self.rows.iter().zip(duals).map(row_term).sum();
-        let active: Vec<(&Chain, f64)> =
-            self.rows.iter().map(|row| &row.chain).zip(duals.iter().copied()).skip(count).filter(|row| row.1 != 0.0).collect();
+        let active: Vec<(&Chain, f64)> = self
+            .rows
+            .iter()
+            .map(|row| &row.chain)
+            .zip(duals.iter().copied())
+            .skip(count)
+            .filter(|row| row.1 != 0.0)
+            .collect();
         // A pair's price is at most the sum of these for its two nodes, which rules out most pairs at once.
         let ceiling = |node: usize| active.iter().map(|(chain, dual)| dual.max(0.0) * chain.level(node)).sum::<f64>();
         let ceilings: Vec<f64> = (0..count).map(|node| duals[node] + ceiling(node)).collect();

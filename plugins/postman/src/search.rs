@@ -1,6 +1,6 @@
 //! Main loop: one matching, then iterated local search, then branch and cut.
 
-use offcut_plugin::{RouterHost, RoutingProblem, Settings};
+use offcut_plugin::{Budget, Limit, SequencerHost, SequencingProblem, Settings};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -12,20 +12,25 @@ use crate::{branch_and_cut, parity, walk};
 const GAP_TOLERANCE: f64 = 5e-8;
 /// The most nodes for branch and cut, whose memory grows with their square.
 const MAX_NODES: usize = 1500;
-/// The steps taken when there is neither a deadline nor a budget: about a second. A kick costs a step for each port.
-const DEFAULT_STEPS: u64 = 1_000_000;
+/// With no deadline, the search ends after this many steps without a gain: about a second. A kick costs a step for
+/// each port.
+const PATIENCE: u64 = 1_000_000;
+/// The search has gained when the gap has fallen to this fraction of what it was at the last gain.
+const GAIN_FACTOR: f64 = 0.8;
 /// Kicks for each island before branch and cut begins.
 const FIRST_KICKS: usize = 20;
 
 pub struct Search<'a> {
-    problem: &'a RoutingProblem,
+    problem: &'a SequencingProblem,
     pub network: &'a Network,
-    host: &'a dyn RouterHost,
+    host: &'a dyn SequencerHost,
     /// Whether a bound for the network holds for the problem.
     is_exact: bool,
     pub local: LocalSearch<'a>,
     random: Xoshiro256PlusPlus,
-    steps_left: u64,
+    budget: Budget<'a>,
+    /// The gap between travel and bound when the search last counted as gaining.
+    last_gap: f64,
     /// The shortest cycle of the network, and its travel.
     pub best: Vec<usize>,
     pub travel: f64,
@@ -36,12 +41,17 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(
-        problem: &'a RoutingProblem,
+        problem: &'a SequencingProblem,
         network: &'a Network,
         is_exact: bool,
         settings: &Settings,
-        host: &'a dyn RouterHost,
+        host: &'a dyn SequencerHost,
     ) -> Self {
+        let budget = match settings.steps {
+            // Where the network only stands in for the problem, a longer search would gain little.
+            None if !is_exact => Budget::with_limit(Limit::Steps(PATIENCE), host),
+            _ => Budget::new(settings, host).with_patience(PATIENCE),
+        };
         Self {
             problem,
             network,
@@ -49,11 +59,8 @@ impl<'a> Search<'a> {
             is_exact,
             local: LocalSearch::new(network),
             random: Xoshiro256PlusPlus::seed_from_u64(settings.seed),
-            steps_left: settings.steps.unwrap_or(if host.time_left().is_some() && is_exact {
-                u64::MAX
-            } else {
-                DEFAULT_STEPS
-            }),
+            budget,
+            last_gap: f64::INFINITY,
             best: Vec::new(),
             travel: f64::INFINITY,
             reported: f64::INFINITY,
@@ -71,7 +78,7 @@ impl<'a> Search<'a> {
         }
         self.polish(self.best.clone(), &network.idle());
         if self.is_exact && network.nodes.len() <= MAX_NODES {
-            self.kick((FIRST_KICKS * network.islands).min(self.steps_left as usize / network.ports.len() / 2));
+            self.kick((FIRST_KICKS * network.islands).min(self.budget.steps_left() as usize / network.ports.len() / 2));
             branch_and_cut::run(self);
         }
         self.kick(usize::MAX);
@@ -82,11 +89,15 @@ impl<'a> Search<'a> {
     }
 
     pub fn is_over(&self) -> bool {
-        self.meets(self.bound) || self.steps_left == 0 || self.host.should_stop()
+        self.meets(self.bound) || self.budget.is_over()
     }
 
     pub fn spend(&mut self, steps: usize) {
-        self.steps_left = self.steps_left.saturating_sub(steps as u64);
+        self.budget.spend(steps as u64);
+        if self.travel - self.bound < GAIN_FACTOR * self.last_gap {
+            self.last_gap = self.travel - self.bound;
+            self.budget.record_gain();
+        }
     }
 
     pub fn prove(&mut self, bound: f64) {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use offcut_plugin::geometry::Point;
-use offcut_plugin::{RoutingProblem, Step};
+use offcut_plugin::{SequencingProblem, Step};
 
 use crate::network::{Network, pair};
 use crate::sets::Sets;
@@ -53,7 +53,7 @@ pub fn order(network: &Network, mates: &[usize]) -> Vec<usize> {
 
 /// The shortest route that makes the cuts in `order`, but for putting off those that must wait. It is short of
 /// cuts if they wait for each other in a circle.
-pub fn route(problem: &RoutingProblem, order: &[usize]) -> Vec<Step> {
+pub fn route(problem: &SequencingProblem, order: &[usize]) -> Vec<Step> {
     let mut followers = vec![Vec::new(); order.len()];
     let mut waiting: Vec<usize> = order.iter().map(|&cut| problem.cuts[cut].after.len()).collect();
     for (place, &cut) in order.iter().enumerate() {
@@ -72,7 +72,7 @@ pub fn route(problem: &RoutingProblem, order: &[usize]) -> Vec<Step> {
 }
 
 /// Picks the ways of cuts in a fixed order by dynamic programming.
-fn choose_ways(problem: &RoutingProblem, order: impl Iterator<Item = usize>) -> Vec<Step> {
+fn choose_ways(problem: &SequencingProblem, order: impl Iterator<Item = usize>) -> Vec<Step> {
     let (mut exits, mut trail) = (vec![(problem.origin, 0.0)], Vec::new());
     let cheapest = |exits: &[(_, f64)], entry: Point| {
         let totals = exits.iter().map(|&(exit, travel)| travel + entry.distance(exit)).enumerate();

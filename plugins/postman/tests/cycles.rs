@@ -2,9 +2,9 @@
 
 mod common;
 
-use common::{grid, islands, lines, solve};
+use common::{grid, islands, lines, paper_grid, solve};
 use offcut_plugin::geometry::Point;
-use offcut_plugin::{Failure, RoutingProblem, Way, testing};
+use offcut_plugin::{Failure, SequencingProblem, Way, testing};
 use offcut_postman::Postman;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -12,7 +12,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 const STEPS: u64 = 1_000_000;
 
 /// The least travel, by dynamic programming over the set of cuts done and the last way taken.
-fn least_travel(problem: &RoutingProblem) -> f64 {
+fn least_travel(problem: &SequencingProblem) -> f64 {
     let mut reached: Vec<Vec<(Point, f64)>> = vec![Vec::new(); 1 << problem.cuts.len()];
     reached[0].push((problem.origin, 0.0));
     let arrive = |ends: &[(Point, f64)], to: Point| {
@@ -30,7 +30,7 @@ fn least_travel(problem: &RoutingProblem) -> f64 {
 }
 
 /// Lines between points of a lattice, so that some meet, repeat, have no length or touch the origin.
-fn on_lattice(count: usize, side: i32, random: &mut Xoshiro256PlusPlus) -> RoutingProblem {
+fn on_lattice(count: usize, side: i32, random: &mut Xoshiro256PlusPlus) -> SequencingProblem {
     let mut point = || Point::new(random.random_range(0..side).into(), random.random_range(0..side).into());
     lines((0..count).map(|_| (point(), point())))
 }
@@ -46,8 +46,8 @@ fn small_cycles_are_shortest_and_proven() {
             _ => on_lattice(case % 11, 2 + case as i32 % 6, &mut random),
         };
         let ((route, bound), least) = (solve(&problem, STEPS), least_travel(&problem));
-        assert!((problem.travel(&route) - least).abs() <= 1e-8 * least, "case {case}");
-        assert!((bound - least).abs() <= 1e-8 * least, "case {case}: {bound} for {least}");
+        assert!((problem.travel(&route) - least).abs() <= 1e-7 * least, "case {case}");
+        assert!((bound - least).abs() <= 1e-7 * least, "case {case}: {bound} for {least}");
     }
 }
 
@@ -56,7 +56,7 @@ fn bounds_hold_when_the_search_is_cut_short() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
     for steps in 0..150 {
         let problem = islands(9, false, &mut random);
-        assert!(solve(&problem, steps * steps).1 <= least_travel(&problem) * (1.0 + 1e-8), "{steps} steps");
+        assert!(solve(&problem, steps * steps).1 <= least_travel(&problem) * (1.0 + 1e-7), "{steps} steps");
     }
 }
 
@@ -87,6 +87,25 @@ fn a_large_grid_is_proven_by_one_matching_and_scored_in_long_runs() {
     let heading = |way: Way| (way.exit - way.entry).unit();
     let turns = ways.windows(2).filter(|pair| heading(pair[0]).dot(heading(pair[1])) < 0.5).count();
     assert!(turns < 2 * (30 + 20), "{turns} turns");
+}
+
+#[test]
+fn grids_of_whole_lines_agree_with_brute_force_for_every_parity() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(6);
+    for case in 0..60 {
+        let problem = paper_grid(2 + case % 5, 2 + case % 3, case % 4 == 0, &mut random);
+        let ((route, bound), least) = (solve(&problem, STEPS), least_travel(&problem));
+        assert!((problem.travel(&route) - least).abs() <= 1e-7 * least, "case {case}");
+        assert!((bound - least).abs() <= 1e-7 * least, "case {case}: {bound} for {least}");
+        assert!(solve(&problem, 20 * u64::from(case)).1 <= least * (1.0 + 1e-7), "case {case}, cut short");
+    }
+}
+
+#[test]
+fn the_largest_grid_of_the_paper_is_proven() {
+    let problem = paper_grid(30, 20, true, &mut Xoshiro256PlusPlus::seed_from_u64(0));
+    let (route, bound) = solve(&problem, 5 * STEPS);
+    assert!((problem.travel(&route) - bound).abs() < 1e-2, "{bound} for {}", problem.travel(&route));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use offcut_contour::Contour;
 use offcut_plugin::geometry::{Bounds, Point, Ring, edges, ring_contains};
-use offcut_plugin::{Clock, Cut, OptionValue, Router, RouterHost, RoutingProblem, Settings, Step, Way};
+use offcut_plugin::{Clock, Cut, OptionValue, Sequencer, SequencerHost, SequencingProblem, Settings, Step, Way};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -25,7 +25,7 @@ impl Clock for Recorder {
     }
 }
 
-impl RouterHost for Recorder {
+impl SequencerHost for Recorder {
     fn report(&self, route: &[Step]) {
         *self.route.lock().unwrap() = route.to_vec();
     }
@@ -36,7 +36,7 @@ impl RouterHost for Recorder {
 }
 
 /// Routes `problem`, and checks that every cut is made once and after those that it waits for.
-pub fn route(problem: &RoutingProblem, options: &[(&str, OptionValue)], time: Option<Duration>) -> Vec<Step> {
+pub fn route(problem: &SequencingProblem, options: &[(&str, OptionValue)], time: Option<Duration>) -> Vec<Step> {
     let options = options.iter().map(|(name, value)| (name.to_string(), value.clone())).collect();
     let host = Recorder { deadline: time.map(|time| Instant::now() + time), route: Mutex::default() };
     Contour::route(problem, &Settings { options, ..Settings::default() }, &host).unwrap();
@@ -51,12 +51,12 @@ pub fn route(problem: &RoutingProblem, options: &[(&str, OptionValue)], time: Op
 }
 
 /// The nearest-neighbour route.
-pub fn nearest(problem: &RoutingProblem) -> Vec<Step> {
+pub fn nearest(problem: &SequencingProblem) -> Vec<Step> {
     route(problem, &[("method", OptionValue::Text("nearest".into()))], None)
 }
 
 /// How often a rapid passes over a loose piece, other than the slug of a hole in which it starts.
-pub fn passes(problem: &RoutingProblem, route: &[Step]) -> usize {
+pub fn passes(problem: &SequencingProblem, route: &[Step]) -> usize {
     const SAMPLES: u32 = 64;
     let boxes: Vec<Bounds> = problem.cuts.iter().map(|cut| Bounds::of(cut.frees.iter().copied())).collect();
     let boxes = &boxes;
@@ -73,7 +73,7 @@ pub fn passes(problem: &RoutingProblem, route: &[Step]) -> usize {
 }
 
 /// Rows of random plates, most with round holes, with at least `contours` contours in all.
-pub fn plates(contours: usize, seed: u64) -> RoutingProblem {
+pub fn plates(contours: usize, seed: u64) -> SequencingProblem {
     const GAP: f64 = 6.0;
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let (width, mut cuts, mut y) = (80.0 * (contours as f64).sqrt(), Vec::new(), GAP);
@@ -96,7 +96,7 @@ pub fn plates(contours: usize, seed: u64) -> RoutingProblem {
         }
         y += height + GAP;
     }
-    RoutingProblem { origin: Point::ZERO, cuts }
+    SequencingProblem { origin: Point::ZERO, cuts }
 }
 
 fn contour(frees: Ring, entries: impl Iterator<Item = Point>, after: Vec<usize>) -> Cut {

@@ -2,7 +2,7 @@
 
 use offcut_plugin::geometry::{Bounds, Point, edges};
 use offcut_plugin::testing;
-use offcut_plugin::{Cut, Proof, RoutingProblem, Step, Way};
+use offcut_plugin::{Cut, Proof, SequencingProblem, Step, Way};
 use offcut_postman::Postman;
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -11,18 +11,18 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 const SHEET: Point = Point::new(6000.0, 3210.0);
 
 /// Lines that may run either way, from an origin at zero.
-pub fn lines(ends: impl IntoIterator<Item = (Point, Point)>) -> RoutingProblem {
+pub fn lines(ends: impl IntoIterator<Item = (Point, Point)>) -> SequencingProblem {
     let cut = |(entry, exit): (Point, Point)| Cut {
         ways: vec![Way { entry, exit }, Way { entry: exit, exit: entry }],
         length: entry.distance(exit),
         after: Vec::new(),
         frees: Vec::new(),
     };
-    RoutingProblem { origin: Point::ZERO, cuts: ends.into_iter().map(cut).collect() }
+    SequencingProblem { origin: Point::ZERO, cuts: ends.into_iter().map(cut).collect() }
 }
 
 /// Lines right across the sheet at random places, which are split where they cross if `noded`.
-pub fn grid(columns: usize, rows: usize, noded: bool, random: &mut Xoshiro256PlusPlus) -> RoutingProblem {
+pub fn grid(columns: usize, rows: usize, noded: bool, random: &mut Xoshiro256PlusPlus) -> SequencingProblem {
     let [xs, ys] = [(columns, SHEET.x), (rows, SHEET.y)].map(|(count, size)| {
         let mut places: Vec<f64> = (0..count).map(|_| random.random_range(1.0..size)).chain([0.0, size]).collect();
         places.sort_by(f64::total_cmp);
@@ -40,7 +40,7 @@ pub fn grid(columns: usize, rows: usize, noded: bool, random: &mut Xoshiro256Plu
 }
 
 /// Whole lines as Kozyreff and de Araujo draw them: at whole millimetres, and evenly spaced or at random.
-pub fn paper_grid(columns: u32, rows: u32, even: bool, random: &mut Xoshiro256PlusPlus) -> RoutingProblem {
+pub fn paper_grid(columns: u32, rows: u32, even: bool, random: &mut Xoshiro256PlusPlus) -> SequencingProblem {
     let [xs, ys] = [(columns, SHEET.x as u32), (rows, SHEET.y as u32)].map(|(count, size)| {
         let pitch = random.random_range((size + 1) / (count + 1)..=(size - 1) / count);
         let place = |line| f64::from(if even { line * pitch } else { random.random_range(0..=size) });
@@ -51,7 +51,7 @@ pub fn paper_grid(columns: u32, rows: u32, even: bool, random: &mut Xoshiro256Pl
 }
 
 /// Short lines, or the rectangles of which they are the diagonals, anywhere on the sheet.
-pub fn islands(count: usize, rectangles: bool, random: &mut Xoshiro256PlusPlus) -> RoutingProblem {
+pub fn islands(count: usize, rectangles: bool, random: &mut Xoshiro256PlusPlus) -> SequencingProblem {
     let mut ends = Vec::new();
     for _ in 0..count {
         let from = Point::new(random.random_range(0.0..SHEET.x), random.random_range(0.0..SHEET.y));
@@ -66,7 +66,7 @@ pub fn islands(count: usize, rectangles: bool, random: &mut Xoshiro256PlusPlus) 
 }
 
 /// The last route, checked, and the best bound.
-pub fn solve(problem: &RoutingProblem, steps: u64) -> (Vec<Step>, f64) {
+pub fn solve(problem: &SequencingProblem, steps: u64) -> (Vec<Step>, f64) {
     let mut record = testing::route::<Postman>(problem, &testing::settings::<Postman>(steps)).unwrap();
     let (route, mut done) = (record.routes.pop().unwrap(), vec![false; problem.cuts.len()]);
     for step in &route {

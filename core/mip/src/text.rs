@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use super::model::{Domain, Model, Sense};
+use crate::{Domain, Model, Sense};
 
 /// Keeps the lines of an LP file within the 510 characters that its readers allow.
 const TERMS_PER_LINE: usize = 6;
@@ -15,7 +15,7 @@ pub fn lp(model: &Model, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "\nSubject To")?;
     for (index, row) in model.rows.iter().enumerate() {
         write!(out, " {}_{index}:", row.family)?;
-        lp_sum(model, model.terms(row).iter().map(|&(variable, factor)| (usize::from(variable), factor)), out)?;
+        lp_sum(model, model.terms(row).iter().copied(), out)?;
         let sense = match row.sense {
             Sense::AtMost => "<=",
             Sense::Equal => "=",
@@ -51,7 +51,7 @@ fn lp_sum(model: &Model, terms: impl Iterator<Item = (usize, f64)>, out: &mut dy
 
 pub fn mps(model: &Model, out: &mut dyn Write) -> Result<()> {
     model.legend.iter().try_for_each(|line| writeln!(out, "* {line}"))?;
-    writeln!(out, "NAME dotted-board")?;
+    writeln!(out, "NAME {}", model.name)?;
     if model.maximise {
         writeln!(out, "OBJSENSE\n    MAX")?;
     }
@@ -81,7 +81,7 @@ pub fn mps(model: &Model, out: &mut dyn Write) -> Result<()> {
 fn mps_columns(model: &Model, out: &mut dyn Write) -> Result<()> {
     let mut columns = vec![Vec::new(); model.variables.len()];
     for (index, row) in model.rows.iter().enumerate() {
-        model.terms(row).iter().for_each(|&(variable, factor)| columns[usize::from(variable)].push((index, factor)));
+        model.terms(row).iter().for_each(|&(variable, factor)| columns[variable].push((index, factor)));
     }
     writeln!(out, "COLUMNS")?;
     for continuous in [false, true] {
