@@ -7,11 +7,12 @@ use std::process::ExitCode;
 use anyhow::{Context, bail, ensure};
 use offcut_core::host::{AUTO, Kind};
 use offcut_formats::import::text;
+use offcut_pipeline::Order;
 
 use crate::nest::{JobFlags, SearchFlags};
 use crate::race::{HEADINGS, Rules, Table, waste};
 use crate::session;
-use crate::text::{counted, figure};
+use offcut_model::text::{counted, figure};
 
 /// The table of best known results that is looked for beside the jobs.
 const BEST_KNOWN: &str = "best.csv";
@@ -56,15 +57,18 @@ struct Entrant {
 /// Prints a row for each job, then the totals. The exit status is the highest that `nest` would have had.
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let entrants = entrants(&args.jobs, args.best.as_deref())?;
-    let plugins = args.search.directories.load(None)?;
-    let request = args.search.request(&args.solver);
+    let (settings, context) = (args.job.settings(), session::context(None));
+    let pipeline = args.search.directories.load(&context)?;
+    let (plugins, request) = (pipeline.plugins(), args.search.settings(&args.solver).request(&context));
+    session::catch_signals();
     plugins.check(Kind::Solver, &request)?;
     let headings = [&HEADINGS[..], &["best known", "waste"]].concat();
     let table = Table::begin(entrants.iter().map(|entrant| &*entrant.name), "job", &headings);
     let (mut statuses, mut wastes, mut proven) = (Vec::new(), Vec::new(), 0);
     for Entrant { file, name, best } in entrants.iter().take_while(|_| !request.interrupt.is_raised()) {
-        let job = args.job.read(std::slice::from_ref(file));
-        match job.and_then(|(input, _)| Ok((args.rules.run(&plugins, &input.job, &request)?, input.job))) {
+        let order = Order::load(std::slice::from_ref(file), &settings, &offcut_pipeline::Context::new());
+        let job = order.and_then(|order| order.into_only_job("bench"));
+        match job.and_then(|own| Ok((args.rules.run(plugins, &own.job, &request)?, own.job))) {
             Ok((trial, job)) => {
                 let waste = trial.objective().zip(*best).map(|(found, best)| waste(&job, found, best));
                 let against = [best.map(figure), waste.map(|waste| format!("{waste:+.3}%"))];

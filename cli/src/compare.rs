@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use anyhow::bail;
 use offcut_core::Job;
 use offcut_core::host::{AUTO, Error, Kind, Plugins, Request};
+use offcut_pipeline::Order;
 
 use crate::nest::{JobFlags, SearchFlags};
 use crate::race::{HEADINGS, Rules, Table, Trial, waste};
@@ -38,14 +39,16 @@ pub struct Args {
 
 /// Runs each solver, and prints them best first.
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let (input, _) = args.job.read(&args.inputs)?;
-    input.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-    let plugins = args.search.directories.load(None)?;
-    let requests = requests(&plugins, &args.solver, &args.search.request(AUTO))?;
+    let context = session::context(None);
+    let job = Order::load(&args.inputs, &args.job.settings(), &context)?.into_only_job("compare")?.job;
+    let pipeline = args.search.directories.load(&context)?;
+    let plugins = pipeline.plugins();
+    session::catch_signals();
+    let requests = requests(plugins, &args.solver, &args.search.settings(AUTO).request(&context))?;
     let (mut trials, mut refusals) = (Vec::new(), Vec::new());
     for request in requests.iter().take_while(|request| !request.interrupt.is_raised()) {
         eprintln!("running {}", request.plugin);
-        match args.rules.run(&plugins, &input.job, request) {
+        match args.rules.run(plugins, &job, request) {
             Ok(trial) => trials.push((request.plugin.as_str(), trial)),
             Err(Error::Usage(reason)) => refusals.push(reason),
             Err(error) => return Err(error.into()),
@@ -54,7 +57,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if trials.is_empty() {
         bail!("no solver ran: {}", refusals.join("; "));
     }
-    print(&input.job, &mut trials);
+    print(&job, &mut trials);
     refusals.iter().for_each(|refusal| println!("{refusal}"));
     let failed = trials.iter().any(|(_, trial)| trial.status() == session::PLUGIN_FAILED);
     Ok(if failed { session::PLUGIN_FAILED.into() } else { ExitCode::SUCCESS })

@@ -12,7 +12,7 @@ use offcut_plugin::RoutingProblem;
 use self::jobs::Case;
 use crate::plugins::Directories;
 use crate::session;
-use crate::text::{counted, figure};
+use offcut_model::text::{counted, figure};
 
 /// How long after its deadline a plugin may return before it is called late. A sound one needs far less.
 const LATENESS: Duration = Duration::from_millis(250);
@@ -34,7 +34,7 @@ something wrong.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The solver or router
+    /// The solver or sequencer
     #[arg(value_name = "NAME")]
     plugin: String,
     /// The time for each job
@@ -61,7 +61,8 @@ type Check<'a> = Box<dyn Fn(&Request) -> Result<Verdict, Error> + 'a>;
 
 /// Prints a line for each check.
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let plugins = &args.directories.load(None)?;
+    let pipeline = args.directories.load(&session::context(None))?;
+    let plugins = pipeline.plugins();
     let request =
         Request { plugin: args.plugin, options: args.option, threads: THREADS, verify_all: true, ..Request::default() };
     let named = plugins.installed().iter().find(|plugin| plugin.description.name == request.plugin);

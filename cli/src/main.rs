@@ -10,10 +10,11 @@ mod machine;
 mod manual;
 mod nest;
 mod plugins;
+mod progress;
 mod race;
 mod scaffold;
 mod session;
-mod text;
+mod summary;
 mod verify;
 
 use std::process::ExitCode;
@@ -50,7 +51,7 @@ enum Command {
     Verify(verify::Args),
     /// Write a commented job file for a folder of drawings
     Init(init::Args),
-    /// List the solvers and routers, with their options
+    /// List the solvers and sequencers, with their options
     Plugins(plugins::Args),
     /// Race solvers on one job
     Compare(Box<compare::Args>),
@@ -68,10 +69,10 @@ enum Command {
 
 fn main() -> ExitCode {
     session::started();
-    session::end_quietly_on_closed_output();
-    let outcome = if plugins::is_worker() { plugins::work() } else { run(Arguments::parse().command) };
-    outcome.unwrap_or_else(|error| {
-        eprintln!("error: {error:#}");
+    session::handle_failed_printing();
+    let outcome = offcut_pipeline::serve_if_worker().map_err(Into::into).and_then(|()| run(Arguments::parse().command));
+    outcome.unwrap_or_else(|error: anyhow::Error| {
+        progress::print_line(&format!("error: {error:#}"));
         session::status_of(&error)
     })
 }

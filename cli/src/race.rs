@@ -7,7 +7,7 @@ use offcut_core::host::{Error, Nested, Plugins, Request};
 use offcut_core::score::{Score, score};
 
 use crate::session;
-use crate::text::{counted, figure};
+use offcut_model::text::{counted, figure};
 
 /// The headings of the cells that [`Trial::cells`] gives.
 pub const HEADINGS: [&str; 4] = ["objective", "sheets", "utilisation", "seconds"];

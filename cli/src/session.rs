@@ -1,14 +1,19 @@
-//! What all commands share: the clock, Ctrl-C and the exit statuses.
+//! What all commands share: the clock, signals and the exit statuses.
 
 use std::process::ExitCode;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 use std::time::{Duration, Instant};
 
-use offcut_core::host::{self, Interrupt, PluginFailure};
+use offcut_core::host::{self, PluginFailure};
+use offcut_pipeline::{Cancel, Context, ErrorKind, Status};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use crate::progress::{print_line, print_message};
 
 /// The exit status when a valid result is written, but a required part is left over.
 pub const LEFT_OVER: u8 = 1;
-/// The exit status for bad input or usage; nothing was written.
+/// The exit status for bad input or usage, and for output that cannot be written.
 pub const BAD_INPUT: u8 = 2;
 /// The exit status when a plugin failed.
 pub const PLUGIN_FAILED: u8 = 3;
@@ -18,7 +23,7 @@ pub const INTERRUPTED: u8 = 130;
 const OUTPUT_CLOSED: u8 = 141;
 
 /// The longest `--time`, which is about three years.
-const MOST_SECONDS: f64 = 1e8;
+const MAX_SECONDS: f64 = 1e8;
 
 /// When the command began. `--time` counts from here.
 pub fn started() -> Instant {
@@ -26,40 +31,89 @@ pub fn started() -> Instant {
     *STARTED.get_or_init(Instant::now)
 }
 
-/// The flag that Ctrl-C raises, from the first call on. A second Ctrl-C ends the command at once.
-pub fn interrupt() -> Interrupt {
-    static INTERRUPT: OnceLock<Interrupt> = OnceLock::new();
-    let listen = || {
-        let interrupt = Interrupt::default();
-        let flag = interrupt.clone();
-        let handler = move || if flag.is_raised() { std::process::exit(INTERRUPTED.into()) } else { flag.raise() };
-        if let Err(error) = ctrlc::set_handler(handler) {
-            eprintln!("warning: Ctrl-C will not save the result: {error}");
+/// The token that signals cancel.
+static CANCEL: LazyLock<Cancel> = LazyLock::new(Cancel::new);
+
+/// The context of a command that may take `time`. It prints notes, warnings and errors as they come.
+pub fn context(time: Option<Duration>) -> Context {
+    let mut context = Context::new().with_listener(print_message);
+    context.deadline = time.map(|time| started() + time);
+    (context.cancel, context.cut_after_cancel) = (CANCEL.clone(), true);
+    context
+}
+
+/// From now on Ctrl-C, SIGTERM and SIGHUP end the search, and the command goes on to save its result. Ctrl-C after
+/// any of them ends the command at once.
+pub fn catch_signals() {
+    let register = || {
+        flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), CANCEL.flag().clone())?;
+        flag::register(SIGINT, CANCEL.flag().clone())?;
+        #[cfg(unix)]
+        if !ignores_hangup() {
+            flag::register(signal_hook::consts::SIGHUP, CANCEL.flag().clone())?;
         }
-        interrupt
+        flag::register(SIGTERM, CANCEL.flag().clone())
     };
-    INTERRUPT.get_or_init(listen).clone()
+    if let Err(error) = register() {
+        print_line(&format!("warning: Ctrl-C will not save the result: {error}"));
+    }
+}
+
+/// Whether the command runs under `nohup`, and so should search on when its terminal closes. Only Linux tells.
+#[cfg(unix)]
+fn ignores_hangup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_some_and(|mask| mask >> (signal_hook::consts::SIGHUP - 1) & 1 == 1)
+}
+
+/// The exit status of a command that has written its result.
+pub fn status_code(status: Status) -> ExitCode {
+    match status {
+        Status::Done => ExitCode::SUCCESS,
+        Status::PluginFailed => PLUGIN_FAILED.into(),
+        _ => LEFT_OVER.into(),
+    }
 }
 
 /// The exit status of a command that ended with `error`.
 pub fn status_of(error: &anyhow::Error) -> ExitCode {
     let by_plugin = error.is::<PluginFailure>() || matches!(error.downcast_ref(), Some(host::Error::Plugin(_)));
-    ExitCode::from(if by_plugin { PLUGIN_FAILED } else { BAD_INPUT })
+    ExitCode::from(match error.downcast_ref::<offcut_pipeline::Error>().map(|error| error.kind) {
+        Some(ErrorKind::Cancelled) => INTERRUPTED,
+        Some(ErrorKind::Plugin) => PLUGIN_FAILED,
+        _ if by_plugin => PLUGIN_FAILED,
+        _ => BAD_INPUT,
+    })
 }
 
-/// `println!` panics once its reader has gone, as in `offcut plugins | head -1`. That is no fault to show.
-pub fn end_quietly_on_closed_output() {
+/// `println!` panics when it cannot write. This ends the command quietly if the reader has gone, as in
+/// `offcut plugins | head -1`, and otherwise says why, as on a full disk.
+pub fn handle_failed_printing() {
     let show = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
-        Some(message) if message.starts_with("failed printing to") => std::process::exit(OUTPUT_CLOSED.into()),
-        _ => show(panic),
+    std::panic::set_hook(Box::new(move |panic| {
+        let failure = panic.payload_as_str().and_then(|message| message.strip_prefix("failed printing to "));
+        match failure.and_then(|failure| failure.split_once(": ")) {
+            Some(("stdout", cause)) if !is_closed_pipe(cause) => {
+                print_line(&format!("error: cannot write to standard output: {cause}"));
+                std::process::exit(BAD_INPUT.into())
+            }
+            Some(_) => std::process::exit(OUTPUT_CLOSED.into()),
+            None => show(panic),
+        }
     }));
+}
+
+/// Whether `cause`, the text of an I/O error, says that the pipe's reader has gone.
+fn is_closed_pipe(cause: &str) -> bool {
+    let code = cause.rsplit_once("(os error ").and_then(|(_, code)| code.trim_end_matches(')').parse().ok());
+    code.is_some_and(|code| std::io::Error::from_raw_os_error(code).kind() == std::io::ErrorKind::BrokenPipe)
 }
 
 /// Reads the value of `--time`.
 pub fn parse_seconds(text: &str) -> Result<Duration, String> {
     match text.trim_end_matches('s').parse::<f64>() {
-        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(MOST_SECONDS))),
+        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(MAX_SECONDS))),
         _ => Err("expected a number of seconds above 0".into()),
     }
 }

@@ -13,6 +13,7 @@
 //! assert_eq!((faults(12.0), faults(11.0)), (0, 1));
 //! ```
 
+pub mod free_space;
 mod groups;
 pub mod guillotine;
 pub mod host;

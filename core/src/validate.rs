@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use offcut_geometry::{Path, Point, Polygon, Shape, boolean};
+use offcut_model::{Details, Feature, Pin};
 use offcut_plugin::{Objective, Rotations};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -77,6 +78,35 @@ pub fn validate(job: &Job) -> Result<(), InvalidJob> {
     });
     fault.map_or(Ok(()), Err)?;
     check_margin(job).map_err(|cause| about(Subject::Job, cause))
+}
+
+/// Checks that `details` belong to `job`, and that their lengths are within range.
+pub fn validate_details(job: &Job, details: &Details) -> Result<(), InvalidJob> {
+    let about = |subject, message| InvalidJob { subject, message };
+    let is_known = |pin: &Pin| pin.part < job.parts.len() && pin.stock < job.stocks().len().max(1);
+    let belong = details.parts.len() <= job.parts.len() && details.pins.iter().all(is_known);
+    ensure(belong, "the details name a part or stock that the job lacks")
+        .map_err(|cause| about(Subject::Job, cause))?;
+    for (index, (part, own)) in job.parts.iter().zip(&details.parts).enumerate() {
+        let thickness =
+            own.material.thickness.map_or(Ok(()), |value| in_range("thickness", value, 0.0, LARGEST_LENGTH));
+        let checked = thickness.and_then(|()| own.features.features.iter().try_for_each(check_feature));
+        checked.map_err(|cause| about(Subject::Part(index), format!("part {:?}: {cause}", part.name)))?;
+    }
+    Ok(())
+}
+
+fn check_feature(feature: &Feature) -> Check {
+    for path in std::iter::once(&feature.path).chain(&feature.islands) {
+        ensure(path.vertices.len() > 1, format!("a {} has too few points", feature.operation.name()))?;
+        check_numbers(path)?;
+    }
+    in_range("a depth", feature.depth.unwrap_or(0.0), 0.0, LARGEST_LENGTH)
+}
+
+/// Whether `shape` would pass as a part or as stock.
+pub(crate) fn is_valid_shape(shape: &Shape) -> bool {
+    check_shape(shape).is_ok()
 }
 
 fn ensure(holds: bool, otherwise: impl Into<String>) -> Check {

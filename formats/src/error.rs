@@ -68,6 +68,19 @@ pub enum Error {
 }
 
 impl Error {
+    /// The error with its code, file and place. A drawing with several defects gives one for each.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        vec![match self {
+            Self::Usage(cause) => Diagnostic::new("usage", cause),
+            Self::File { file, cause } => Diagnostic::new("invalid-file", cause).in_file(file),
+            Self::Place { file, line, column, cause } => {
+                Diagnostic::new("invalid-file", cause).in_file(file).at_line(*line).at_column(*column)
+            }
+            Self::Inconsistent { file, cause } => Diagnostic::new("invalid-layout", cause).in_file(file),
+            Self::Import(error) => return error.diagnostics(),
+        }]
+    }
+
     pub(crate) fn file(file: &Path, cause: impl Display) -> Self {
         Self::File { file: file.into(), cause: cause.to_string() }
     }
@@ -82,11 +95,6 @@ pub(crate) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// Reads `file` from the disk, in whatever encoding it has.
-    pub fn read(file: &'a Path) -> Result<Self, Error> {
-        Self::load(file, &Files::on_disk())
-    }
-
     /// Reads `file` in whatever encoding it has.
     pub fn load(file: &'a Path, files: &Files) -> Result<Self, Error> {
         let bytes = text::read_bytes(files, file)?;

@@ -75,6 +75,12 @@ pub struct MachineChoice {
 }
 
 impl Input {
+    /// A valid job that a program has built. A spacing or a margin of 0 counts as not given.
+    pub fn of_job(job: Job, details: Details) -> Self {
+        let (spacing_given, margin_given) = (job.spacing > 0.0, job.margin > 0.0);
+        Self { details, spacing_given, margin_given, guillotine_given: job.guillotine.is_some(), ..Self::new(job) }
+    }
+
     /// Sets the spacing and the margin, where the user gave none, to what a machine needs, in millimetres.
     pub fn default_clearances(&mut self, spacing: f64, margin: f64) {
         if !self.spacing_given {

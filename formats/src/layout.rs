@@ -2,12 +2,14 @@
 //!
 //! Every number reads back exactly. Readers ignore fields that they do not know, so the format can grow.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::Path;
 
-use offcut_core::validate::validate;
+use offcut_core::validate::{validate, validate_details};
 use offcut_core::{Guillotine, Job, Layout, Objective, Part, Placement, Rotations, Sheet, Stock, Summary, Supply};
 use offcut_geometry::{Mark, Orientation, Point, Shape, Units, Vertex};
+use offcut_model::{Details, Files};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -16,7 +18,8 @@ use crate::error::Source;
 /// The version that is written, and the only one that is read.
 pub const FORMAT: u32 = 1;
 
-// The file has types of its own, so that a change to the library's cannot change the format.
+// The file has types of its own, so that a change to the library's cannot change the format. The exception is
+// `Details`, whose serialised form is part of the format.
 
 #[derive(Deserialize)]
 #[serde(expecting = "a layout")]
@@ -25,7 +28,7 @@ struct Version {
 }
 
 #[derive(Serialize, Deserialize)]
-struct File {
+struct File<'a> {
     format: u32,
     #[serde(default)]
     generator: String,
@@ -35,6 +38,8 @@ struct File {
     unplaced: Vec<Unplaced>,
     sheets: Vec<SheetEntry>,
     job: JobEntry,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    details: Option<Cow<'a, Details>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,7 +108,12 @@ struct MarkEntry {
 
 /// Reads a layout. Its job is validated and its names resolved, but it is not verified.
 pub fn read(file: &Path) -> Result<Layout, Error> {
-    let source = Source::read(file)?;
+    Ok(load(file, &Files::on_disk())?.0)
+}
+
+/// Reads a layout from `files` as [`read`] does, together with its materials, features and pins.
+pub fn load(file: &Path, files: &Files) -> Result<(Layout, Details), Error> {
+    let source = Source::load(file, files)?;
     match source.json::<Version>()?.format {
         Some(FORMAT) => source.json::<File>()?.into_layout(file),
         Some(other) => Err(Error::file(file, format!("this is format {other}, but this offcut reads format {FORMAT}"))),
@@ -113,7 +123,12 @@ pub fn read(file: &Path) -> Result<Layout, Error> {
 
 /// The text of a layout's file, with a line for each placement, part and kind of stock.
 pub fn write(layout: &Layout) -> String {
-    let json = serde_json::to_string(&File::new(layout)).expect("numbers and strings always serialise");
+    write_with(layout, &Details::default())
+}
+
+/// The text of a layout's file, with the details of its job.
+pub fn write_with(layout: &Layout, details: &Details) -> String {
+    let json = serde_json::to_string(&File::new(layout, details)).expect("numbers and strings always serialise");
     lined(&json)
 }
 
@@ -146,8 +161,8 @@ fn lined(json: &str) -> String {
     text + "\n"
 }
 
-impl File {
-    fn new(layout: &Layout) -> Self {
+impl<'a> File<'a> {
+    fn new(layout: &Layout, details: &'a Details) -> Self {
         let job = &layout.job;
         let placement = |&Placement { part, pose }: &Placement| PlacementEntry {
             part: job.parts[part].name.clone(),
@@ -171,12 +186,14 @@ impl File {
                 .collect(),
             sheets: layout.sheets.iter().map(sheet).collect(),
             job: JobEntry::new(job),
+            details: (*details != Details::default()).then_some(Cow::Borrowed(details)),
         }
     }
 
-    fn into_layout(self, file: &Path) -> Result<Layout, Error> {
+    fn into_layout(self, file: &Path) -> Result<(Layout, Details), Error> {
         let job = self.job.into_job(self.units);
-        validate(&job).map_err(|invalid| Error::file(file, invalid))?;
+        let details = self.details.map(Cow::into_owned).unwrap_or_default();
+        validate(&job).and_then(|()| validate_details(&job, &details)).map_err(|invalid| Error::file(file, invalid))?;
         let indices: HashMap<&str, usize> = job.parts.iter().map(|part| part.name.as_str()).zip(0..).collect();
         let sheet = |(sheet, number): (SheetEntry, usize)| {
             if sheet.stock >= job.stocks().len().max(1) {
@@ -193,7 +210,7 @@ impl File {
         };
         let sheets = self.sheets.into_iter().zip(1..).map(sheet).collect::<Result<_, _>>();
         let sheets = sheets.map_err(|cause| Error::Inconsistent { file: file.into(), cause })?;
-        Ok(Layout { job, sheets, summary: self.summary })
+        Ok((Layout { job, sheets, summary: self.summary }, details))
     }
 }
 

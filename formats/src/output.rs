@@ -1,21 +1,24 @@
-//! The output folder of a run.
+//! The outputs of a run, as a folder or in memory.
 //!
 //! All files are written under temporary names before the first is put in place, so a failure leaves the earlier
 //! result whole. What an earlier run wrote and this one does not is removed. Nothing else is: a file of the user's
 //! that is in the way is renamed, and a folder in which an input would be replaced is refused.
 
+mod files;
 mod folder;
+mod order;
 
 use std::path::{Path, PathBuf};
 
-use offcut_cam::Toolpath;
+use offcut_cam::{Machine, Toolpath};
 use offcut_core::Layout;
-use offcut_core::remnant::remnant;
-use offcut_geometry::Shape;
+use offcut_model::Details;
 use rayon::prelude::*;
 
-use self::folder::{Folder, LAYOUT, REPORT, SAW_LIST, SAW_PLAN, Scope};
-use crate::{Error, dxf, layout, report, saw, svg};
+use self::files::Output;
+use self::folder::{Folder, Scope};
+pub use self::order::{OrderResults, folder_names, layouts_in, render_order, write_order};
+use crate::{Error, gcode};
 
 /// What a machine does on one sheet.
 #[derive(Clone, Debug)]
@@ -26,7 +29,7 @@ pub struct Program {
     pub code: String,
 }
 
-/// All that a run has to show.
+/// A layout and its programs.
 #[derive(Clone, Copy, Debug)]
 pub struct Contents<'a> {
     /// A verified layout.
@@ -39,6 +42,27 @@ pub struct Contents<'a> {
     pub inputs: &'a [PathBuf],
 }
 
+/// All that a run has to show for one material.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Results<'a> {
+    /// The layout, its programs and the warnings.
+    pub contents: Contents<'a>,
+    /// The details of the layout's job.
+    pub details: &'a Details,
+    /// The machine that the programs are for.
+    pub machine: Option<&'a Machine>,
+    /// The G-code files. If there are none, each of the contents' programs is one file.
+    pub program_files: &'a [gcode::File],
+}
+
+impl<'a> Results<'a> {
+    /// Results with no machine.
+    pub fn new(contents: Contents<'a>, details: &'a Details) -> Self {
+        Self { contents, details, machine: None, program_files: &[] }
+    }
+}
+
 /// What was done to the folder.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -49,66 +73,61 @@ pub struct Written {
     pub warnings: Vec<String>,
 }
 
+impl Written {
+    fn add(&mut self, other: Self) {
+        self.files.extend(other.files);
+        self.warnings.extend(other.warnings);
+    }
+}
+
 /// Fails if [`write()`] would refuse `folder`, so that a search need not run in vain. It leaves nothing behind.
 pub fn check(folder: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     folder::check(folder, inputs, Scope::Everything)
 }
 
-/// Writes `layout.json`, `report.html` and, for each sheet, its DXF, its SVG, any program and any remnant;
-/// for a guillotine job also `cuts.csv` and `cuts.html`.
+/// Writes a layout that has no details, as [`write_results`] does.
 pub fn write(folder: &Path, contents: &Contents) -> Result<Written, Error> {
-    let layout = contents.layout;
-    let saw_files = saw_files(folder, layout)?;
-    let folder = Folder::open(folder, contents.inputs, Scope::Everything)?;
-    let remnants: Vec<Option<Shape>> = layout.sheets.par_iter().map(|sheet| remnant(&layout.job, sheet)).collect();
-    let sheet_files = layout.sheets.par_iter().zip(&remnants).enumerate().flat_map(|(index, (sheet, remnant))| {
-        let program = contents.programs.get(index);
-        let toolpath = program.map(|program| &program.toolpath);
-        let name = |stem: &str, extension: &str| format!("{stem}-{}.{extension}", index + 1);
-        let mut files: Vec<(String, Render)> = vec![
-            (name("sheet", "dxf"), Box::new(move || dxf::sheet(layout, sheet, toolpath))),
-            (name("sheet", "svg"), Box::new(move || svg::sheet(layout, sheet, toolpath))),
-        ];
-        if let Some(program) = program {
-            files.push((name("sheet", "nc"), Box::new(|| program.code.clone())));
-        }
-        if let Some(shape) = remnant {
-            files.push((name("offcut", "dxf"), Box::new(|| dxf::remnant(shape, layout.job.units))));
-        }
-        files
-    });
-    let run_files: [(String, Render); 2] = [
-        (REPORT.into(), Box::new(|| report::write(contents, &remnants))),
-        (LAYOUT.into(), Box::new(|| layout::write(layout))),
-    ];
-    let names = sheet_files
-        .chain(saw_files)
-        .chain(run_files)
-        .map(|(name, render)| folder.stage(name, &render()))
-        .collect::<Result<_, _>>()?;
-    folder.commit(names)
+    write_results(folder, &Results::new(*contents, &Details::default()))
+}
+
+/// Writes `layout.json`, `report.html` and, for each sheet, its drawings, any program and any remnant;
+/// for a guillotine job also `cuts.csv` and `cuts.html`.
+pub fn write_results(folder: &Path, results: &Results) -> Result<Written, Error> {
+    let inputs = results.contents.inputs;
+    let outputs = files::of(results, folder)?;
+    let staged = Folder::open(folder, inputs, Scope::Everything)?;
+    let names = stage(&staged, outputs)?;
+    order::clear_other_materials(folder, &[], inputs)?;
+    staged.commit(names)
+}
+
+/// The name and text of each file that [`write_results`] would write.
+pub fn render(results: &Results) -> Result<Vec<(String, String)>, Error> {
+    Ok(in_memory(files::of(results, Path::new(""))?))
 }
 
 /// Writes `files`, as names and texts, and removes the `sheet-N.nc` of earlier runs that are not among them.
 /// The rest of the folder stays.
 pub fn write_programs(folder: &Path, files: &[(String, String)], inputs: &[PathBuf]) -> Result<Written, Error> {
     let folder = Folder::open(folder, inputs, Scope::Programs(files))?;
-    let names = files.iter().map(|(name, text)| folder.stage(name.clone(), text));
+    let names = files.par_iter().map(|(name, text)| folder.stage(name.clone(), text));
     let names = names.collect::<Result<_, _>>()?;
     folder.commit(names)
 }
 
-/// The saw's list and plan, if the job is for a saw.
-fn saw_files<'a>(folder: &Path, layout: &Layout) -> Result<Vec<(String, Render<'a>)>, Error> {
-    if layout.job.guillotine.is_none() {
-        return Ok(Vec::new());
-    }
-    let file = |(name, text): (&str, Result<String, _>)| {
-        let text = text.map_err(|error| Error::file(&folder.join(name), error))?;
-        Ok((name.to_owned(), Box::new(move || text) as Render))
-    };
-    [(SAW_PLAN, saw::plan(layout)), (SAW_LIST, saw::csv(layout))].into_iter().map(file).collect()
+/// Renders and stages `outputs`, and returns their names in order.
+fn stage(folder: &Folder, outputs: Vec<Output>) -> Result<Vec<String>, Error> {
+    let staged = outputs.into_par_iter().map(|Output { names, render }| {
+        let text = render();
+        names.into_par_iter().map(|name| folder.stage(name, &text)).collect::<Result<Vec<_>, _>>()
+    });
+    Ok(staged.collect::<Result<Vec<_>, _>>()?.concat())
 }
 
-/// Makes the text of one file. Each is made only when it is written, so that few are in memory at once.
-type Render<'a> = Box<dyn FnOnce() -> String + Send + 'a>;
+fn in_memory(outputs: Vec<Output>) -> Vec<(String, String)> {
+    let copies = |Output { names, render }| {
+        let text = render();
+        names.into_iter().map(move |name| (name, text.clone()))
+    };
+    outputs.into_par_iter().flat_map_iter(copies).collect()
+}

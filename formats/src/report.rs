@@ -3,12 +3,14 @@
 
 mod figure;
 mod label;
+mod order;
 pub(crate) mod text;
 
 use offcut_cam::Totals;
 use offcut_core::{Job, Layout, Objective, Rotations, Sheet, Supply};
 use offcut_geometry::Shape;
 
+pub(crate) use self::order::order;
 pub(crate) use self::text::escape;
 use self::text::{amount, area, counted, distance, duration, percent, size};
 use crate::output::Contents;

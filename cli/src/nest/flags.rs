@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use offcut_cam::Machine;
 use offcut_core::geometry::Units;
-use offcut_core::host::Request;
 use offcut_core::{Objective, Rotations};
-use offcut_formats::input::{self, Input, Length, Overrides, Size};
+use offcut_formats::input::{self, Length, Overrides, Size};
+use offcut_pipeline::{Search, Settings};
 
 use crate::inspect::ImportArgs;
 use crate::machine::MachineFlags;
@@ -35,17 +34,12 @@ pub struct SearchFlags {
 }
 
 impl SearchFlags {
-    /// The request to run `solver` without a deadline. From now on Ctrl-C ends the search, not the command.
-    pub fn request(&self, solver: &str) -> Request {
-        Request {
-            plugin: solver.to_owned(),
-            options: self.option.clone(),
-            seed: self.seed,
-            threads: self.threads.map_or(0, usize::from),
-            steps: self.steps,
-            interrupt: session::interrupt(),
-            ..Request::default()
-        }
+    /// The pipeline's settings for running `solver`.
+    pub fn settings(&self, solver: &str) -> Search {
+        let mut search = Search::default();
+        (search.solver, search.options) = (solver.to_owned(), self.option.clone());
+        (search.seed, search.threads, search.steps) = (self.seed, self.threads.map_or(0, usize::from), self.steps);
+        search
     }
 }
 
@@ -90,17 +84,19 @@ pub struct JobFlags {
     #[arg(long, value_name = "mm|in", value_parser = input::parse_units)]
     units: Option<Units>,
     #[command(flatten)]
-    pub machine: MachineFlags,
+    machine: MachineFlags,
     #[command(flatten)]
     import: ImportArgs,
 }
 
 impl JobFlags {
-    /// The job in `paths` as the flags and its machine would have it, and that machine.
-    pub fn read(&self, paths: &[PathBuf]) -> anyhow::Result<(Input, Option<Machine>)> {
-        let mut input = input::read(paths, &self.overrides())?;
-        let machine = self.machine.fit_job(&mut input)?;
-        Ok((input, machine))
+    /// The pipeline's settings for these flags, with the default search.
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.input.overrides = self.overrides();
+        settings.input.import = self.import.settings();
+        settings.cutting = self.machine.settings();
+        settings
     }
 
     fn overrides(&self) -> Overrides {

@@ -78,6 +78,11 @@ impl From<Overrides> for Settings {
 }
 
 impl Settings {
+    /// How a drawing is read when there is no job file.
+    pub fn import_settings(&self) -> ImportSettings {
+        self.import_over(ImportSettings::default())
+    }
+
     /// How a file is read, given what the job file has `stated`.
     pub(super) fn import_over(&self, stated: ImportSettings) -> ImportSettings {
         let mut merged = self.import.clone();

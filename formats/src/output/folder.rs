@@ -2,18 +2,29 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use tempfile::TempDir;
 
 use super::Written;
-use crate::{Error, SIGNATURE};
+use crate::{Error, SIGNATURE, gcode};
 
 pub(super) const LAYOUT: &str = "layout.json";
 pub(super) const REPORT: &str = "report.html";
 pub(super) const SAW_LIST: &str = "cuts.csv";
 pub(super) const SAW_PLAN: &str = "cuts.html";
+pub(super) const ORDER: &str = "order.json";
+
+/// The outputs that a folder has one of. A later run removes those that it does not write.
+const SINGLE_FILES: &[&str] = &[LAYOUT, ORDER, REPORT, SAW_LIST, SAW_PLAN];
+
+/// The outputs that a folder has for each sheet, as the text before and after the sheet's number.
+const SHEET_FILES: &[(&str, &str)] = &[("sheet-", ".dxf"), ("sheet-", ".svg"), ("offcut-", ".dxf")];
+
+/// The start of a staging folder's name, and the number of random characters that follow it.
+const STAGING: (&str, usize) = (".offcut-", 6);
 
 /// How much of a file's start is searched for the signature.
 const HEAD_BYTES: u64 = 512;
@@ -34,10 +45,12 @@ impl Scope<'_> {
                 number.starts_with(|digit| ('1'..='9').contains(&digit)) && number.parse::<u32>().is_ok()
             })
         };
-        let drawing = numbered("sheet-", ".dxf") || numbered("sheet-", ".svg") || numbered("offcut-", ".dxf");
         numbered("sheet-", ".nc")
+            || gcode::is_tool_file(name)
             || match self {
-                Self::Everything => drawing || [LAYOUT, REPORT, SAW_LIST, SAW_PLAN].contains(&name),
+                Self::Everything => {
+                    SINGLE_FILES.contains(&name) || SHEET_FILES.iter().any(|&(stem, end)| numbered(stem, end))
+                }
                 Self::Programs(files) => files.iter().any(|(own, _)| own == name),
             }
     }
@@ -45,7 +58,7 @@ impl Scope<'_> {
     /// The names in `folder` that a command may write, in order. Letter case is ignored if the system ignores it.
     fn names_in(self, folder: &Path) -> Vec<String> {
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-        let names = entries.filter_map(|entry| Some(entry.file_name().to_str()?.to_ascii_lowercase()));
+        let names = entries.filter_map(|entry| Some(as_written(entry.file_name().to_str()?)));
         let mut names: Vec<String> =
             names.filter(|name| self.covers(name) && folder.join(name).symlink_metadata().is_ok()).collect();
         names.sort();
@@ -54,13 +67,19 @@ impl Scope<'_> {
     }
 }
 
+/// `name` in the letter case that outputs have: lower case, but for the T of a tool's number.
+fn as_written(name: &str) -> String {
+    let name = name.to_ascii_lowercase();
+    if gcode::is_tool_file(&name) { name.replace("-t", "-T") } else { name }
+}
+
 /// Fails if `folder` cannot be written, or if an input in it has the name of an output.
 pub(super) fn check(folder: &Path, inputs: &[PathBuf], scope: Scope) -> Result<(), Error> {
     let existing = folder.ancestors().find(|path| path.symlink_metadata().is_ok()).unwrap_or(Path::new("."));
     if !existing.is_dir() {
         return Err(Error::file(existing, "this is not a folder, so the results cannot be written into it"));
     }
-    staging_in(existing)?;
+    tempfile::tempfile_in(existing).map_err(|error| unwritable(existing, &error))?;
     let inputs: HashSet<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
     let is_input = |path: &Path| path.canonicalize().is_ok_and(|path| inputs.contains(&path));
     let folder_is_input = is_input(folder);
@@ -74,9 +93,32 @@ pub(super) fn check(folder: &Path, inputs: &[PathBuf], scope: Scope) -> Result<(
     Ok(())
 }
 
-fn staging_in(folder: &Path) -> Result<TempDir, Error> {
-    let staging = tempfile::Builder::new().prefix(".offcut-").tempdir_in(folder);
-    staging.map_err(|error| Error::file(folder, format!("cannot write into this folder: {}", error.kind())))
+fn unwritable(folder: &Path, error: &io::Error) -> Error {
+    Error::file(folder, format!("cannot write into this folder: {}", error.kind()))
+}
+
+/// Locks `folder` against other runs until the result is dropped. It is `None` where folders cannot be locked.
+fn lock(folder: &Path) -> Option<File> {
+    File::open(folder).ok().filter(|handle| handle.lock().is_ok())
+}
+
+/// Removes the staging folders of runs that were killed. Without a lock, one may belong to a run that is still
+/// writing, so only old ones go.
+fn clear_staging(folder: &Path, is_locked: bool) {
+    const MAX_WRITING_TIME: Duration = Duration::from_secs(3600);
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let random = name.to_str().and_then(|name| name.strip_prefix(STAGING.0));
+        let is_staging = random.is_some_and(|end| end.len() == STAGING.1 && end.chars().all(char::is_alphanumeric));
+        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+        if is_staging
+            && entry.file_type().is_ok_and(|kind| kind.is_dir())
+            && (is_locked || age().is_some_and(|age| age > MAX_WRITING_TIME))
+        {
+            // A folder that cannot be removed does no harm to this run.
+            fs::remove_dir_all(entry.path()).ok();
+        }
+    }
 }
 
 /// An output folder, with the new files waiting in a hidden folder inside it.
@@ -84,6 +126,8 @@ pub(super) struct Folder<'a> {
     path: &'a Path,
     scope: Scope<'a>,
     staging: TempDir,
+    /// Declared last, so that it is released after the staging folder is removed.
+    _lock: Option<File>,
 }
 
 impl<'a> Folder<'a> {
@@ -91,7 +135,10 @@ impl<'a> Folder<'a> {
         let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
         check(path, inputs, scope)?;
         fs::create_dir_all(path).map_err(|error| Error::file(path, error))?;
-        Ok(Self { path, scope, staging: staging_in(path)? })
+        let lock = lock(path);
+        clear_staging(path, lock.is_some());
+        let staging = tempfile::Builder::new().prefix(STAGING.0).rand_bytes(STAGING.1).tempdir_in(path);
+        Ok(Self { path, scope, staging: staging.map_err(|error| unwritable(path, &error))?, _lock: lock })
     }
 
     /// Writes a file out of sight, and returns its name.
@@ -149,7 +196,11 @@ fn head(file: &Path) -> String {
 fn is_ours(file: &Path) -> bool {
     let own = head(file);
     let drawing = match file.extension().and_then(|extension| extension.to_str()) {
-        Some("nc") => file.with_extension("svg"),
+        Some("nc") => {
+            // The program of one tool, such as sheet-3-2-T5.nc, belongs to sheet-3.svg.
+            let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+            file.with_file_name(format!("{}.svg", stem.split('-').take(2).collect::<Vec<_>>().join("-")))
+        }
         Some("csv") => file.with_extension("html"),
         _ => return own.contains(SIGNATURE),
     };

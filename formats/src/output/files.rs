@@ -1,0 +1,89 @@
+//! Which files the folder of one material has.
+
+use std::path::Path;
+
+use offcut_core::remnant::remnant;
+use offcut_core::{Layout, SheetGroups};
+use offcut_geometry::Shape;
+use rayon::prelude::*;
+
+use super::Results;
+use super::folder::{LAYOUT, REPORT, SAW_LIST, SAW_PLAN};
+use crate::{Error, dxf, layout, report, saw, svg};
+
+/// One text, and the files that hold it. It is made only when it is written, so that few are in memory at once.
+pub(super) struct Output<'a> {
+    pub names: Vec<String>,
+    pub render: Box<dyn FnOnce() -> String + Send + 'a>,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(name: impl Into<String>, render: impl FnOnce() -> String + Send + 'a) -> Self {
+        Self { names: vec![name.into()], render: Box::new(render) }
+    }
+
+    /// The file `stem-N.extension` of each of the equal `sheets`, which are indices.
+    fn of_sheets(sheets: &[usize], stem: &str, extension: &str, render: impl FnOnce() -> String + Send + 'a) -> Self {
+        let names = sheets.iter().map(|index| format!("{stem}-{}.{extension}", index + 1)).collect();
+        Self { names, render: Box::new(render) }
+    }
+}
+
+/// The outputs of `results`, in the order in which they are put in place: `layout.json` is last. Errors name files
+/// in `folder`.
+pub(super) fn of<'a>(results: &'a Results, folder: &Path) -> Result<Vec<Output<'a>>, Error> {
+    let (contents, layout) = (&results.contents, results.contents.layout);
+    let groups = equal_sheets(results);
+    let of_groups: Vec<Option<Shape>> =
+        groups.par_iter().map(|sheets| remnant(&layout.job, &layout.sheets[sheets[0]])).collect();
+    let mut remnants = vec![None; layout.sheets.len()];
+    let mut outputs = Vec::new();
+    for (sheets, remnant) in groups.iter().zip(of_groups) {
+        sheets.iter().for_each(|&index| remnants[index].clone_from(&remnant));
+        outputs.extend(drawings(results, sheets, remnant));
+    }
+    outputs.extend(results.program_files.iter().map(|file| Output::new(&file.name, || file.code.clone())));
+    for (index, program) in contents.programs.iter().enumerate().filter(|_| results.program_files.is_empty()) {
+        outputs.push(Output::of_sheets(&[index], "sheet", "nc", || program.code.clone()));
+    }
+    outputs.extend(saw_files(layout, folder)?);
+    outputs.push(Output::new(REPORT, move || report::write(contents, &remnants)));
+    outputs.push(Output::new(LAYOUT, || layout::write_with(layout, results.details)));
+    Ok(outputs)
+}
+
+/// The groups of sheets that have the same placements and the same toolpath.
+fn equal_sheets(results: &Results) -> Vec<Vec<usize>> {
+    let toolpath = |index: usize| results.contents.programs.get(index).map(|program| &program.toolpath);
+    let groups = SheetGroups::of(&results.contents.layout.sheets);
+    let by_toolpath = |group: &Vec<usize>| -> Vec<Vec<usize>> {
+        group.chunk_by(|&a, &b| toolpath(a) == toolpath(b)).map(<[usize]>::to_vec).collect()
+    };
+    groups.groups().iter().flat_map(by_toolpath).collect()
+}
+
+/// The drawings of `sheets`, which are equal, and of their remnant.
+fn drawings<'a>(results: &'a Results, sheets: &[usize], remnant: Option<Shape>) -> Vec<Output<'a>> {
+    let layout = results.contents.layout;
+    let sheet = &layout.sheets[sheets[0]];
+    let toolpath = results.contents.programs.get(sheets[0]).map(|program| &program.toolpath);
+    let mut outputs = vec![
+        Output::of_sheets(sheets, "sheet", "dxf", move || dxf::sheet(layout, sheet, toolpath)),
+        Output::of_sheets(sheets, "sheet", "svg", move || svg::sheet(layout, sheet, toolpath)),
+    ];
+    let drawing = |shape| Output::of_sheets(sheets, "offcut", "dxf", move || dxf::remnant(&shape, layout.job.units));
+    outputs.extend(remnant.map(drawing));
+    outputs
+}
+
+/// The saw's list and plan, if the job is for a saw.
+fn saw_files<'a>(layout: &Layout, folder: &Path) -> Result<Vec<Output<'a>>, Error> {
+    if layout.job.guillotine.is_none() {
+        return Ok(Vec::new());
+    }
+    let file = |(name, text): (&str, Result<String, _>)| {
+        let text = text.map_err(|error| Error::file(&folder.join(name), error))?;
+        Ok(Output::new(name, move || text))
+    };
+    [(SAW_PLAN, saw::plan(layout)), (SAW_LIST, saw::csv(layout))].into_iter().map(file).collect()
+}

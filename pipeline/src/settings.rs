@@ -1,0 +1,88 @@
+//! What the user asks for, beyond what the files say.
+
+use std::path::PathBuf;
+
+use offcut_core::host::{AUTO, Request};
+use offcut_formats::input::{self, Length};
+
+use crate::Context;
+
+/// All the settings of a run. Start from the default, and set the fields that you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Where the files are, how they are read, and what overrides them.
+    pub input: input::Settings,
+    /// How layouts are searched for.
+    pub search: Search,
+    /// The machine, and changes to its settings.
+    pub cutting: Cutting,
+}
+
+/// How layouts are searched for. The seed, threads and steps also apply to the ordering of cuts.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Search {
+    /// The solver's name. The default, `auto`, runs those that suit the job.
+    pub solver: String,
+    /// The solver's options, as keys and values.
+    pub options: Vec<(String, String)>,
+    /// The source of all randomness.
+    pub seed: u64,
+    /// How many threads a plugin keeps busy; 0 means one for each core.
+    pub threads: usize,
+    /// A budget of work for each plugin. The same seed and threads then give the same result.
+    pub steps: Option<u64>,
+    /// An earlier `layout.json`, or the folder of an earlier result, to go on from.
+    pub start: Option<PathBuf>,
+    /// Whether filler parts may also use the offcuts that would be kept.
+    pub fill_offcuts: bool,
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self {
+            solver: AUTO.to_owned(),
+            options: Vec::new(),
+            seed: 0,
+            threads: 0,
+            steps: None,
+            start: None,
+            fill_offcuts: false,
+        }
+    }
+}
+
+impl Search {
+    /// The plugin host's request for this search, with the deadline and cancel token of `context`.
+    pub fn request(&self, context: &Context) -> Request {
+        Request {
+            plugin: self.solver.clone(),
+            options: self.options.clone(),
+            seed: self.seed,
+            threads: self.threads,
+            steps: self.steps,
+            deadline: context.deadline,
+            interrupt: context.cancel.clone().into(),
+            ..Request::default()
+        }
+    }
+}
+
+/// The machine, and changes to its settings.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Cutting {
+    /// A built-in machine's name or a machine file's path, in place of the one that the job names.
+    pub machine: Option<String>,
+    /// The width of the cut, or a router's tool diameter. Without a machine it is a saw's kerf.
+    pub kerf: Option<Length>,
+    /// Keys of the machine's file, such as `tabs.count`, and their new values.
+    pub changes: Vec<(String, String)>,
+    /// The plugin that orders the cuts, in place of the machine's usual one.
+    pub sequencer: Option<String>,
+    /// That plugin's options, as keys and values.
+    pub sequencer_options: Vec<(String, String)>,
+    /// Whether the lines of a nested drawing that close no contour are cut, along their middle.
+    pub open_lines: bool,
+}
