@@ -1,19 +1,20 @@
 //! From files and folders to parts.
 
+use std::collections::VecDeque;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
-use offcut_model::{Diagnostic, Feature, Files, Operation, PartDetails};
-use rustc_hash::{FxHashMap, FxHashSet};
+use offcut_geometry::Units;
+use offcut_model::{Diagnostic, Feature, Files, Operation};
+use rustc_hash::FxHashSet;
 
-use crate::copies::Catalog;
+use crate::collection::{Collection, List, rectangle};
 use crate::error::Refusal;
 use crate::imported::{fills_as_marks, omission};
 use crate::picture::View;
 use crate::sketch::Sketch;
 use crate::{
-    Drawing, Error, Imported, ImportedNest, Nest, Options, Part, SIGNATURE, Settings, contour, cut_list, dxf, limits,
-    plausible, svg, text,
+    Drawing, Error, Imported, ImportedNest, Nest, Options, SIGNATURE, Settings, contour, cut_list, dxf, svg, text,
 };
 
 /// Files that people take for drawings or cut lists, by their first bytes.
@@ -23,10 +24,15 @@ const FOREIGN: [(&[u8], &str); 7] = [
     (b"%!PS", "this is a PostScript file; export the drawing as SVG or DXF"),
     (b"ISO-10303", "this is a STEP model; export its face or flat pattern as DXF"),
     (b"\x1f\x8b", "this file is compressed; unpack it, or save it as plain SVG"),
-    (b"PK\x03\x04", "this is a workbook or an archive; save a cut list as CSV, and a drawing as DXF or SVG"),
-    (b"\xd0\xcf\x11\xe0", "this is a workbook or a CAD model; save a cut list as CSV, and a drawing as DXF"),
+    (b"PK\x03\x04", "this is an archive or a workbook; unpack it, or save a list as XLSX, ODS or CSV"),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "this is an old or locked workbook, or a CAD model; save a list as XLSX or CSV, a drawing as DXF",
+    ),
 ];
 const DWG_ADVICE: &str = "DWG cannot be read; export the drawing as DXF from your CAD program";
+
+const LIST_EXTENSIONS: [&str; 5] = ["csv", "tsv", "xlsx", "xlsm", "ods"];
 
 /// The bytes in which a file without a known extension must show what it is.
 const SNIFFED_BYTES: usize = 4096;
@@ -34,7 +40,7 @@ const SNIFFED_BYTES: usize = 4096;
 const SIGNED_BYTES: u64 = 512;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Format {
+pub(crate) enum Format {
     Dxf,
     Svg,
     CutList,
@@ -56,9 +62,40 @@ enum Format {
 /// ```
 pub fn load(paths: &[impl AsRef<Path>], settings: &Settings) -> Result<Imported, Error> {
     let mut collection = Collection::new(settings)?;
+    // The lists are read first, since a drawing that one of them names must not count a second time.
+    let mut sources = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
-        for file in list_in(&settings.files, path, &mut collection.imported.diagnostics)? {
-            collection.add(&file, &text::read_bytes(&settings.files, &file)?)?;
+        let diagnostics = &mut collection.imported.diagnostics;
+        for file in list_in(&settings.files, path, diagnostics)? {
+            if !LIST_EXTENSIONS.contains(&&*extension(&file)) {
+                sources.push((file, None));
+                continue;
+            }
+            let bytes = text::read_bytes(&settings.files, &file)?;
+            match format(&file, &bytes).and_then(|_| List::read(&file, &bytes, settings)) {
+                Ok(list) => sources.push((file, Some(list))),
+                // A folder may hold workbooks of any kind, such as an invoice.
+                Err(cause) if file != path && cause == cut_list::NO_HEADER && cut_list::is_archive(&bytes) => {
+                    diagnostics.push(Diagnostic::new("file-not-read", format!("not read: {cause}")).in_file(file));
+                }
+                Err(cause) => return Err(refused(&file, cause, settings)),
+            }
+        }
+    }
+    let plain = |file: &Path| -> PathBuf { file.components().filter(|step| *step != Component::CurDir).collect() };
+    let rows = sources.iter().filter_map(|(_, list)| list.as_ref()).flat_map(|list| &list.rows);
+    let ordered: FxHashSet<PathBuf> = rows.filter_map(|(_, drawing)| drawing.as_deref().map(plain)).collect();
+    for (file, list) in sources {
+        match list {
+            Some(list) => collection.add_list(&file, list)?,
+            None if ordered.contains(&plain(&file)) => {}
+            None => {
+                if !ordered.is_empty() {
+                    let message = "no row of the order names this drawing, but it is among the inputs, and is cut too";
+                    collection.imported.diagnostics.push(Diagnostic::new("not-in-order", message).in_file(&file));
+                }
+                collection.add(&file, &text::read_bytes(&settings.files, &file)?)?;
+            }
         }
     }
     collection.finish()
@@ -86,9 +123,9 @@ pub fn read_all(paths: &[impl AsRef<Path>], options: &Options) -> Result<Drawing
     load(paths, &options.clone().into()).map(without_details)
 }
 
-/// Reads the parts in `bytes`, as if they were the content of `file`. See [`read_all`].
+/// Reads the parts in `bytes`, as if they were the content of `file` and there were no other. See [`read_all`].
 pub fn parse(file: &Path, bytes: &[u8], options: &Options) -> Result<Drawing, Error> {
-    let settings = Settings::from(options.clone());
+    let settings = Settings { files: Files::in_memory(), ..options.clone().into() };
     let mut collection = Collection::new(&settings)?;
     collection.add(file, bytes)?;
     collection.finish().map(without_details)
@@ -99,6 +136,10 @@ fn without_details(Imported { mut drawing, details, .. }: Imported) -> Drawing {
         part.marks.extend(fills_as_marks(&details.features));
         let omission = omission(details.features.features.iter());
         drawing.warnings.extend(omission.map(|omission| format!("part {:?}: {omission}", part.name)));
+    }
+    if let Some([one, other]) = details.array_windows().find(|[one, other]| !one.material.is_same_as(&other.material)) {
+        let [one, other] = [one, other].map(|part| part.material.title(Units::Millimetres));
+        drawing.warnings.push(format!("the material differs ({one:?}, {other:?}), but the parts are not kept apart"));
     }
     drawing
 }
@@ -125,12 +166,21 @@ pub fn picture(paths: &[impl AsRef<Path>], options: &Options) -> Result<String, 
 /// An SVG that shows how files or folders are read: each role in its own colour, and troubles circled.
 pub fn picture_with(paths: &[impl AsRef<Path>], settings: &Settings) -> Result<String, Error> {
     settings.check()?;
-    let mut views = Vec::new();
+    let (mut views, mut seen) = (Vec::new(), FxHashSet::default());
     for path in paths {
-        for file in list_in(&settings.files, path.as_ref(), &mut Vec::new())? {
+        let mut pending = VecDeque::from(list_in(&settings.files, path.as_ref(), &mut Vec::new())?);
+        while let Some(file) = pending.pop_front() {
+            if !seen.insert(file.clone()) {
+                continue;
+            }
             let bytes = text::read_bytes(&settings.files, &file)?;
             let view = format(&file, &bytes).and_then(|format| match format {
-                Format::CutList => Ok(View::of_list(cut_list::read(&bytes, &settings.options)?.parts)),
+                Format::CutList => {
+                    let rows = List::read(&file, &bytes, settings)?.rows;
+                    pending.extend(rows.iter().filter_map(|(_, drawing)| drawing.clone()));
+                    let rectangles = rows.iter().filter(|(_, drawing)| drawing.is_none());
+                    Ok(View::of_list(rectangles.map(|(row, _)| rectangle(row)).collect()))
+                }
                 _ => view(&file, format, &bytes, settings),
             });
             views.push((file.display().to_string(), view.map_err(|cause| refused(&file, cause, settings))?));
@@ -139,105 +189,8 @@ pub fn picture_with(paths: &[impl AsRef<Path>], settings: &Settings) -> Result<S
     Ok(crate::picture::draw(&views))
 }
 
-fn refused(file: &Path, cause: Refusal, settings: &Settings) -> Error {
+pub(crate) fn refused(file: &Path, cause: Refusal, settings: &Settings) -> Error {
     if settings.cancel.is_cancelled() { Error::Cancelled } else { Error::Invalid { file: file.into(), cause } }
-}
-
-/// The parts of the files read so far.
-struct Collection<'a> {
-    settings: &'a Settings,
-    imported: Imported,
-    drawn: Catalog,
-    /// For each part of `drawn`, its place in the drawing.
-    places: Vec<usize>,
-}
-
-impl<'a> Collection<'a> {
-    fn new(settings: &'a Settings) -> Result<Self, Error> {
-        settings.check()?;
-        Ok(Self { settings, imported: Imported::default(), drawn: Catalog::new(&settings.options), places: Vec::new() })
-    }
-
-    fn add(&mut self, file: &Path, bytes: &[u8]) -> Result<(), Error> {
-        let diagnostics = self.add_parts(file, bytes).map_err(|cause| refused(file, cause, self.settings))?;
-        self.imported.diagnostics.extend(diagnostics.into_iter().map(|diagnostic| diagnostic.in_file(file)));
-        if self.settings.cancel.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
-    }
-
-    /// Returns the warnings.
-    fn add_parts(&mut self, file: &Path, bytes: &[u8]) -> Result<Vec<Diagnostic>, Refusal> {
-        let first_new = self.imported.drawing.parts.len();
-        let (scale, mut warnings) = match format(file, bytes)? {
-            Format::CutList => {
-                let list = cut_list::read(bytes, &self.settings.options)?;
-                self.imported.drawing.parts.extend(list.parts);
-                self.imported.details.resize(self.imported.drawing.parts.len(), PartDetails::default());
-                (list.scale, list.warnings.iter().map(|warning| Diagnostic::new("cut-list", warning)).collect())
-            }
-            format => {
-                let View { parts, details, mut troubles, mut diagnostics, mut layers, scale, .. } =
-                    view(file, format, bytes, self.settings)?;
-                self.imported.drawing.troubles.append(&mut troubles);
-                self.imported.layers.append(&mut layers);
-                diagnostics.extend(self.count(file, parts.into_iter().zip(details))?);
-                (scale, diagnostics)
-            }
-        };
-        warnings.extend(plausible::warnings(&self.imported.drawing.parts[first_new..], scale));
-        Ok(warnings)
-    }
-
-    /// Adds the parts drawn in `file`, and names the new ones. Returns a note if some are in an earlier file too.
-    /// A part that the file names is never counted as a copy of another.
-    fn count(
-        &mut self,
-        file: &Path,
-        parts: impl Iterator<Item = (Part, PartDetails)>,
-    ) -> Result<Option<Diagnostic>, Refusal> {
-        let Imported { drawing, details: all_details, .. } = &mut self.imported;
-        let (first_new, mut note) = (drawing.parts.len(), None);
-        for (part, details) in parts {
-            let is_named = !part.name.is_empty();
-            let Some(kind) = (!is_named).then(|| self.drawn.find_or_add(&part, &details)).flatten() else {
-                self.places.extend((!is_named).then_some(drawing.parts.len()));
-                drawing.parts.push(part);
-                all_details.push(details);
-                continue;
-            };
-            let original = &mut drawing.parts[self.places[kind]];
-            original.quantity = original.quantity.saturating_add(part.quantity);
-            if original.quantity > limits::QUANTITY {
-                return Err(format!("a part is drawn more than the limit of {} times", limits::QUANTITY));
-            }
-            if self.places[kind] < first_new {
-                let message = format!("a part is the same as {:?}, and is counted as a copy of it", original.name);
-                note = Some(Diagnostic::new("copy-of-earlier-part", message));
-            }
-        }
-        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-        let is_alone = drawing.parts.len() == first_new + 1;
-        for (part, number) in drawing.parts[first_new..].iter_mut().filter(|part| part.name.is_empty()).zip(1..) {
-            part.name = if is_alone { stem.to_string() } else { format!("{stem}-{number}") };
-        }
-        Ok(note)
-    }
-
-    fn finish(mut self) -> Result<Imported, Error> {
-        let drawing = &mut self.imported.drawing;
-        if !self.settings.options.skip_troubles && !drawing.troubles.is_empty() {
-            return Err(Error::Troubles(self.imported.drawing.troubles));
-        }
-        let (mut taken, mut last_number) = (FxHashSet::default(), FxHashMap::default());
-        for part in &mut drawing.parts {
-            let wanted = part.name.clone();
-            while !taken.insert(part.name.clone()) {
-                let number = last_number.entry(wanted.clone()).and_modify(|number| *number += 1).or_insert(2_usize);
-                part.name = format!("{wanted} ({number})");
-            }
-        }
-        drawing.warnings = self.imported.diagnostics.iter().map(Diagnostic::to_string).collect();
-        Ok(self.imported)
-    }
 }
 
 /// The drawings and cut lists directly in `folder`, by name. A file stands for itself.
@@ -257,23 +210,31 @@ pub fn list_in(source: &Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
     let mut entries = source.list(folder).map_err(|cause| Error::Unreadable { file: folder.into(), cause })?;
     // Hidden files, and the lock files of office programs, often carry the extension of the real one.
     entries.retain(|path| !path.file_name().unwrap_or_default().to_string_lossy().starts_with(['.', '~']));
-    entries.retain(|path| !is_our_output(source, path) && !is_our_output(source, &path.join("layout.json")));
+    entries.retain(|path| !is_our_output(source, path) && !is_output_folder(source, path));
     let mut files = Vec::new();
     for path in entries {
         let mut skip = |reason: &str| warnings.push(Diagnostic::new("file-not-read", reason).in_file(&path));
         match extension(&path).as_str() {
             _ if source.is_dir(&path) => skip("a folder in a folder is not read"),
-            "dxf" | "svg" | "csv" | "tsv" => files.push(path),
+            "xlsx" | "xlsm" | "ods" if source.is_file(&path.with_extension("csv")) => {
+                skip("not read, since a CSV file of the same name is");
+            }
+            "csv" if is_our_output(source, &path.with_extension("html")) => {}
+            kind if matches!(kind, "dxf" | "svg") || LIST_EXTENSIONS.contains(&kind) => files.push(path),
             "dwg" => skip(DWG_ADVICE),
-            "svgz" | "xls" | "xlsx" | "ods" | "ai" | "eps" | "cdr" => skip("not read; save it as DXF, SVG or CSV"),
+            "svgz" | "xls" | "ai" | "eps" | "cdr" => skip("not read; save it as DXF, SVG, XLSX or CSV"),
             _ => {}
         }
     }
     if files.is_empty() {
-        let cause = "the folder holds no .dxf, .svg or .csv file but offcut's own output; export a DWG as DXF".into();
+        let cause = "the folder holds no drawing or list but offcut's own output; export a DWG as DXF".into();
         return Err(Error::Invalid { file: folder.into(), cause });
     }
     Ok(files)
+}
+
+pub(crate) fn is_output_folder(source: &Files, folder: &Path) -> bool {
+    ["layout.json", "report.html"].iter().any(|name| is_our_output(source, &folder.join(name)))
 }
 
 fn is_our_output(source: &Files, file: &Path) -> bool {
@@ -283,12 +244,15 @@ fn is_our_output(source: &Files, file: &Path) -> bool {
         && String::from_utf8_lossy(&start).contains(SIGNATURE)
 }
 
-fn extension(path: &Path) -> String {
+pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-fn format(file: &Path, bytes: &[u8]) -> Result<Format, Refusal> {
+pub(crate) fn format(file: &Path, bytes: &[u8]) -> Result<Format, Refusal> {
     let extension = extension(file);
+    if LIST_EXTENSIONS.contains(&&*extension) && cut_list::is_archive(bytes) {
+        return Ok(Format::CutList);
+    }
     if let Some((_, advice)) = FOREIGN.iter().find(|(start, _)| bytes.starts_with(start)) {
         return Err((*advice).into());
     }
@@ -297,7 +261,7 @@ fn format(file: &Path, bytes: &[u8]) -> Result<Format, Refusal> {
     }
     let start = text::decode(&bytes[..bytes.len().min(SNIFFED_BYTES)]);
     match extension.as_str() {
-        "csv" | "tsv" => Ok(Format::CutList),
+        _ if LIST_EXTENSIONS.contains(&&*extension) => Ok(Format::CutList),
         _ if start.trim_start().starts_with('<') && start.contains("<svg") => Ok(Format::Svg),
         "dxf" => Ok(Format::Dxf),
         _ if bytes.starts_with(dxf::BINARY_MARK) || start.lines().any(|line| line.trim() == "SECTION") => {
@@ -306,11 +270,11 @@ fn format(file: &Path, bytes: &[u8]) -> Result<Format, Refusal> {
         "svg" => Ok(Format::Svg),
         "txt" => Ok(Format::CutList),
         "dwg" => Err(DWG_ADVICE.into()),
-        _ => Err("this is not a drawing (.dxf, .svg) or a cut list (.csv)".into()),
+        _ => Err("this is not a drawing (.dxf, .svg) or a list (.csv, .xlsx, .ods)".into()),
     }
 }
 
-fn view(file: &Path, format: Format, bytes: &[u8], settings: &Settings) -> Result<View, Refusal> {
+pub(crate) fn view(file: &Path, format: Format, bytes: &[u8], settings: &Settings) -> Result<View, Refusal> {
     contour::parts(file, sketch(format, bytes, settings)?, settings)
 }
 

@@ -19,6 +19,8 @@ pub struct Imported {
     pub diagnostics: Vec<Diagnostic>,
     /// How each layer and colour of each drawing was read.
     pub layers: Vec<LayerSummary>,
+    /// The drawings that were read because the rows of an order name them.
+    pub ordered_files: Vec<PathBuf>,
 }
 
 /// A drawing with everything where it was drawn. Lengths are in millimetres.

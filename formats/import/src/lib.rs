@@ -2,11 +2,13 @@
 //!
 //! [`load`] gives the parts of files and folders, and [`load_in_place`] a drawing that is nested already. [`read`]
 //! and [`read_in_place`] do the same for programs that need only contours and marks.
-//! Everything comes out in millimetres with y up. Reading a file never opens another.
+//! Everything comes out in millimetres with y up. A drawing never opens another file; an order opens the
+//! drawings that its rows name.
 //!
 //! The DXF and SVG readers only say which lines are drawn, in a `Sketch`. What the lines mean is worked out
 //! in one place for both: `contour` chains and nests them, and `copies` counts the parts that are alike.
 
+mod collection;
 mod colour;
 mod contour;
 mod copies;
@@ -15,12 +17,14 @@ mod cut_list;
 mod drawing;
 mod dxf;
 mod error;
+mod file_name;
 mod files;
 pub mod font;
 mod imported;
 mod layers;
 pub mod limits;
 mod options;
+mod order;
 mod picture;
 mod plausible;
 mod settings;

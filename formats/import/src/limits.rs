@@ -13,8 +13,32 @@ pub const DEPTH: usize = 100;
 /// The entities, lines and arcs of one drawing, with every block and `use` expanded.
 pub const SEGMENTS: usize = 2_000_000;
 
-/// The rows of a cut list.
+/// The rows of a cut list, or of all the worksheets of a workbook.
 pub const ROWS: usize = 100_000;
+
+/// The columns of a worksheet, up to its last full cell.
+pub const COLUMNS: usize = 1000;
+
+/// The cells of a list, with the empty ones before a full one.
+pub const CELLS: usize = 4_000_000;
+
+/// The text in those cells, in bytes.
+pub const CELL_BYTES: usize = 32 << 20;
+
+/// The size of a workbook, and of its worksheets and texts when they are unpacked, in bytes.
+pub const WORKBOOK_BYTES: u64 = 128 << 20;
+
+/// The files inside a workbook, and its worksheets.
+pub const WORKBOOK_ENTRIES: usize = 10_000;
+
+/// The segments of all the parts that the rows of orders give.
+pub const ORDER_SEGMENTS: usize = 10_000_000;
+
+/// How many folders below an order its drawings are looked for, if they are not where it says.
+pub const SEARCH_DEPTH: usize = 3;
+
+/// The files and folders after which that search goes into no further folder.
+pub const SEARCHED_FILES: usize = 100_000;
 
 /// The copies of one part.
 pub const QUANTITY: u32 = 1_000_000;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use offcut_model::{Cancel, Files, Operation};
+use offcut_model::{Cancel, Files, Material, Operation};
 
 use crate::{Error, Options, Role, Rule, Selector};
 
@@ -36,6 +36,12 @@ pub struct Settings {
     pub open_lines: Option<Usage>,
     /// The sizes to take from a garment DXF; `*` stands for any text. With none, the sample size is taken.
     pub sizes: Vec<String>,
+    /// Whether names such as `bracket_6mm_S235_x12.dxf` give the quantity, material and thickness.
+    pub from_names: bool,
+    /// The worksheets to read of a workbook, or `*` for all that list parts. With none, the first that does.
+    pub worksheets: Vec<String>,
+    /// The material of the parts whose row gives none, in millimetres. It beats what a drawing or its name says.
+    pub material: Material,
 }
 
 impl Default for Settings {
@@ -56,6 +62,9 @@ impl From<Options> for Settings {
             fills: None,
             open_lines: None,
             sizes: Vec::new(),
+            from_names: false,
+            worksheets: Vec::new(),
+            material: Material::default(),
         }
     }
 }

@@ -41,9 +41,13 @@ impl Input {
             Rotations::Any => Turns::Any,
             Rotations::Only(angles) => Turns::preserving(angles),
         };
-        let Imported { drawing, details, diagnostics, .. } = offcut_import::load(paths, &import)?;
+        import.material = stated.material.scaled(self.job.units.millimetres());
+        let Imported { drawing, details, diagnostics, ordered_files, .. } = offcut_import::load(paths, &import)?;
+        self.files.extend(ordered_files);
         self.files.extend_from_slice(paths);
-        diagnostics.into_iter().for_each(|diagnostic| self.warn(diagnostic));
+        // Whoever states a part's material has seen its name.
+        let is_news = |warning: &Diagnostic| warning.code != "details-in-file-name" || stated.material.is_unknown();
+        diagnostics.into_iter().filter(is_news).for_each(|diagnostic| self.warn(diagnostic));
         for mut trouble in drawing.troubles.iter().map(Trouble::diagnostic) {
             trouble.message += "; what it touches is left out";
             self.warn(trouble);
@@ -51,7 +55,7 @@ impl Input {
         let factor = self.job.units.millimetres().recip();
         let part = |(drawn, mut details): (offcut_import::Part, PartDetails)| {
             details.grain = match drawn.grain {
-                Grain::Free => None,
+                Grain::Free => details.grain,
                 Grain::AlongX => Some(GrainAxis::X),
                 Grain::AlongY => Some(GrainAxis::Y),
             };

@@ -239,6 +239,8 @@ pub(super) struct ImportTable {
     mark_colours: Vec<String>,
     #[serde(default)]
     ignore_colours: Vec<String>,
+    from_names: Option<bool>,
+    worksheets: Option<Vec<String>>,
     keep_border: Option<bool>,
     skip_troubles: Option<bool>,
 }
@@ -270,6 +272,8 @@ impl ImportTable {
             rules,
             ..base
         };
+        settings.from_names = self.from_names.unwrap_or(settings.from_names);
+        settings.worksheets = self.worksheets.clone().unwrap_or(settings.worksheets);
         Ok(settings)
     }
 }

@@ -89,6 +89,10 @@ impl Settings {
         merged.options = options_over(self.overrides.import.clone(), options_over(merged.options, stated.options));
         (merged.files, merged.cancel) = (self.files.clone(), self.cancel.clone());
         merged.assignments.splice(..0, stated.assignments);
+        merged.from_names |= stated.from_names;
+        if merged.worksheets.is_empty() {
+            merged.worksheets = stated.worksheets;
+        }
         merged.guess &= stated.guess;
         merged.text = merged.text.or(stated.text);
         merged.fills = merged.fills.or(stated.fills);

@@ -1,378 +1,195 @@
-//! Reads lists of rectangular parts, as spreadsheets and cabinet programs save them.
+//! Reads cut lists and orders, as spreadsheets and cabinet programs save them.
+//!
+//! A text file or a worksheet becomes rows of cells (`grid`, `workbook`). `table` finds the tables among them, by
+//! the headings that `header` knows, and `row` reads each row. The drawings that rows name are opened by `order`.
 
+mod grid;
 mod header;
+mod notes;
 mod number;
+mod row;
+mod table;
+mod words;
+mod workbook;
 
-use std::collections::BTreeSet;
+use std::path::Path;
 
-use csv::{ReaderBuilder, StringRecord, Trim};
 use encoding_rs::{Encoding, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
-use offcut_geometry::Shape;
-use rustc_hash::FxHashMap;
+use offcut_model::Diagnostic;
 
-use header::{Column, Header, unit_in};
-use number::Written;
-
-use crate::drawing::figure;
+use self::grid::Cells;
+pub(crate) use self::notes::Notes;
+pub(crate) use self::row::Row;
+use self::row::RowReader;
+use self::table::Table;
+pub(crate) use self::workbook::is_archive;
 use crate::error::Refusal;
 use crate::plausible::Scale;
-use crate::{Grain, Options, Part, Unit, limits, text};
+use crate::{Options, limits, text};
 
-const SEPARATORS: [u8; 4] = *b",;\t|";
+/// In the order in which they are tried. A comma is last, since it may be a decimal mark.
+const SEPARATORS: [u8; 4] = *b";\t|,";
 /// The first of these in which the headings make sense is taken for a file that is not Unicode.
 static CODE_PAGES: [&Encoding; 5] = [WINDOWS_1252, WINDOWS_1250, WINDOWS_1251, GBK, SHIFT_JIS];
 /// The rows in which the header is looked for.
-const TITLE_ROWS: usize = 50;
-/// The most cells in a row that may be a header.
-const MOST_COLUMNS: usize = 1000;
-/// The rows of a list that warnings name.
-const LINES_LISTED: usize = 10;
+const MAX_TITLE_ROWS: usize = 50;
+/// The rows that a total is compared with, which keeps a list of nothing but totals from taking quadratic time.
+const MAX_SUMMED_ROWS: usize = 1000;
 
-const YES: &str = "yes y true 1 x ja j oui si sí sim tak да ✓ ✔ wahr vrai";
-const NO: &str = "no n false 0 - none any free nein non não nie нет n/a na falsch faux";
-const ALONG_LENGTH: &str = "l length lengthwise long along längs";
-const ALONG_WIDTH: &str = "w width widthwise across cross quer";
+pub(crate) const NO_HEADER: &str = "no header names the two sides of the parts, or their drawings; start the list with a row such \
+                         as \"name,length,width,quantity\" or \"file,quantity\"";
 
 pub(crate) struct CutList {
-    pub parts: Vec<Part>,
-    pub warnings: Vec<String>,
+    pub rows: Vec<Row>,
+    /// They name no file yet.
+    pub diagnostics: Vec<Diagnostic>,
     pub scale: Scale,
 }
 
-/// The rows of a cut list under their header.
-struct Table {
-    header: Header,
-    headings: StringRecord,
-    rows: Vec<StringRecord>,
-    separator: u8,
-    /// The unit that a title names.
-    unit: Option<Unit>,
-    /// The decimal mark, if some number shows it.
-    decimal: Option<char>,
-}
-
-pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<CutList, Refusal> {
-    let guesses = options.legacy_encoding().map_or(CODE_PAGES.to_vec(), |encoding| vec![encoding]);
-    let attempt = |encoding| Table::new(&text::decode_or(bytes, encoding)).map(|table| (table, encoding));
-    let is_unicode = text::unicode(bytes).is_some();
-    let mut others = guesses[1..].iter().filter(|_| !is_unicode);
-    let (table, encoding) =
-        attempt(guesses[0]).or_else(|cause| others.find_map(|&guess| attempt(guess).ok()).ok_or(cause))?;
-    let mut list = CutList { parts: Vec::new(), warnings: Vec::new(), scale: Scale::Given };
-    let (mut known, mut notes) = (FxHashMap::default(), Notes::default());
-    for row in &table.rows {
-        let line = row.position().map_or(0, csv::Position::line);
-        let Some(part) = table
-            .part(row, options, &mut |note| notes.add(note, line))
-            .map_err(|cause| format!("line {line}: {cause}"))?
-        else {
-            continue;
-        };
-        let size = part.shape.bounds().max;
-        let index = *known
-            .entry((part.name.clone(), size.x.to_bits(), size.y.to_bits(), part.grain))
-            .or_insert(list.parts.len());
-        match list.parts.get_mut(index) {
-            Some(same) => same.quantity += part.quantity,
-            None => list.parts.push(part),
-        }
-        if list.parts[index].quantity > limits::QUANTITY {
-            return Err(format!("line {line}: the quantity is past the limit of {}", limits::QUANTITY));
-        }
+/// Reads a text file, or the `worksheets` of a workbook; without any named, its first that lists parts.
+pub(crate) fn read(bytes: &[u8], options: &Options, worksheets: &[String]) -> Result<CutList, Refusal> {
+    let list = if is_archive(bytes) { read_workbook(bytes, options, worksheets)? } else { read_text(bytes, options)? };
+    if list.rows.len() > limits::ROWS {
+        return Err(format!("the list is past the limit of {} rows", limits::ROWS));
     }
-    if list.parts.is_empty() {
-        return Err("the cut list has no parts under its header".into());
-    }
-    list.warnings = notes.warnings().chain(table.warnings()).collect();
-    if options.encoding.is_none() && !is_unicode {
-        let name = encoding.name();
-        list.warnings
-            .push(format!("the file is not Unicode, and is read as {name}; if names look wrong, pass --encoding"));
-    }
-    if options.units.is_none() {
-        list.scale = if table.names_a_unit() { Scale::Declared(1.0) } else { Scale::Assumed { may_be_inches: true } };
+    if list.rows.is_empty() {
+        let unused = list.diagnostics.iter().filter(|remark| remark.code == "unused-row");
+        let reasons: String = unused.map(|remark| format!("; {}", remark.message)).collect();
+        return Err(format!("the cut list has no parts under its header{reasons}"));
     }
     Ok(list)
 }
 
-/// Remarks on rows, each with the lines that it is about.
-#[derive(Default)]
-struct Notes(Vec<(&'static str, Vec<u64>)>);
+/// Whether `cell` ends as the name of a drawing does.
+pub(crate) fn is_drawing_name(cell: &str) -> bool {
+    let extension = Path::new(cell).extension();
+    extension.is_some_and(|extension| ["dxf", "svg", "dwg"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
 
-impl Notes {
-    fn add(&mut self, note: &'static str, line: u64) {
-        match self.0.iter_mut().find(|(known, _)| *known == note) {
-            Some((_, lines)) => lines.extend((lines.last() != Some(&line)).then_some(line)),
-            None => self.0.push((note, vec![line])),
-        }
+fn read_text(bytes: &[u8], options: &Options) -> Result<CutList, Refusal> {
+    if bytes.len() > 2 * limits::CELL_BYTES {
+        return Err(format!("the list is past the limit of {} bytes of text", limits::CELL_BYTES));
     }
-
-    fn warnings(&self) -> impl Iterator<Item = String> {
-        self.0.iter().map(|(note, lines)| {
-            let listed: Vec<String> = lines.iter().take(LINES_LISTED).map(u64::to_string).collect();
-            format!("line {}{}: {note}", listed.join(", "), if lines.len() > LINES_LISTED { " and more" } else { "" })
+    let is_unicode = text::unicode(bytes).is_some();
+    let guesses = match options.legacy_encoding() {
+        Some(encoding) => vec![encoding],
+        None => CODE_PAGES[..if is_unicode { 1 } else { CODE_PAGES.len() }].to_vec(),
+    };
+    let starts: Vec<(&'static Encoding, u8, Vec<Cells>)> = (guesses.into_iter())
+        .flat_map(|encoding| {
+            let text = text::decode_or(bytes, encoding);
+            let start: String = text
+                .lines()
+                .filter(|line| line.contains(char::is_alphanumeric))
+                .take(MAX_TITLE_ROWS)
+                .flat_map(|line| [&line[..line.floor_char_boundary(1 << 16)], "\n"])
+                .collect();
+            SEPARATORS.map(|separator| (encoding, separator, grid::split(&start, separator).unwrap_or_default()))
         })
-    }
-}
-
-/// The rows of `text`. A space between a separator and a quoted cell does not unquote it.
-fn rows(text: &str, separator: u8) -> impl Iterator<Item = StringRecord> + use<> {
-    let text = text.replace(&format!("{} \"", char::from(separator)), &format!("{}\"", char::from(separator)));
-    let mut builder = ReaderBuilder::new();
-    builder.delimiter(separator).has_headers(false).flexible(true).trim(Trim::All);
-    let records = builder.from_reader(std::io::Cursor::new(text.clone())).into_records().map_while(Result::ok);
-    records.map(move |mut row| {
-        // The reader puts a row at the first of the empty lines before it.
-        let mut position = row.position().cloned().unwrap_or_else(csv::Position::new);
-        let empty = text.bytes().skip(position.byte() as usize).take_while(|&byte| byte == b'\n').count();
-        position.set_line(position.line() + empty as u64);
-        row.set_position(Some(position));
-        row
-    })
-}
-
-fn is_one_of(words: &str, word: &str) -> bool {
-    words.split(' ').any(|entry| entry == word)
-}
-
-impl Table {
-    fn new(text: &str) -> Result<Self, Refusal> {
-        let start: String = text.split_inclusive('\n').take(TITLE_ROWS).collect();
-        let find = |separator: u8| {
-            let header = |row: &StringRecord| Header::new(&row.iter().take(MOST_COLUMNS).collect::<Vec<_>>());
-            // One cell alone is a title such as "Dimensions".
-            let mut candidates = rows(&start, separator)
-                .enumerate()
-                .filter(|(_, row)| row.iter().filter(|cell| !cell.is_empty()).count() > 1);
-            let all: Vec<_> =
-                candidates.by_ref().filter_map(|(index, row)| Some((index, header(&row)?, row, separator))).collect();
-            all.into_iter().min_by_key(|(index, header, ..)| (header.sides[0] == header.sides[1], *index))
-        };
-        let found = SEPARATORS
-            .into_iter()
-            .filter_map(find)
-            .min_by_key(|(index, header, ..)| (header.sides[0] == header.sides[1], *index));
-        let (index, header, headings, separator) = found.ok_or(
-            "no header names the two sides of the parts; start the list with a row such as \"name,length,width,quantity\"",
-        )?;
-        let mut rows = rows(text, separator);
-        let titles: Vec<String> =
-            rows.by_ref().take(index + 1).map(|row| row.iter().collect::<Vec<_>>().join(" ")).collect();
-        let rows: Vec<StringRecord> =
-            rows.filter(|row| row.iter().any(|cell| !cell.is_empty())).take(limits::ROWS + 1).collect();
-        if rows.len() > limits::ROWS {
-            return Err(format!("the cut list is past the limit of {} rows", limits::ROWS));
-        }
-        // A title such as "18 mm birch" or "3/4 inch ply" gives a thickness, and says nothing of the rest.
-        let is_about_units = |title: &&String| !title.contains(|letter: char| letter.is_ascii_digit());
-        let unit = titles[..index]
+        .collect();
+    let headed = starts.iter().filter_map(|start| {
+        let (index, header) = table::first_header(&start.2)?;
+        Some(((header.doubt(), start.2[index].record.len() == 1, index), start))
+    });
+    let headless = || {
+        starts
             .iter()
-            .filter(is_about_units)
-            .filter_map(|title| unit_in(title))
-            .find(|unit| matches!(unit.symbol(), "mm" | "cm" | "in"));
-        let mut table = Self { header, headings, rows, separator, unit, decimal: None };
-        let unit_of = |side: &str| side.trim_matches(['(', ')', '[', ']']).parse::<Unit>().ok();
-        match table.rows.first().map(|row| table.sides(row).map(unit_of)) {
-            // A row of units under the headings.
-            Some([Some(unit), other]) if other.is_none_or(|other| other == unit) => {
-                table.unit = Some(unit);
-                table.rows.remove(0);
+            .filter(|start| table::without_header(&start.2, Some(start.1)).is_some())
+            .min_by_key(|start| start.2[0].record.len() == 1)
+    };
+    let &(encoding, separator, _) =
+        headed.min_by_key(|found| found.0).map(|found| found.1).or_else(headless).ok_or(NO_HEADER)?;
+    let mut list = read_rows(grid::split(&text::decode_or(bytes, encoding), separator)?, Some(separator), options)?;
+    if options.encoding.is_none() && !is_unicode {
+        let name = encoding.name();
+        let message = format!("the file is not Unicode, and is read as {name}; if names look wrong, pass --encoding");
+        list.diagnostics.push(Diagnostic::new("encoding-guessed", message));
+    }
+    Ok(list)
+}
+
+fn read_workbook(bytes: &[u8], options: &Options, wanted: &[String]) -> Result<CutList, Refusal> {
+    let mut sheets = workbook::read(bytes)?;
+    sheets.retain(|sheet| !sheet.rows.is_empty());
+    let names: Vec<String> = sheets.iter().map(|sheet| format!("{:?}", sheet.name)).collect();
+    let is_named = |wanted: &String, sheet: &workbook::Worksheet| wanted.to_lowercase() == sheet.name.to_lowercase();
+    if let Some(missing) = wanted.iter().find(|name| *name != "*" && !sheets.iter().any(|sheet| is_named(name, sheet)))
+    {
+        return Err(format!("no worksheet with rows is named {missing:?}; there are {}", names.join(", ")));
+    }
+    // Lower is likelier to hold the parts.
+    let rank = |sheet: &workbook::Worksheet| {
+        let headless = || table::without_header(&sheet.rows, None).map(|_| u8::MAX);
+        let doubt = table::first_header(&sheet.rows).map(|(_, header)| header.doubt()).or_else(headless)?;
+        Some((sheet.is_hidden, table::names_supplies(&sheet.name), doubt))
+    };
+    let ranks: Vec<_> = sheets.iter().map(rank).collect();
+    let best = ranks.iter().enumerate().filter_map(|(index, rank)| Some(((*rank)?, index))).min().map(|best| best.1);
+    let (mut whole, mut unused) = (None::<CutList>, Vec::new());
+    for (index, sheet) in sheets.into_iter().enumerate() {
+        let lists_parts = matches!(ranks[index], Some((false, false, _)));
+        let is_wanted = wanted.iter().any(|name| is_named(name, &sheet) || (name == "*" && lists_parts));
+        if !is_wanted && (!wanted.is_empty() || best != Some(index)) {
+            unused.push(names[index].clone());
+            continue;
+        }
+        let place = if names.len() > 1 { format!("worksheet {}: ", names[index]) } else { String::new() };
+        let mut list = read_rows(sheet.rows, None, options).map_err(|cause| format!("{place}{cause}"))?;
+        let mut notes = Notes::default();
+        for row in list.rows.iter().filter(|row| sheet.hidden_lines.binary_search(&row.line).is_ok()) {
+            let name = row.name.as_deref().or(row.file.as_deref()).unwrap_or_default();
+            notes.add("hidden-row", "rows that are hidden or filtered out are read too", row.line, name);
+        }
+        list.diagnostics.extend(notes.diagnostics());
+        list.diagnostics.iter_mut().for_each(|remark| remark.message.insert_str(0, &place));
+        match &mut whole {
+            Some(whole) => {
+                whole.rows.append(&mut list.rows);
+                whole.diagnostics.append(&mut list.diagnostics);
             }
-            _ => {}
+            None => whole = Some(list),
         }
-        let marks: BTreeSet<char> = table.lengths().filter_map(|length| length.decimal_mark()).collect();
-        table.decimal = marks.first().copied().filter(|_| marks.len() == 1);
-        Ok(table)
     }
+    let mut list = whole.ok_or(NO_HEADER)?;
+    if !unused.is_empty() {
+        let advice = "choose with --worksheet NAME, or read all that list parts with --worksheet '*'";
+        let message = format!("these worksheets are not used: {}; {advice}", unused.join(", "));
+        list.diagnostics.push(Diagnostic::new("unused-worksheet", message));
+    }
+    Ok(list)
+}
 
-    fn cell<'r>(&self, row: &'r StringRecord, column: Column) -> Option<&'r str> {
-        row.get(self.header.column(column)?).filter(|cell| !cell.is_empty())
-    }
-
-    /// The cells of the sides x and y.
-    fn sides<'r>(&self, row: &'r StringRecord) -> [&'r str; 2] {
-        let [x, y] = self.header.sides.map(|index| row.get(index).unwrap_or_default());
-        if self.header.sides[0] != self.header.sides[1] {
-            return [x, y];
+fn read_rows(rows: Vec<Cells>, separator: Option<u8>, options: &Options) -> Result<CutList, Refusal> {
+    let mut notes = Notes::default();
+    let (tables, mut diagnostics) = match table::first_header(&rows) {
+        Some((start, _)) => (table::tables(rows, start, separator, &mut notes), Vec::new()),
+        None => table::without_header(&rows, separator)
+            .map(|(table, remark)| (vec![table], vec![remark]))
+            .ok_or(NO_HEADER)?,
+    };
+    let mut rows = Vec::new();
+    for (index, table) in tables.iter().enumerate() {
+        if index > 0 {
+            let remark =
+                "another header starts a table that is read as parts too; if it lists stock, title it \"Stock\"";
+            notes.add("second-table", remark, table.headings.line, table.headings.first());
         }
-        let mut sides = x.split(['x', 'X', '×', '*']).map(str::trim);
-        let pair = [sides.next(), sides.next()].map(Option::unwrap_or_default);
-        if sides.next().is_none() { pair } else { [x, y] }
+        let mut reader = RowReader { table, unit: options.units, notes: &mut notes, rows: Vec::new() };
+        table.rows.iter().try_for_each(|row| reader.add(row).map_err(|cause| format!("line {}: {cause}", row.line)))?;
+        rows.append(&mut reader.rows);
+        diagnostics.extend(table.diagnostics());
     }
-
-    fn lengths(&self) -> impl Iterator<Item = Written> {
-        self.rows.iter().flat_map(|row| self.sides(row)).map(Written::new)
-    }
-
-    /// The unit that the file gives for the bare numbers of one side.
-    fn column_unit(&self, side: usize) -> Option<Unit> {
-        self.header.unit(self.header.sides[side]).or(self.header.unit(self.header.sides[1 - side])).or(self.unit)
-    }
-
-    fn names_a_unit(&self) -> bool {
-        self.column_unit(0).is_some()
-            || self.header.column(Column::Unit).is_some()
-            || self.lengths().any(|length| length.unit.is_some())
-    }
-
-    /// The part in `row`, unless the row holds something else.
-    fn part(
-        &self,
-        row: &StringRecord,
-        options: &Options,
-        note: &mut dyn FnMut(&'static str),
-    ) -> Result<Option<Part>, Refusal> {
-        let sides = self.sides(row);
-        let has_digit = |cell: &str| cell.contains(char::is_numeric);
-        let first = row.iter().find(|cell| !cell.is_empty()).unwrap_or_default().to_lowercase();
-        let is_total =
-            is_one_of("total totals subtotal sum summe gesamt totaal totale итого", first.trim_end_matches(':'));
-        if row.iter().any(|cell| cell.contains('\n') && cell.matches(char::from(self.separator)).count() > 1) {
-            return Err("a quotation mark is not closed, so that rows run together".into());
-        }
-        if is_total
-            || sides == self.sides(&self.headings)
-            || (first.starts_with('#') && !sides.iter().all(|side| has_digit(side)))
-        {
-            return Ok(None);
-        }
-        if sides.iter().all(|side| matches!(*side, "" | "-")) {
-            note("the row has no size, and is left out");
-            return Ok(None);
-        }
-        if row.iter().skip(self.headings.len()).any(|cell| !cell.is_empty()) {
-            return Err(
-                "the row has more cells than the header; put a name or a number with a comma in it in quotes".into()
-            );
-        }
-        let quantity = self.quantity(row, note)?;
-        if quantity == 0 || self.cell(row, Column::Enabled).is_some_and(|cell| is_one_of(NO, &cell.to_lowercase())) {
-            note("no copy is wanted, so the row is left out");
-            return Ok(None);
-        }
-        let [width, height] = self.size(row, options, note)?;
-        let label = self.cell(row, Column::Label).map(|label| label.split_whitespace().collect::<Vec<_>>().join(" "));
-        let name = label.unwrap_or_else(|| format!("{}x{}", figure(width), figure(height)));
-        Ok(Some(Part {
-            name,
-            shape: Shape::rectangle(width, height),
-            marks: Vec::new(),
-            quantity,
-            grain: self.grain(row)?,
-        }))
-    }
-
-    fn quantity(&self, row: &StringRecord, note: &mut dyn FnMut(&'static str)) -> Result<u32, Refusal> {
-        let Some(cell) = self.cell(row, Column::Quantity) else {
-            if self.header.column(Column::Quantity).is_some() {
-                note("the quantity is empty, and is taken as 1");
-            }
-            return Ok(1);
-        };
-        let count = number::count(cell, self.decimal).map_err(|cause| format!("the quantity {cell:?} {cause}"))?;
-        Ok(count.min(f64::from(limits::QUANTITY) + 1.0) as u32)
-    }
-
-    fn size(
-        &self,
-        row: &StringRecord,
-        options: &Options,
-        note: &mut dyn FnMut(&'static str),
-    ) -> Result<[f64; 2], Refusal> {
-        let cells = self.sides(row);
-        let lengths = cells.map(Written::new);
-        // A column headed "Units" may as well count pieces.
-        let row_unit = self.cell(row, Column::Unit).and_then(|cell| cell.parse().ok());
-        let mut side = |side: usize| {
-            let given =
-                lengths[side].unit.or(options.units).or(row_unit).or(self.column_unit(side)).or(lengths[1 - side].unit);
-            if given.is_none() && lengths[side].has_fraction() {
-                note("a fraction without a unit is read as millimetres; if it is inches, pass --drawing-units in");
-            }
-            let length = lengths[side].millimetres(given.unwrap_or(Unit::MILLIMETRE), self.decimal, self.separator);
-            let is_in_range = |length: f64| 0.0 < length && length <= limits::COORDINATE;
-            let length = length.and_then(|length| {
-                if is_in_range(length) { Ok(length) } else { Err("is not the length of a part".into()) }
-            });
-            length.map_err(|cause| {
-                format!("{:?} under {:?} {cause}", cells[side], &self.headings[self.header.sides[side]])
-            })
-        };
-        Ok([side(0)?, side(1)?])
-    }
-
-    fn grain(&self, row: &StringRecord) -> Result<Grain, Refusal> {
-        let along = |column: Column| {
-            let side = self.header.sides.iter().position(|&index| Some(index) == self.header.column(column))?;
-            Some([Grain::AlongX, Grain::AlongY][side])
-        };
-        let across = |grain: Grain| if grain == Grain::AlongX { Grain::AlongY } else { Grain::AlongX };
-        let lengthwise = along(Column::Length).unwrap_or(Grain::AlongX);
-        let widthwise = along(Column::Width).unwrap_or(across(lengthwise));
-        let grain = match self.cell(row, Column::Grain).map(str::to_lowercase).as_deref() {
-            None => Grain::Free,
-            Some(word) if is_one_of(NO, word) => Grain::Free,
-            Some(word) if is_one_of(YES, word) || is_one_of(ALONG_LENGTH, word) => lengthwise,
-            Some(word) if is_one_of(ALONG_WIDTH, word) => widthwise,
-            Some("h" | "height") if along(Column::Height).is_some() => across(widthwise),
-            Some("h" | "horizontal") => Grain::AlongX,
-            Some("v" | "vertical") => Grain::AlongY,
-            Some(word) => return Err(format!("the grain {word:?} is not yes, no, length or width")),
-        };
-        match self.cell(row, Column::Rotate).map(str::to_lowercase) {
-            Some(word) if grain == Grain::Free && !is_one_of(YES, &word) && !is_one_of("any free", &word) => {
-                if is_one_of(NO, &word) {
-                    Ok(Grain::AlongX)
-                } else {
-                    Err(format!("whether the part may turn is {word:?}, not yes or no"))
-                }
-            }
-            _ => Ok(grain),
+    if rows.iter().any(|row| row.details.material.name.is_some()) {
+        for row in rows.iter().filter(|row| row.details.material.name.is_none()) {
+            let name = row.name.as_deref().or(row.file.as_deref()).unwrap_or_default();
+            notes.add("no-material", "the row names no material, though others do", row.line, name);
         }
     }
-
-    /// What is doubtful about the columns.
-    fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        let values = |index: usize| {
-            let parts = self.rows.iter().filter(|row| self.sides(row)[0].contains(char::is_numeric));
-            parts.filter_map(move |row| row.get(index)).filter(|cell| !cell.is_empty())
-        };
-        if let Some(index) = self.header.third_side() {
-            let [x, y] = self.header.sides.map(|index| &self.headings[index]);
-            warnings.push(format!(
-                "the sides are read from {x:?} and {y:?}, and {:?} is taken for the thickness",
-                &self.headings[index]
-            ));
-        }
-        let stock =
-            [self.header.column(Column::Material), self.header.column(Column::Thickness), self.header.third_side()];
-        for index in stock.into_iter().flatten() {
-            if let [one, other, ..] = values(index).collect::<BTreeSet<_>>().into_iter().collect::<Vec<_>>()[..] {
-                warnings.push(format!(
-                    "{:?} differs ({one:?}, {other:?}), but all parts are nested on the same stock",
-                    &self.headings[index]
-                ));
-            }
-        }
-        let named_otherwise = [Column::Unit, Column::Label].into_iter().filter_map(|kind| self.header.column(kind));
-        let is_counts =
-            |&index: &usize| values(index).next().is_some() && values(index).all(|cell| cell.parse::<u32>().is_ok());
-        if self.header.column(Column::Quantity).is_none()
-            && let Some(index) = self.header.unknown.iter().copied().chain(named_otherwise).find(is_counts)
-        {
-            warnings.push(format!(
-                "each row counts once; if {:?} holds the quantities, head it \"quantity\"",
-                &self.headings[index]
-            ));
-        }
-        let has_unit = |length: Written| length.unit.is_some_and(|unit| unit != Unit::MILLIMETRE);
-        let is_bare = |row: &StringRecord| self.sides(row).iter().all(|side| side.ends_with(char::is_numeric));
-        if self.column_unit(0).is_none() && self.lengths().any(has_unit) && self.rows.iter().any(is_bare) {
-            warnings.push(
-                "some rows name a unit and some do not; those are in millimetres, or as --drawing-units says".into(),
-            );
-        }
-        warnings
-    }
+    diagnostics.extend(notes.diagnostics());
+    let scale = match options.units {
+        Some(_) => Scale::Given,
+        None if tables.iter().any(Table::names_a_unit) => Scale::Declared(1.0),
+        None => Scale::Assumed { may_be_inches: true },
+    };
+    Ok(CutList { rows, diagnostics, scale })
 }

@@ -63,7 +63,7 @@ fn grain_follows_the_side_that_it_names() {
 
 #[test]
 fn doubtful_columns_are_pointed_out() {
-    warns(&read("a.csv", "l,w,material\n600,400,oak\n500,400,mdf"), "\"material\" differs");
+    warns(&read("a.csv", "l,w,material\n600,400,oak\n500,400,mdf"), "the material differs");
     warns(&read("a.csv", "l,w,how many\n600,400,3"), "\"how many\"");
 }
 
@@ -83,5 +83,5 @@ fn bad_rows_are_refused_by_line() {
         refuses("a.csv", format!("name,l,w,qty\n\n{row}"), "line 3: ");
         refuses("a.csv", format!("name,l,w,qty\n{row}"), words);
     }
-    refuses("a.csv", "600,400,2", "no header");
+    refuses("a.csv", "600,400,18,2", "no header");
 }

@@ -3,6 +3,7 @@
 mod contours;
 mod cut_lists;
 mod dxf_files;
+mod orders;
 mod properties;
 mod svg_files;
 

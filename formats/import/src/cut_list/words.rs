@@ -1,0 +1,43 @@
+//! The words that cells hold, in the languages that headings are known in.
+
+const YES: &str = "yes y true 1 x ja j oui o si sí sì sim tak да ✓ ✔ wahr vrai verdadero vero waar истина";
+const NO: &str = "no n false 0 - – — none any free nein non não nie nee нет n/a na falsch faux falso onwaar ложь \
+                  keine ohne aucun";
+
+pub(super) const ALONG_LENGTH: &str =
+    "l length lengthwise lengthways long along alonglength longitudinal längs laengs länge longueur largo lunghezza";
+pub(super) const ALONG_WIDTH: &str = "w width widthwise widthways across cross alongwidth crosswise transverse quer breite largeur travers ancho larghezza";
+pub(super) const TOTAL: &str = "total totals subtotal grandtotal sum summe gesamt totaal totale итого";
+
+/// What a row's type is called if it is no panel. The words with "input" are MaxCut's.
+pub(super) const NOT_A_PANEL: &str = "hardware accessory accessories fitting fittings edge edging edgeband edgebanding \
+    veneer labour labor inputhardware inputedging inputlabour inputlabor inputgroup quincaillerie accessoire chant \
+    bandedechant placage beschlag beschläge zubehör kante kantenmaterial umleimer furnier herraje herrajes ferramenta";
+
+/// Words in the title of a table that lists stock or other supplies, and no parts.
+pub(super) const SUPPLIES: &str = "stock stocks inventory offcuts remnants hardware lager lagerbestand bestand \
+    rohplatten reste beschläge inventario existencias magazzino voorraad склад";
+/// Words that say so only if they are the whole title, as "Cut sheets" are parts.
+pub(super) const SUPPLIES_ALONE: &str = "sheets boards materials platten availablesheets sheetsizes";
+
+/// Whether `word` is in `words`, which have spaces between them.
+pub(super) fn is_one_of(words: &str, word: &str) -> bool {
+    words.split(' ').any(|entry| entry == word)
+}
+
+/// `cell` in small letters, without spaces, and without the signs that join or end words.
+pub(super) fn folded(cell: &str) -> String {
+    let lower = cell.to_lowercase();
+    if lower.contains(char::is_alphabetic) { lower.replace([' ', '_', '-', ':', '.'], "") } else { lower }
+}
+
+/// Whether `cell` says yes or no.
+pub(super) fn yes_or_no(cell: &str) -> Option<bool> {
+    let word = folded(cell);
+    // Programs that write every number with decimals give 1.0 and 0,00.
+    let word = word
+        .split_once(['.', ','])
+        .filter(|(_, rest)| rest.bytes().all(|digit| digit == b'0'))
+        .map_or(&*word, |it| it.0);
+    [(YES, true), (NO, false)].into_iter().find(|(words, _)| is_one_of(words, word)).map(|(_, answer)| answer)
+}

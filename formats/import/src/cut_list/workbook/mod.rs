@@ -1,0 +1,149 @@
+//! The cells of XLSX and ODS workbooks.
+//!
+//! Both are ZIP archives of XML. They are read as streams, and every count is checked as it grows, so a small file
+//! that unpacks to gigabytes, or that repeats one cell a billion times, is refused in bounded time and memory.
+//! Spreadsheet crates expand such files before a caller can count.
+
+mod ods;
+mod xlsx;
+mod xml;
+
+use std::io::Cursor;
+
+use csv::StringRecord;
+use offcut_model::text::rounded;
+use zip::ZipArchive;
+
+use self::xml::Xml;
+use super::grid::{Allowance, Cells};
+use crate::error::Refusal;
+use crate::limits;
+
+/// One sheet of a workbook.
+#[derive(Default)]
+pub(super) struct Worksheet {
+    pub name: String,
+    pub is_hidden: bool,
+    pub rows: Vec<Cells>,
+    /// The lines of the rows that are hidden, ascending.
+    pub hidden_lines: Vec<usize>,
+}
+
+/// Whether `bytes` are a ZIP archive, as a workbook is.
+pub(crate) fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
+}
+
+/// The worksheets, in their order.
+pub(super) fn read(bytes: &[u8]) -> Result<Vec<Worksheet>, Refusal> {
+    // The archive's index is read whole, at some hundred bytes of memory for each entry.
+    if bytes.len() as u64 > limits::WORKBOOK_BYTES
+        || bytes.windows(4).filter(|mark| mark == b"PK\x01\x02").count() > limits::WORKBOOK_ENTRIES
+    {
+        let (megabytes, entries) = (limits::WORKBOOK_BYTES >> 20, limits::WORKBOOK_ENTRIES);
+        return Err(format!("the workbook is past the limit of {megabytes} MB, or of {entries} files inside it"));
+    }
+    let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut archive = Archive { zip, unpacked: 0 };
+    let mut allowance = Allowance::default();
+    match ["xl/workbook.xml", "content.xml"].map(|name| archive.zip.index_for_name(name).is_some()) {
+        [true, _] => xlsx::read(&mut archive, &mut allowance),
+        [_, true] => ods::read(&mut archive, &mut allowance),
+        _ => Err("this archive is no XLSX or ODS workbook; unpack it, or save the list as XLSX, ODS or CSV".into()),
+    }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Refusal {
+    format!("the workbook is damaged or has a password ({cause}); save it again, or as CSV")
+}
+
+struct Archive<'a> {
+    zip: ZipArchive<Cursor<&'a [u8]>>,
+    /// The stated sizes of the entries opened so far.
+    unpacked: u64,
+}
+
+impl Archive<'_> {
+    /// The entry of this name, if there is one. No more is read of it than its stated size.
+    fn open(&mut self, name: &str) -> Result<Option<Xml<'_>>, Refusal> {
+        let Some(index) = self.zip.index_for_name(name) else { return Ok(None) };
+        let entry = self.zip.by_index(index).map_err(damaged)?;
+        let size = entry.size();
+        self.unpacked = self.unpacked.saturating_add(size);
+        if self.unpacked > limits::WORKBOOK_BYTES {
+            return Err(format!("unpacked, the workbook is past the limit of {} MB", limits::WORKBOOK_BYTES >> 20));
+        }
+        Ok(Some(Xml::new(entry, size)))
+    }
+}
+
+/// Gathers the cells of one row, which may leave gaps.
+#[derive(Default)]
+struct RowBuilder {
+    record: StringRecord,
+}
+
+impl RowBuilder {
+    /// Puts `text` in `count` cells from `column` on. Empty cells cost nothing until a full one follows them.
+    fn put(&mut self, column: usize, count: usize, text: &str, allowance: &mut Allowance) -> Result<(), Refusal> {
+        let text = text.trim();
+        if text.is_empty() {
+            return Ok(());
+        }
+        if column.saturating_add(count) > limits::COLUMNS {
+            return Err(format!("the list is past the limit of {} columns", limits::COLUMNS));
+        }
+        let gap = column.checked_sub(self.record.len()).ok_or_else(|| damaged("its cells are out of order"))?;
+        allowance.take(0, gap + count, count * text.len())?;
+        self.record.extend(std::iter::repeat_n("", gap).chain(std::iter::repeat_n(text, count)));
+        Ok(())
+    }
+
+    /// Adds the row to `sheet` `count` times from `line` on, unless it is empty.
+    fn finish(
+        &mut self,
+        sheet: &mut Worksheet,
+        line: usize,
+        count: usize,
+        is_hidden: bool,
+        allowance: &mut Allowance,
+    ) -> Result<(), Refusal> {
+        let record = std::mem::take(&mut self.record);
+        if record.is_empty() {
+            return Ok(());
+        }
+        let copies = count.saturating_sub(1);
+        allowance.take(count, copies.saturating_mul(record.len()), copies.saturating_mul(record.as_slice().len()))?;
+        let lines = line..line.saturating_add(count);
+        sheet.hidden_lines.extend(lines.clone().filter(|_| is_hidden));
+        sheet.rows.extend(lines.map(|line| Cells { line, record: record.clone() }));
+        Ok(())
+    }
+}
+
+impl Worksheet {
+    /// Copies a cell that is merged over several rows, as a material often is, into the rows down to `last_line`.
+    fn fill_down(
+        &mut self,
+        column: usize,
+        line: usize,
+        last_line: usize,
+        allowance: &mut Allowance,
+    ) -> Result<(), Refusal> {
+        let Ok(first) = self.rows.binary_search_by_key(&line, |row| row.line) else { return Ok(()) };
+        let text = self.rows[first].get(column).to_owned();
+        for row in self.rows[first + 1..].iter_mut().take_while(|row| row.line <= last_line && !text.is_empty()) {
+            let width = row.record.len().max(column + 1);
+            allowance.take(0, width, row.record.as_slice().len() + text.len())?;
+            row.record = (0..width).map(|index| if index == column { &text } else { row.get(index) }).collect();
+        }
+        Ok(())
+    }
+}
+
+/// A stored number as text, without the noise of binary fractions, and never such that it may mean thousands.
+fn number_text(stored: &str) -> String {
+    let Some(value) = stored.trim().parse::<f64>().ok().filter(|value| value.abs() < 1e9) else { return stored.into() };
+    let text = rounded(value, 6).to_string();
+    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) { text + "0" } else { text }
+}

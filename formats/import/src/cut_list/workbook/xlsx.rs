@@ -1,0 +1,159 @@
+//! Excel's workbooks. A formula counts as the value that was saved with it.
+
+use csv::StringRecord;
+use rustc_hash::FxHashMap;
+
+use super::xml::{Piece, Xml, append};
+use super::{Allowance, Archive, RowBuilder, Worksheet, damaged, number_text};
+use crate::error::Refusal;
+use crate::limits;
+
+/// What stands for a formula that was saved without its value, so that it is not taken for an empty cell.
+const NOT_CALCULATED: &str = "=(a formula with no saved value; open the workbook and save it)";
+
+pub(super) fn read(archive: &mut Archive, allowance: &mut Allowance) -> Result<Vec<Worksheet>, Refusal> {
+    let mut targets = FxHashMap::default();
+    let mut strings_path = "xl/sharedStrings.xml".to_owned();
+    let relations =
+        archive.open("xl/_rels/workbook.xml.rels")?.ok_or_else(|| damaged("it has no list of its parts"))?;
+    relations.walk(|piece| {
+        if let Piece::Open(tag) = piece
+            && let (Some(id), Some(target)) = (tag.attribute("Id"), tag.attribute("Target"))
+        {
+            let path = target.strip_prefix('/').map_or_else(|| format!("xl/{target}"), Into::into);
+            if tag.attribute("Type").is_some_and(|kind| kind.ends_with("/sharedStrings")) {
+                strings_path.clone_from(&path);
+            }
+            allowance.take(0, 1, id.len() + path.len())?;
+            targets.insert(id, path);
+        }
+        if targets.len() > limits::WORKBOOK_ENTRIES { Err(damaged("it lists too many parts")) } else { Ok(()) }
+    })?;
+    let mut sheets = Vec::new();
+    archive.open("xl/workbook.xml")?.ok_or_else(|| damaged("it has no sheets"))?.walk(|piece| {
+        if let Piece::Open(tag) = piece
+            && tag.name() == "sheet"
+        {
+            let name = tag.attribute("name").unwrap_or_default();
+            let path = tag.attribute("id").and_then(|id| targets.remove(&id));
+            let path = path.ok_or_else(|| damaged(format!("the worksheet {name:?} is missing")))?;
+            allowance.take(0, 1, name.len())?;
+            let is_hidden = tag.attribute("state").is_some_and(|state| state != "visible");
+            sheets.push((path, Worksheet { name, is_hidden, ..Worksheet::default() }));
+        }
+        Ok(())
+    })?;
+    let strings = archive.open(&strings_path)?.map(shared_strings).transpose()?.unwrap_or_default();
+    for (path, sheet) in &mut sheets {
+        let xml = archive.open(path)?.ok_or_else(|| damaged(format!("the worksheet {:?} is missing", sheet.name)))?;
+        read_sheet(xml, sheet, &strings, allowance)?;
+    }
+    Ok(sheets.into_iter().map(|(_, sheet)| sheet).collect())
+}
+
+/// The text inside the `t` and `v` elements of a cell, but for that of its phonetic guide.
+#[derive(Default)]
+struct CellText {
+    text: String,
+    in_value: bool,
+    in_guide: bool,
+}
+
+impl CellText {
+    fn follow(&mut self, piece: &Piece) -> Result<(), Refusal> {
+        let (name, opens) = match piece {
+            Piece::Text(text) if self.in_value && !self.in_guide => return append(&mut self.text, text),
+            Piece::Text(_) => return Ok(()),
+            Piece::Open(tag) => (tag.name(), true),
+            Piece::Close(name) => (*name, false),
+        };
+        match name {
+            "t" | "v" => self.in_value = opens,
+            "rPh" => self.in_guide = opens,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The text so far. Excel writes a carriage return as an escape of its own.
+    fn take(&mut self) -> String {
+        let text = std::mem::take(&mut self.text);
+        if text.contains("_x000D_") { text.replace("_x000D_", "") } else { text }
+    }
+}
+
+fn shared_strings(xml: Xml) -> Result<StringRecord, Refusal> {
+    let (mut strings, mut cell, mut allowance) = (StringRecord::new(), CellText::default(), Allowance::default());
+    xml.walk(|piece| {
+        cell.follow(&piece)?;
+        if let Piece::Close("si") = piece {
+            let text = cell.take();
+            allowance.take(0, 1, text.len())?;
+            strings.push_field(&text);
+        }
+        Ok(())
+    })?;
+    Ok(strings)
+}
+
+fn read_sheet(
+    xml: Xml,
+    sheet: &mut Worksheet,
+    strings: &StringRecord,
+    allowance: &mut Allowance,
+) -> Result<(), Refusal> {
+    let (mut row, mut cell) = (RowBuilder::default(), CellText::default());
+    let (mut line, mut column, mut is_hidden) = (0_usize, 0_usize, false);
+    let (mut kind, mut has_formula) = (None, false);
+    xml.walk(|piece| {
+        cell.follow(&piece)?;
+        match piece {
+            Piece::Open(tag) => match tag.name() {
+                "row" => {
+                    (line, column) = (tag.number("r").unwrap_or(line.saturating_add(1)), 0);
+                    is_hidden = tag.attribute("hidden").is_some_and(|hidden| hidden == "1" || hidden == "true");
+                }
+                "c" => {
+                    column = tag.attribute("r").and_then(|name| position(&name)).map_or(column, |place| place.0);
+                    (kind, has_formula) = (tag.attribute("t"), false);
+                    cell.text.clear();
+                }
+                "f" => has_formula = true,
+                "mergeCell" => {
+                    let corners = |range: String| range.split_once(':').and_then(|(a, b)| position(a).zip(position(b)));
+                    if let Some(((column, line), (_, last_line))) = tag.attribute("ref").and_then(corners) {
+                        sheet.fill_down(column, line, last_line, allowance)?;
+                    }
+                }
+                _ => {}
+            },
+            Piece::Close("c") => {
+                let stored = cell.take();
+                let text = match kind.as_deref() {
+                    Some("str" | "inlineStr" | "e" | "d") => stored,
+                    _ if stored.is_empty() => if has_formula { NOT_CALCULATED } else { "" }.into(),
+                    Some("s") => {
+                        let text = stored.trim().parse().ok().and_then(|index| strings.get(index));
+                        text.ok_or_else(|| damaged(format!("the text of a cell in row {line} is missing")))?.into()
+                    }
+                    Some("b") => (stored == "1").to_string(),
+                    _ => number_text(&stored),
+                };
+                row.put(column, 1, &text, allowance)?;
+                column = column.saturating_add(1);
+            }
+            Piece::Close("row") => row.finish(sheet, line, 1, is_hidden, allowance)?,
+            _ => {}
+        }
+        Ok(())
+    })
+}
+
+/// The column from 0 and the line from 1 of a cell's name, such as `AB12`.
+fn position(name: &str) -> Option<(usize, usize)> {
+    let (letters, digits) = name.split_at(name.find(|letter: char| !letter.is_ascii_uppercase())?);
+    let column = letters
+        .bytes()
+        .try_fold(0_usize, |sum, letter| sum.checked_mul(26)?.checked_add(usize::from(letter - b'A') + 1));
+    Some((column?.checked_sub(1)?, digits.parse().ok()?))
+}

@@ -1,0 +1,94 @@
+//! XML as a stream of tags and text, in bounded memory.
+
+use std::io::{BufRead, BufReader, Read, Take};
+
+use quick_xml::Reader;
+use quick_xml::escape::unescape;
+use quick_xml::events::{BytesStart, Event};
+
+use super::damaged;
+use crate::error::Refusal;
+use crate::limits;
+
+/// The longest tag or run of text, in bytes. A cell of Excel holds 32,767 characters.
+const MAX_EVENT_BYTES: u64 = 1 << 20;
+
+pub(super) struct Xml<'a> {
+    reader: Reader<Take<Box<dyn BufRead + 'a>>>,
+}
+
+/// A piece of a document. Names have no prefix.
+pub(super) enum Piece<'a> {
+    Open(&'a Tag<'a>),
+    Close(&'a str),
+    Text(&'a str),
+}
+
+pub(super) struct Tag<'a>(BytesStart<'a>);
+
+impl Tag<'_> {
+    pub fn name(&self) -> &str {
+        self.0.local_name().into_inner()
+    }
+
+    pub fn attribute(&self, name: &str) -> Option<String> {
+        let mut attributes = self.0.attributes();
+        let found =
+            attributes.with_checks(false).map_while(Result::ok).find(|it| it.key.local_name().into_inner() == name)?;
+        Some(unescape(&found.value).ok()?.into_owned())
+    }
+
+    pub fn number(&self, name: &str) -> Option<usize> {
+        self.attribute(name)?.parse().ok()
+    }
+}
+
+impl<'a> Xml<'a> {
+    /// The document in the first `size` bytes of `source`.
+    pub fn new(source: impl Read + 'a, size: u64) -> Self {
+        // One byte more lets the archive check its checksum, which it does at the end of an entry.
+        let buffered: Box<dyn BufRead> = Box::new(BufReader::new(source.take(size.saturating_add(1))));
+        let mut reader = Reader::from_reader(buffered.take(0));
+        reader.config_mut().expand_empty_elements = true;
+        Self { reader }
+    }
+
+    /// Gives each piece to `visit`.
+    pub fn walk(mut self, mut visit: impl FnMut(Piece) -> Result<(), Refusal>) -> Result<(), Refusal> {
+        let (mut buffer, mut depth) = (Vec::new(), 0_usize);
+        loop {
+            buffer.clear();
+            self.reader.get_mut().set_limit(MAX_EVENT_BYTES);
+            let event = self.reader.read_event_into(&mut buffer);
+            if self.reader.get_ref().limit() == 0 {
+                return Err(format!("a cell or tag of the workbook is past the limit of {MAX_EVENT_BYTES} bytes"));
+            }
+            match event.map_err(damaged)? {
+                Event::Start(_) if depth == limits::DEPTH => return Err(damaged("its elements lie too deep")),
+                Event::Start(tag) => {
+                    depth += 1;
+                    visit(Piece::Open(&Tag(tag)))?;
+                }
+                Event::End(tag) => {
+                    depth = depth.saturating_sub(1);
+                    visit(Piece::Close(tag.local_name().into_inner()))?;
+                }
+                Event::Text(text) => visit(Piece::Text(&text))?,
+                Event::CData(text) => visit(Piece::Text(&text))?,
+                Event::GeneralRef(name) => visit(Piece::Text(&unescape(&format!("&{};", &*name)).map_err(damaged)?))?,
+                Event::Eof if depth > 0 => return Err(damaged("it ends early")),
+                Event::Eof => return Ok(()),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Adds `text` to a cell.
+pub(super) fn append(cell: &mut String, text: &str) -> Result<(), Refusal> {
+    if (cell.len() + text.len()) as u64 > MAX_EVENT_BYTES {
+        return Err(format!("a cell of the workbook is past the limit of {MAX_EVENT_BYTES} bytes"));
+    }
+    cell.push_str(text);
+    Ok(())
+}

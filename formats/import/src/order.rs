@@ -1,0 +1,114 @@
+//! Finds the drawings that the rows of an order name.
+
+use std::path::{Path, PathBuf};
+
+use offcut_model::Files;
+use offcut_model::text::{closest, listed};
+use rustc_hash::FxHashMap;
+
+use crate::cut_list::{Notes, Row, is_drawing_name};
+use crate::error::Refusal;
+use crate::files::{extension, is_output_folder};
+use crate::limits;
+
+/// Models and drawings that cannot be read. A row that names one wants that shape, and not a rectangle.
+const UNREADABLE: [&str; 9] = ["dwg", "step", "stp", "igs", "iges", "sldprt", "ipt", "ai", "cdr"];
+
+/// Looks for drawings from the folder of one list.
+pub(crate) struct Finder<'a> {
+    files: &'a Files,
+    folder: &'a Path,
+    /// The drawings in and below the folder, by their stem in small letters. They are listed when first needed.
+    below: Option<FxHashMap<String, Vec<PathBuf>>>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(files: &'a Files, list: &'a Path) -> Self {
+        Self { files, folder: list.parent().unwrap_or(Path::new("")), below: None }
+    }
+
+    /// The drawing of `row`, or none if the row is a rectangle.
+    pub fn drawing(&mut self, row: &Row, notes: &mut Notes) -> Result<Option<PathBuf>, Refusal> {
+        let Some(written) = row.file.as_deref() else { return Ok(None) };
+        let path = PathBuf::from(written.trim_matches('"').replace('\\', "/"));
+        let kind = extension(&path);
+        let exact = self.folder.join(&path);
+        if matches!(&*kind, "dxf" | "svg") && self.files.is_file(&exact) {
+            return Ok(Some(exact));
+        }
+        let wants_shape = is_drawing_name(written) || UNREADABLE.contains(&&*kind);
+        // A name without an extension may have a full stop in it, as `plate_1.5mm` has.
+        let stem = if wants_shape || kind == "pdf" { path.file_stem() } else { path.file_name() };
+        let stem = stem.unwrap_or_default().to_string_lossy().to_lowercase();
+        let mut found = self.below().get(&stem).cloned().unwrap_or_default();
+        found.retain(|file| !matches!(&*kind, "dxf" | "svg") || extension(file) == kind);
+        // Of several, the one whose folders agree longest with the row's is meant, and then the one in the list's own.
+        let names = |path: &Path| -> Vec<String> {
+            path.iter().rev().skip(1).map(|name| name.to_string_lossy().to_lowercase()).collect()
+        };
+        let rank = |file: &PathBuf| {
+            let (own, wanted) = (names(file.strip_prefix(self.folder).unwrap_or(file)), names(&path));
+            (own.iter().zip(&wanted).take_while(|(a, b)| a == b).count(), own == wanted)
+        };
+        let best = found.iter().map(rank).max();
+        found.retain(|file| Some(rank(file)) == best);
+        match &found[..] {
+            [file] => {
+                let is_elsewhere = best.is_some_and(|(_, is_same_folder)| !is_same_folder);
+                if is_elsewhere && path.iter().nth(1).is_some() {
+                    let remark = "the drawing is not where the row says, so the one of that name by the list is read";
+                    notes.add("drawing-moved", remark, row.line, written);
+                } else if UNREADABLE.contains(&&*kind) {
+                    notes.add("drawing-moved", "the DXF or SVG of the same name is read", row.line, written);
+                }
+                Ok(Some(file.clone()))
+            }
+            [] if row.size.is_some() && !wants_shape => {
+                notes.add("no-such-drawing", "no DXF or SVG has this name, so a rectangle is cut", row.line, written);
+                Ok(None)
+            }
+            [] if UNREADABLE.contains(&&*kind) => {
+                Err(format!("{written:?} cannot be read; export it as DXF under the same name"))
+            }
+            [] => {
+                let mut stems: Vec<&str> = self.below().keys().map(String::as_str).collect();
+                stems.sort_unstable();
+                let similar =
+                    closest(&stem, stems).map(str::to_owned).and_then(|stem| self.below()[&stem].first().cloned());
+                let hint = similar.map_or(String::new(), |file| format!("; did you mean {:?}?", file.display()));
+                let size = if wants_shape { "" } else { "the row has no size, and " };
+                Err(format!("{size}there is no drawing {written:?} in the list's folder or below it{hint}"))
+            }
+            several => {
+                let paths: Vec<_> = several.iter().map(|file| file.display()).collect();
+                Err(format!("{written:?} may be any of {}; give its path from the list's folder", listed(&paths)))
+            }
+        }
+    }
+
+    fn below(&mut self) -> &FxHashMap<String, Vec<PathBuf>> {
+        self.below.get_or_insert_with(|| {
+            let mut drawings: FxHashMap<String, Vec<PathBuf>> = FxHashMap::default();
+            let (mut folders, mut seen) = (std::collections::VecDeque::from([(self.folder.to_owned(), 0)]), 0);
+            while let Some((folder, depth)) = folders.pop_front().filter(|_| seen < limits::SEARCHED_FILES) {
+                let listed = if folder.as_os_str().is_empty() { Path::new(".") } else { &folder };
+                for entry in self.files.list(listed).unwrap_or_default() {
+                    seen += 1;
+                    let entry = folder.join(entry.file_name().unwrap_or_default());
+                    let stem = entry.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+                    if stem.starts_with(['.', '~']) {
+                        continue;
+                    } else if matches!(&*extension(&entry), "dxf" | "svg") {
+                        drawings.entry(stem).or_default().push(entry);
+                    } else if depth < limits::SEARCH_DEPTH
+                        && self.files.is_dir(&entry)
+                        && !is_output_folder(self.files, &entry)
+                    {
+                        folders.push_back((entry, depth + 1));
+                    }
+                }
+            }
+            drawings
+        })
+    }
+}
