@@ -1,0 +1,698 @@
+openapi: 3.1.0
+info:
+  title: offcut
+  version: "1"
+  description: |
+    Nests parts on stock and writes G-code. A project is a job file with its drawings. Runs queue, and report their
+    progress as events. Version 1 may gain fields and paths, but loses none.
+
+    Lengths are in the project's `units` unless a field says otherwise, and y is up. Indices count from 0, but sheets
+    count from 1 in file names, messages and a diagnostic's `place`. Every failure has the body `Error`.
+servers: [{url: /api/v1}]
+security: [{bearer: []}, {query: []}]
+
+paths:
+  /openapi.yaml:
+    get:
+      summary: This description
+      responses:
+        "200": {description: The description., content: {application/yaml: {}}}
+  /server:
+    get:
+      summary: The version, limits, machines and plugins
+      responses:
+        "200": {description: The server., content: {application/json: {schema: {$ref: "#/components/schemas/Server"}}}}
+  /runs:
+    get:
+      summary: The run in progress, and then those that wait
+      responses:
+        "200":
+          description: The queue.
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Run"}}}}
+  /rack:
+    get:
+      summary: The remnants in the server's rack
+      responses:
+        "200":
+          description: The remnants.
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Remnant"}}}}
+
+  /projects:
+    get:
+      summary: The projects, the last changed first
+      responses:
+        "200":
+          description: The projects.
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/ProjectEntry"}}}}
+    post:
+      summary: Create a project, empty or from an example
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name: {type: string}
+                units: {$ref: "#/components/schemas/Units"}
+                example: {type: string, description: One of the server's `examples`.}
+      responses:
+        "201": {$ref: "#/components/responses/Project"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: The job, and the parts and stock that it comes to
+      description: It answers even if there is no stock or a file is bad; `errors` then says what stops a run.
+      responses:
+        "200": {$ref: "#/components/responses/Project"}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      summary: Rename the project, or convert every length of its job and layout to other units
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, properties: {name: {type: string}, units: {$ref: "#/components/schemas/Units"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Project"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      summary: Stop the project's run, and delete its folder
+      description: The job that the server was started with cannot be deleted.
+      responses:
+        "204": {description: It is gone.}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/job:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    put:
+      summary: Change the job file
+      description: |
+        Only what differs is rewritten, so comments stay. A job with errors is saved too, and `errors` lists them.
+        Without a `pin` key the pins stay, less those that the job can no longer have. A nest in progress is stopped.
+      requestBody:
+        content: {application/json: {schema: {$ref: "#/components/schemas/Job"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Project"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/files/{path}:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/path"}]
+    get:
+      summary: Download a file of the project
+      responses:
+        "200": {$ref: "#/components/responses/File"}
+        default: {$ref: "#/components/responses/Error"}
+    put:
+      summary: Store a file, or unpack a .zip into the folder that its path is in
+      description: It replaces a file of the same name. The job takes it in only through `import`.
+      requestBody: {content: {application/octet-stream: {}}}
+      responses:
+        "200":
+          description: The paths of the files that were stored.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Paths"}}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      summary: Delete a file of the project
+      responses:
+        "204": {description: It is gone.}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/import:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      summary: Take stored files into the job
+      description: |
+        A job file among them replaces the job, and a machine file becomes its machine. Otherwise each drawing, cut
+        list or order gets a `[[part]]` table, unless the job or an order names it already. `notes` lists the rest.
+      requestBody:
+        content: {application/json: {schema: {$ref: "#/components/schemas/Paths"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Project"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/project.zip:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: Download the job file and its drawings, for the command or another server
+      responses:
+        "200": {$ref: "#/components/responses/File"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/drawings/{entry}:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/entry"}]
+    get:
+      summary: How the drawing of a `[[part]]` table is read
+      responses:
+        "200": {$ref: "#/components/responses/Drawing"}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      summary: Change the drawing's unit, or the role of one layer or colour
+      description: The change goes into that table's `import`. Get the project again afterwards.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                units: {type: string, description: "mm, cm, m, in, ft; or auto, for what the file says."}
+                layer: {type: string}
+                colour: {$ref: "#/components/schemas/Colour"}
+                role: {$ref: "#/components/schemas/Role"}
+                depth: {type: [number, "null"], description: Of a pocket or a drilling.}
+      responses:
+        "200": {$ref: "#/components/responses/Drawing"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/machine:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: The settings of the job's machine, as the fields of a form
+      responses:
+        "200": {$ref: "#/components/responses/Machine"}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      summary: Change settings of the job's machine
+      description: |
+        A built-in machine first becomes a file in the project, with that machine as its `base`. A value that the
+        machine refuses is not saved. Get the project again afterwards.
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, description: New values by their fields' keys. Null goes back to the base's value.}
+      responses:
+        "200": {$ref: "#/components/responses/Machine"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /projects/{id}/run:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: The project's latest run
+      responses:
+        "200": {$ref: "#/components/responses/Run"}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      summary: Queue a run
+      description: It is 409 if the project has a run that is not over, 422 if the job has errors, and 429 if the queue is full.
+      requestBody:
+        content: {application/json: {schema: {$ref: "#/components/schemas/RunRequest"}}}
+      responses:
+        "202": {$ref: "#/components/responses/Run"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      summary: Stop the run, and keep its best layout
+      description: It answers when the run is over.
+      responses:
+        "200": {$ref: "#/components/responses/Run"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/events:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: Follow the project, as server-sent events
+      description: |
+        Each event has the whole of its state, and a new stream starts with all three, so none needs replaying.
+        A slow reader skips states. A run's last layout comes before the `run` event that says it is over.
+
+        - `project`: `{"revision": "..."}`, when the job or a file changes.
+        - `layout`: a `Layout`.
+        - `run`: a `Run`, if there has been one.
+      responses:
+        "200": {description: The stream., content: {text/event-stream: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/layout:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: The present layout, checked against the present job
+      responses:
+        "200": {$ref: "#/components/responses/Layout"}
+        default: {$ref: "#/components/responses/Error"}
+    put:
+      summary: Replace the layout
+      description: |
+        It is kept even if it has faults, but cannot then be cut. Pinned placements become the job's `[[pin]]` tables.
+        Only `materials[].sheets[].stock` and `placements` are read, so a `Layout` can be sent back as it came. For
+        more copies than a part's quantity, raise that first. It is 409 while a run is not over.
+      requestBody:
+        content: {application/json: {schema: {$ref: "#/components/schemas/Layout"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Layout"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/region:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      summary: Where a part fits on a sheet of the present layout
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [sheet, part]
+              properties:
+                material: {type: integer, default: 0}
+                sheet: {type: integer}
+                part: {type: string}
+                rotation: {type: number, default: 0}
+                mirror: {type: boolean, default: false}
+                without: {type: [integer, "null"], description: The index of the placement that is being moved.}
+                near: {$ref: "#/components/schemas/Point"}
+      responses:
+        "200": {description: The region., content: {application/json: {schema: {$ref: "#/components/schemas/Region"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /projects/{id}/result:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: What the last cut made
+      description: This and the paths below it are 409 `no-result` unless the present job and layout have been cut.
+      responses:
+        "200": {description: The result., content: {application/json: {schema: {$ref: "#/components/schemas/Result"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/result/files/{path}:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/path"}]
+    get:
+      summary: Download one output file
+      parameters: [{name: inline, in: query, schema: {type: boolean}, description: "Show it, in a sandbox."}]
+      responses:
+        "200": {$ref: "#/components/responses/File"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/result/files.zip:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: Download all output files
+      responses:
+        "200": {$ref: "#/components/responses/File"}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/result/toolpaths/{material}/{sheet}:
+    parameters:
+      - {$ref: "#/components/parameters/id"}
+      - {name: material, in: path, required: true, schema: {type: integer}}
+      - {name: sheet, in: path, required: true, schema: {type: integer}}
+    get:
+      summary: The motion of the tool over one sheet
+      responses:
+        "200":
+          description: The toolpath.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Toolpath"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /projects/{id}/result/booking:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      summary: Book the result, which takes the remnants used out of the rack and puts the offcuts in
+      responses:
+        "200": {description: What changed., content: {application/json: {schema: {$ref: "#/components/schemas/Booking"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer, description: The token in the address that the server prints.}
+    query: {type: apiKey, in: query, name: token, description: "The same, for links and `EventSource`."}
+  parameters:
+    id: {name: id, in: path, required: true, schema: {type: string}}
+    path: {name: path, in: path, required: true, schema: {type: string}, description: "Relative, with / between folders."}
+    entry: {name: entry, in: path, required: true, schema: {type: integer}, description: "The index in `job.part`."}
+  responses:
+    Error: {description: It failed., content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}}
+    File: {description: The bytes., content: {"*/*": {}}}
+    Project: {description: The project., content: {application/json: {schema: {$ref: "#/components/schemas/Project"}}}}
+    Drawing: {description: The drawing., content: {application/json: {schema: {$ref: "#/components/schemas/Drawing"}}}}
+    Machine: {description: The machine., content: {application/json: {schema: {$ref: "#/components/schemas/Machine"}}}}
+    Run: {description: The run., content: {application/json: {schema: {$ref: "#/components/schemas/Run"}}}}
+    Layout: {description: The layout., content: {application/json: {schema: {$ref: "#/components/schemas/Layout"}}}}
+
+  schemas:
+    Units: {enum: [mm, in]}
+    Point: {type: array, items: {type: number}, description: "[x, y]"}
+    Bounds: {type: array, items: {type: number}, description: "[least x, least y, greatest x, greatest y]"}
+    PathData: {type: string, description: "SVG path data of M, L, A and Z, with y up. Fill it by the even-odd rule."}
+    Colour: {type: [string, "null"], description: "#rrggbb"}
+    Role: {enum: [cut, slit, mark, fill, pocket, drill, ignore]}
+    Paths: {type: object, required: [files], properties: {files: {type: array, items: {type: string}}}}
+    File: {type: object, properties: {path: {type: string}, size: {type: integer}}}
+    Diagnostic:
+      type: object
+      required: [code, message]
+      properties:
+        code: {type: string}
+        message: {type: string}
+        file: {type: string}
+        place:
+          type: object
+          properties:
+            line: {type: integer}
+            column: {type: integer}
+            layer: {type: string}
+            point: {$ref: "#/components/schemas/Point"}
+            sheet: {type: integer}
+            part: {type: string}
+            material: {type: string}
+    Diagnostics: {type: array, items: {$ref: "#/components/schemas/Diagnostic"}}
+    Error:
+      type: object
+      required: [code, message, diagnostics]
+      properties:
+        code: {type: string}
+        message: {type: string}
+        diagnostics: {$ref: "#/components/schemas/Diagnostics"}
+
+    Server:
+      type: object
+      properties:
+        version: {type: string}
+        opened: {type: [string, "null"], description: The id of the job that the server was started with.}
+        rack: {type: string, description: Set a job's `rack` to this to nest on the rack's remnants.}
+        examples: {type: array, items: {type: object, properties: {name: {type: string}, title: {type: string}}}}
+        limits:
+          type: object
+          properties:
+            upload_bytes: {type: integer}
+            project_bytes: {type: integer}
+            project_files: {type: integer}
+            projects: {type: integer}
+            queued_runs: {type: integer}
+            run_seconds: {type: number}
+        machines:
+          type: array
+          items: {type: object, properties: {name: {type: string}, description: {type: string}, process: {type: string}}}
+        plugins:
+          type: array
+          items:
+            type: object
+            properties:
+              name: {type: string}
+              kind: {enum: [solver, sequencer]}
+              version: {type: string}
+              description: {type: string}
+              options: {type: array, items: {$ref: "#/components/schemas/Option"}}
+    Option:
+      type: object
+      description: Options that take free text may name a file, so they are neither listed nor accepted.
+      properties:
+        name: {type: string}
+        kind: {enum: [flag, integer, number, choice]}
+        min: {type: number}
+        max: {type: number}
+        choices: {type: array, items: {type: string}}
+        default: {type: [string, "null"]}
+        help: {type: string}
+
+    ProjectEntry:
+      type: object
+      properties:
+        id: {type: string}
+        name: {type: string}
+        modified: {type: integer, description: Seconds since 1970.}
+    Job:
+      type: object
+      description: The job file's keys and values, as in docs/jobs.md, but without its pins.
+    Project:
+      type: object
+      required: [id, name, revision, job, units, parts, stock, materials, errors, warnings]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        revision: {type: string, description: It changes with the job and with any file.}
+        job_file: {type: string, description: "Its path on the server, for `offcut nest`."}
+        job: {$ref: "#/components/schemas/Job"}
+        files: {type: array, items: {$ref: "#/components/schemas/File"}}
+        units: {$ref: "#/components/schemas/Units"}
+        parts: {type: array, items: {$ref: "#/components/schemas/Part"}}
+        stock: {type: array, items: {$ref: "#/components/schemas/Stock"}, description: A strip has none.}
+        strip_height: {type: [number, "null"]}
+        materials:
+          type: array
+          description: Those that can be nested. Layouts, runs and results have the same indices.
+          items:
+            type: object
+            properties:
+              title: {type: string, description: Empty if the material is unknown.}
+              machine: {type: [string, "null"]}
+              spacing: {type: number}
+              margin: {type: number}
+              guillotine: {type: boolean}
+              stock: {type: array, items: {type: integer}, description: The indices of the stock that is for it.}
+        unread:
+          type: array
+          description: The `[[part]]` and `[[sheet]]` tables that have an error.
+          items:
+            type: object
+            properties:
+              table: {enum: [part, sheet, pin]}
+              entry: {type: integer}
+              file: {type: [string, "null"]}
+              message: {type: string}
+        errors: {$ref: "#/components/schemas/Diagnostics", description: With any of these no run starts.}
+        warnings: {$ref: "#/components/schemas/Diagnostics"}
+        notes: {$ref: "#/components/schemas/Diagnostics", description: What this request left out or changed besides.}
+    Part:
+      type: object
+      properties:
+        name: {type: string}
+        entry: {type: integer, description: The index of its table in `job.part`.}
+        each:
+          type: [string, "null"]
+          description: |
+            Set if that table's file has several parts or its own quantities. Change this part alone in
+            `job.part[entry].each[each]`, which takes quantity, material, thickness, rotations, mirror and grain.
+        file: {type: [string, "null"]}
+        is_drawing: {type: boolean, description: "Whether `drawings/{entry}` shows its file."}
+        quantity: {type: integer}
+        material: {type: [string, "null"]}
+        thickness: {type: [number, "null"]}
+        rotations: {type: [array, string], description: "The angles that grain and stock allow, or \"any\"."}
+        mirror: {type: boolean}
+        grain: {type: [string, "null"]}
+        area: {type: number}
+        bounds: {$ref: "#/components/schemas/Bounds"}
+        shape: {$ref: "#/components/schemas/PathData"}
+        lines:
+          type: array
+          description: Its marks, slits, fills, pockets and drillings, with one item for each role.
+          items:
+            type: object
+            properties: {role: {$ref: "#/components/schemas/Role"}, path: {$ref: "#/components/schemas/PathData"}}
+    Stock:
+      type: object
+      properties:
+        entry: {type: [integer, "null"], description: The index of its table in `job.sheet`.}
+        rack_id: {type: [integer, "null"]}
+        quantity: {type: [integer, "null"]}
+        cost: {type: [number, "null"]}
+        material: {type: [string, "null"]}
+        thickness: {type: [number, "null"]}
+        bounds: {$ref: "#/components/schemas/Bounds"}
+        shape: {$ref: "#/components/schemas/PathData"}
+    Drawing:
+      type: object
+      properties:
+        file: {type: string}
+        bounds: {$ref: "#/components/schemas/Bounds"}
+        units: {type: [string, "null"], description: "The unit that the job sets for this file, if it does."}
+        parts: {type: array, items: {$ref: "#/components/schemas/PathData"}, description: Where they are drawn.}
+        groups:
+          type: array
+          description: The lines that share a layer, a colour and a role.
+          items:
+            type: object
+            properties:
+              layer: {type: string}
+              colour: {$ref: "#/components/schemas/Colour"}
+              role: {$ref: "#/components/schemas/Role"}
+              depth: {type: [number, "null"]}
+              count: {type: integer}
+              path: {$ref: "#/components/schemas/PathData"}
+        findings:
+          type: array
+          items:
+            type: object
+            properties:
+              is_fault: {type: boolean, description: Otherwise it is a repair or a guess.}
+              code: {type: string}
+              message: {type: string}
+              at: {type: [array, "null"], description: "[x, y] among the paths."}
+    Machine:
+      type: object
+      properties:
+        name: {type: string}
+        file: {type: [string, "null"]}
+        base: {type: [string, "null"], description: "The built-in machine that it is, or starts from."}
+        fields:
+          type: array
+          items:
+            type: object
+            properties:
+              key: {type: string, description: "As in the file, such as `leads.lead_in`."}
+              kind: {enum: [flag, number, length, speed, point, choice, text]}
+              value: {description: "Null if unset. Lengths are in the project's units, and speeds in those a minute."}
+              choices: {type: array, items: {type: string}}
+              help: {type: string, description: The comment on the key in the machine's file.}
+              changed: {type: boolean, description: Whether the project's own file sets it.}
+
+    RunRequest:
+      type: object
+      properties:
+        task: {enum: [nest, cut, both], default: both, description: "`cut` makes the result of the present layout."}
+        time: {type: number, default: 10, description: "Seconds, up to the server's limit."}
+        fresh: {type: boolean, default: false, description: Do not go on from the present layout. Pins hold.}
+        solver: {type: string, default: auto}
+        options: {type: object, description: The solver's options by name.}
+        sequencer: {type: [string, "null"]}
+        sequencer_options: {type: object}
+        seed: {type: integer, default: 0}
+        steps: {type: [integer, "null"], description: "A budget of work, for a result that can be repeated."}
+    Run:
+      type: object
+      required: [project, number, state, request]
+      properties:
+        project: {type: string}
+        number: {type: integer, description: It counts the project's runs.}
+        state:
+          enum: [queued, running, done, stopped, failed]
+          description: A run that the server's end cut short goes on when the server is started again.
+        request: {$ref: "#/components/schemas/RunRequest"}
+        stage: {enum: [load, nest, cut, write, null]}
+        solver: {type: [string, "null"]}
+        seconds: {type: number, description: How long it has run.}
+        history:
+          type: array
+          description: The whole order's figures at each improvement.
+          items:
+            type: object
+            properties:
+              seconds: {type: number}
+              sheets: {type: integer}
+              utilisation: {type: number}
+              compactness: {type: number}
+              objective: {type: number}
+              missing: {type: integer}
+        warnings: {$ref: "#/components/schemas/Diagnostics"}
+        errors:
+          $ref: "#/components/schemas/Diagnostics"
+          description: A run that is `done` has some if a plugin failed or a program could not be made.
+    Layout:
+      type: object
+      required: [materials]
+      properties:
+        revision: {type: string}
+        is_valid: {type: boolean, description: Whether it has a part and no fault. Parts may be left over.}
+        materials:
+          type: array
+          items:
+            type: object
+            required: [sheets]
+            properties:
+              sheets: {type: array, items: {$ref: "#/components/schemas/Sheet"}}
+              unplaced:
+                type: array
+                items: {type: object, properties: {part: {type: string}, quantity: {type: integer}}}
+              objective: {type: number, description: "The cost, length or value."}
+              utilisation: {type: number, description: The parts' area as a fraction of the stock used.}
+              compactness: {type: number, description: "The same, without the largest end of a sheet that is free."}
+              solver: {type: string}
+              optimal: {type: boolean}
+              faults:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    code: {type: string}
+                    message: {type: string}
+                    sheet: {type: [integer, "null"]}
+                    placements: {type: array, items: {type: integer}}
+                    at: {type: [array, "null"]}
+    Sheet:
+      type: object
+      required: [stock, placements]
+      properties:
+        stock: {type: integer, description: The index in the project's `stock`; 0 for a strip.}
+        length: {type: [number, "null"], description: How much of a strip is used.}
+        utilisation: {type: number}
+        placements:
+          type: array
+          items:
+            type: object
+            description: Mirror the part (x to -x) if asked, turn it counter-clockwise about its origin, then move it.
+            required: [part, x, y]
+            properties:
+              part: {type: string}
+              x: {type: number}
+              y: {type: number}
+              rotation: {type: number}
+              mirror: {type: boolean}
+              pinned: {type: boolean}
+    Region:
+      type: object
+      description: The positions of the part's origin that keep the spacing and the margin. Its edges are part of it.
+      properties:
+        rings:
+          type: array
+          description: The outlines and holes of its areas, for the even-odd rule.
+          items: {type: array, items: {$ref: "#/components/schemas/Point"}}
+        segments:
+          type: array
+          description: Where the part fits with no play. Both ends of one may be the same point.
+          items: {type: array, items: {$ref: "#/components/schemas/Point"}}
+        nearest: {type: [array, "null"], description: The position in it that is nearest to `near`.}
+
+    Totals:
+      type: object
+      properties:
+        cut: {type: number}
+        marked: {type: number}
+        travel: {type: number}
+        pierces: {type: integer}
+        seconds: {type: number}
+    Result:
+      type: object
+      properties:
+        status: {enum: [done, incomplete, plugin-failed]}
+        files: {type: array, items: {$ref: "#/components/schemas/File"}}
+        materials:
+          type: array
+          items:
+            type: object
+            properties:
+              folder: {type: [string, "null"], description: "Of its files, in an order of several materials."}
+              machine: {type: [string, "null"]}
+              sheets: {type: array, items: {$ref: "#/components/schemas/Totals"}, description: One for each toolpath.}
+        quote:
+          type: object
+          description: The cells of quote.csv.
+          properties:
+            currency: {type: [string, "null"]}
+            columns: {type: array, items: {type: string}}
+            rows: {type: array, items: {type: array, items: {type: string}}}
+        is_booked: {type: boolean}
+        warnings: {$ref: "#/components/schemas/Diagnostics"}
+        errors: {$ref: "#/components/schemas/Diagnostics"}
+    Toolpath:
+      type: object
+      properties:
+        strokes:
+          type: array
+          description: In the order that they are made.
+          items:
+            type: object
+            properties:
+              kind: {type: string, description: "mark, hole, small hole, outline, slit, score, fill, pocket, drilling or offcut"}
+              part: {type: [string, "null"]}
+              tool: {type: integer}
+              width: {type: number}
+              approach: {$ref: "#/components/schemas/Rapid"}
+              path: {$ref: "#/components/schemas/PathData"}
+              length: {type: number}
+              seconds: {type: number}
+        home: {$ref: "#/components/schemas/Rapid"}
+        totals: {$ref: "#/components/schemas/Totals"}
+    Rapid:
+      type: object
+      properties:
+        points: {type: array, items: {$ref: "#/components/schemas/Point"}}
+        seconds: {type: number}
+    Remnant:
+      type: object
+      description: Its lengths are in millimetres.
+      properties:
+        id: {type: integer}
+        material: {type: [string, "null"]}
+        thickness: {type: [number, "null"]}
+        area: {type: number}
+        bounds: {$ref: "#/components/schemas/Bounds"}
+        shape: {$ref: "#/components/schemas/PathData"}
+    Booking:
+      type: object
+      properties:
+        taken: {type: array, items: {type: integer}, description: The ids of the remnants that were used.}
+        added: {type: array, items: {type: integer}, description: The ids of the new offcuts.}
