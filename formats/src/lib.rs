@@ -21,3 +21,6 @@ pub use offcut_import as import;
 use offcut_import::SIGNATURE;
 #[doc(hidden)]
 pub use report::text::counted;
+
+/// The ES module with pan, zoom, names and toolpath playback that `report.html` and the app share.
+pub const VIEWER_SCRIPT: &str = include_str!("viewer/viewer.js");
