@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use offcut_core::Job;
-use offcut_core::host::{Error, Nested, Plugins, Request};
+use offcut_core::host::{AUTO, Error, Nested, Plugins, Request};
 use offcut_core::score::{Score, score};
 
 use crate::session;
@@ -36,7 +36,7 @@ impl Rules {
                 break;
             }
         }
-        Ok(Trial { runs })
+        Ok(Trial { solver: request.plugin.clone(), runs })
     }
 }
 
@@ -48,6 +48,7 @@ struct Run {
 
 /// The runs of one solver on one job; there is at least one.
 pub struct Trial {
+    solver: String,
     runs: Vec<Run>,
 }
 
@@ -84,8 +85,11 @@ impl Trial {
     /// What the figures do not tell.
     pub fn remark(&self) -> String {
         let missing = self.runs.iter().map(|run| run.score.missing as usize).max().unwrap_or(0);
+        let mut finders = self.runs.iter().map(|run| &run.nested.summary.solver);
+        let stand_in = finders.find(|&finder| self.solver != AUTO && *finder != self.solver);
         match self.runs.iter().find_map(|run| run.nested.failures.first()) {
             Some(failure) => failure.to_string(),
+            None if let Some(finder) = stand_in => format!("out of time; this is the layout of {finder}"),
             None if missing > 0 => format!("{} left over", counted(missing, "part")),
             None if self.is_proven() => match self.runs.iter().find_map(|run| run.nested.summary.grid) {
                 Some(step) => format!("proven on a grid of {}", figure(step)),

@@ -5,7 +5,6 @@
 pub mod dxf;
 mod error;
 pub mod gcode;
-#[allow(unused)]
 mod html;
 pub mod input;
 pub mod layout;

@@ -106,6 +106,12 @@ pub fn render(results: &Results) -> Result<Vec<(String, String)>, Error> {
     Ok(in_memory(files::of(results, Path::new(""))?))
 }
 
+/// The text of `report.html` alone.
+pub fn report(results: &Results) -> Result<String, Error> {
+    let mut outputs = files::of(results, Path::new(""))?.into_iter();
+    Ok(outputs.rfind(|output| output.names == [folder::REPORT]).map(|output| (output.render)()).unwrap_or_default())
+}
+
 /// Writes `files`, as names and texts, and removes the `sheet-N.nc` of earlier runs that are not among them.
 /// The rest of the folder stays.
 pub fn write_programs(folder: &Path, files: &[(String, String)], inputs: &[PathBuf]) -> Result<Written, Error> {

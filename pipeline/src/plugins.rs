@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use offcut_core::host::{self, Entry, Plugins};
 use offcut_model::Diagnostic;
+use offcut_plugin::Solver;
 use offcut_plugin::abi::Exported;
 
 use crate::error::prefixed;
@@ -20,6 +21,7 @@ pub const BUNDLED: &[Entry] = &[
     offcut_dotted_board::DottedBoard::ENTRY,
     offcut_guillotine::Guillotine::ENTRY,
     offcut_postman::Postman::ENTRY,
+    offcut_shelves::Shelves::ENTRY,
     offcut_squeeze::Squeeze::ENTRY,
 ];
 
@@ -93,7 +95,9 @@ impl Pipeline {
     }
 
     /// A pipeline with any set of plugins, such as [`BUNDLED`] and one of your own that is linked in.
-    pub fn with_plugins(plugins: Plugins) -> Self {
+    /// If `shelves` is among them, it gives each job its first layout.
+    pub fn with_plugins(mut plugins: Plugins) -> Self {
+        plugins.set_first_solver(Some(offcut_shelves::Shelves::MANIFEST.name));
         Self { plugins }
     }
 

@@ -9,6 +9,8 @@ use rayon::prelude::*;
 
 use super::Results;
 use super::folder::{LAYOUT, REPORT, SAW_LIST, SAW_PLAN};
+use crate::html::Html;
+use crate::report::EqualSheets;
 use crate::{Error, dxf, layout, report, saw, svg};
 
 /// One text, and the files that hold it. It is made only when it is written, so that few are in memory at once.
@@ -34,20 +36,18 @@ impl<'a> Output<'a> {
 pub(super) fn of<'a>(results: &'a Results, folder: &Path) -> Result<Vec<Output<'a>>, Error> {
     let (contents, layout) = (&results.contents, results.contents.layout);
     let groups = equal_sheets(results);
-    let of_groups: Vec<Option<Shape>> =
-        groups.par_iter().map(|sheets| remnant(&layout.job, &layout.sheets[sheets[0]])).collect();
-    let mut remnants = vec![None; layout.sheets.len()];
-    let mut outputs = Vec::new();
-    for (sheets, remnant) in groups.iter().zip(of_groups) {
-        sheets.iter().for_each(|&index| remnants[index].clone_from(&remnant));
-        outputs.extend(drawings(results, sheets, remnant));
-    }
+    let with_remnant =
+        |indices: Vec<usize>| EqualSheets { remnant: remnant(&layout.job, &layout.sheets[indices[0]]), indices };
+    let groups: Vec<EqualSheets> = groups.into_par_iter().map(with_remnant).collect();
+    let mut outputs: Vec<Output> =
+        groups.iter().flat_map(|group| drawings(results, &group.indices, group.remnant.clone())).collect();
     outputs.extend(results.program_files.iter().map(|file| Output::new(&file.name, || file.code.clone())));
     for (index, program) in contents.programs.iter().enumerate().filter(|_| results.program_files.is_empty()) {
         outputs.push(Output::of_sheets(&[index], "sheet", "nc", || program.code.clone()));
     }
     outputs.extend(saw_files(layout, folder)?);
-    outputs.push(Output::new(REPORT, move || report::write(contents, &remnants)));
+    let names: Vec<String> = outputs.iter().filter_map(|output| output.names.first().cloned()).collect();
+    outputs.push(Output::new(REPORT, move || report::write(results, &groups, &names, Html::default())));
     outputs.push(Output::new(LAYOUT, || layout::write_with(layout, results.details)));
     Ok(outputs)
 }

@@ -10,6 +10,7 @@ use super::files::{self, Output};
 use super::folder::{Folder, LAYOUT, ORDER, REPORT, Scope};
 use super::{Results, Written, in_memory, stage};
 use crate::error::Source;
+use crate::html::Html;
 use crate::{Error, SIGNATURE, report};
 
 /// The longest name of a material's folder, in characters. File systems allow 255 bytes.
@@ -150,7 +151,7 @@ pub(super) fn clear_other_materials(folder: &Path, kept: &[PathBuf], inputs: &[P
 
 /// The files of the whole order.
 fn order_files<'a>(order: &'a OrderResults) -> Vec<Output<'a>> {
-    vec![Output::new(REPORT, || report::order(order)), Output::new(ORDER, || index(order))]
+    vec![Output::new(REPORT, || report::order(order, Html::default())), Output::new(ORDER, || index(order))]
 }
 
 fn index(order: &OrderResults) -> String {

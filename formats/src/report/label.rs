@@ -1,16 +1,16 @@
 //! Where on a part its name fits.
 
 use geo::{Contains, Distance, Euclidean, LineString, Simplify};
-use offcut_geometry::{Point, Ring, Shape};
+use offcut_geometry::{Bounds, Point, Ring, Shape};
 
-/// A label needs a part's outline only to this share of its shorter side.
+/// A label needs a part's outline only to this fraction of its shorter side.
 const ROUGHNESS: f64 = 0.02;
 
 /// The spots tried are a grid with this many steps to each side of the middle.
 const STEPS: i32 = 7;
 
 /// The longest label, in multiples of the room across it.
-const LONGEST: u8 = 8;
+const MAX_LENGTH: u8 = 8;
 
 /// A box in the material, in the part's own coordinates.
 pub(super) struct Label {
@@ -22,6 +22,13 @@ pub(super) struct Label {
 }
 
 impl Label {
+    /// The label of a part that fills `bounds`.
+    pub fn of_box(bounds: Bounds) -> Self {
+        let room = 0.5 * bounds.width().min(bounds.height());
+        Self { centre: bounds.centre(), room, reach: [bounds.width(), bounds.height()].map(|side| 0.45 * side) }
+    }
+
+    /// The label at the spot with most room.
     pub fn of(shape: &Shape) -> Self {
         let bounds = shape.bounds();
         let tolerance = ROUGHNESS * bounds.width().min(bounds.height());
@@ -34,8 +41,8 @@ impl Label {
             let distances = rings.map(|ring| Euclidean.distance(&point, ring));
             if polygon.contains(&point) { distances.fold(f64::INFINITY, f64::min) } else { 0.0 }
         };
-        let share = |step: i32| f64::from(step) / f64::from(2 * STEPS + 1);
-        let spots = (-STEPS..=STEPS).flat_map(|x| (-STEPS..=STEPS).map(move |y| Point::new(share(x), share(y))));
+        let fraction = |step: i32| f64::from(step) / f64::from(2 * STEPS + 1);
+        let spots = (-STEPS..=STEPS).flat_map(|x| (-STEPS..=STEPS).map(move |y| Point::new(fraction(x), fraction(y))));
         // Among spots with about the same room, the one nearest the middle wins.
         let rated = spots.map(|spot| {
             let point = bounds.centre() + Point::new(spot.x * bounds.width(), spot.y * bounds.height());
@@ -46,7 +53,7 @@ impl Label {
         let reach = [Point::new(across, 0.0), Point::new(0.0, across)].map(|stride| {
             let clear =
                 |steps: &f64| [*steps, -steps].iter().all(|&steps| room(centre + stride * steps) > 0.4 * across);
-            across * (1..=2 * LONGEST).map(|halves| 0.5 * f64::from(halves)).take_while(clear).last().unwrap_or(0.0)
+            across * (1..=2 * MAX_LENGTH).map(|halves| 0.5 * f64::from(halves)).take_while(clear).last().unwrap_or(0.0)
                 + 0.4 * across
         });
         Self { centre, room: across, reach }

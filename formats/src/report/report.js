@@ -1,19 +1,19 @@
 // Adds pan, zoom, part names and toolpath playback to the sheets of the report.
 
-const CLOSEST_ZOOM = 2000;
+const MAX_ZOOM = 2000;
 const BUTTON_ZOOM = 1.6;
 /** The zoom for each pixel that a wheel turns. */
 const WHEEL_ZOOM = 1.002;
 /** The wheel goes on scrolling the page for this many milliseconds after it last did. */
 const SCROLL_PAUSE = 300;
-/** The share of the view that an arrow key pans by. */
+/** The fraction of the view that an arrow key pans by. */
 const KEY_PAN = 0.1;
 /** The least and the greatest size of a name on the screen, in pixels. */
 const NAME_PIXELS = [6, 14];
-/** The font size of `.names`, and the mean width of a letter as a share of it. */
+/** The font size of `.names`, and the mean width of a letter as a fraction of it. */
 const FONT = { size: 10, letter: 0.58 };
 /** Playback takes as long as the cut, but at most this many seconds. */
-const LONGEST_PLAYBACK = 40;
+const MAX_PLAYBACK = 40;
 /** The stroke under way is drawn with this many chords. */
 const CHORDS = 120;
 
@@ -102,7 +102,7 @@ class View {
    */
   zoom(factor, fixed = new DOMPoint(this.box.x + this.box.width / 2, this.box.y + this.box.height / 2)) {
     const { x, y, width, height } = this.box;
-    const scale = Math.max(1 / factor, this.whole.width / CLOSEST_ZOOM / width);
+    const scale = Math.max(1 / factor, this.whole.width / MAX_ZOOM / width);
     this.show(
       new DOMRect(fixed.x + (x - fixed.x) * scale, fixed.y + (y - fixed.y) * scale, width * scale, height * scale),
     );
@@ -179,15 +179,37 @@ class Player {
   /** @param {HTMLElement} figure */
   constructor(figure) {
     const path = (/** @type {string} */ name) => find(figure, `.toolpath .${name}`, SVGPathElement);
-    this.layers = ["rapids", "cuts", "pierces"].map(path);
-    this.subpaths = this.layers.map((layer) => layer.getAttribute("d")?.match(/M[^M]*/g) ?? []);
+    const toolpath = find(figure, ".toolpath", SVGGElement);
+    const layers = Array.from(toolpath.querySelectorAll(".layer"));
+    /** The paths that playback redraws, each with its subpaths and the step that each of those belongs to. */
+    this.tracks = [...layers, path("rapids"), path("starts")].map((element) => ({
+      element,
+      subpaths: element.getAttribute("d")?.match(/M[^M]*/g) ?? [],
+      steps: /** @type {number[]} */ ([]),
+    }));
+    const [rapids, starts] = this.tracks.slice(layers.length);
+    /** @type {string[]} The subpath of each step. */
+    this.subpaths = [];
+    const addStep = (/** @type {typeof rapids} */ track) => {
+      const subpath = track.subpaths[track.steps.length];
+      track.steps.push(this.subpaths.length);
+      this.subpaths.push(subpath);
+    };
+    for (const digit of toolpath.dataset.layers ?? "") {
+      const track = this.tracks[Number(digit)];
+      // A start shows as soon as the rapid to it is done.
+      if (track.element.hasAttribute("data-starts")) starts.steps.push(this.subpaths.length);
+      addStep(rapids);
+      addStep(track);
+    }
+    addStep(rapids);
     this.current = path("current");
     this.tool = path("tool");
     this.slider = find(figure, "[name=time]", HTMLInputElement);
     this.button = find(figure, "[name=play]", HTMLButtonElement);
     this.clock = find(figure, "output", HTMLOutputElement);
     this.starts = [0];
-    for (const seconds of numbers(find(figure, ".toolpath", SVGGElement).dataset.seconds)) {
+    for (const seconds of numbers(toolpath.dataset.seconds)) {
       this.starts.push(this.starts[this.starts.length - 1] + seconds);
     }
     this.total = this.starts[this.starts.length - 1];
@@ -202,42 +224,41 @@ class Player {
   play() {
     const [from, started] = [this.slider.valueAsNumber % 1, performance.now()];
     const advance = () => {
-      const share = from + (performance.now() - started) / 1000 / Math.min(this.total, LONGEST_PLAYBACK);
+      const fraction = from + (performance.now() - started) / 1000 / Math.min(this.total, MAX_PLAYBACK);
       this.frame = requestAnimationFrame(advance);
-      if (share < 1) this.show(share);
+      if (fraction < 1) this.show(fraction);
       else this.stopAt(1);
     };
     this.button.textContent = "Pause";
     advance();
   }
 
-  /** @param {number} share */
-  stopAt(share) {
+  /** @param {number} fraction */
+  stopAt(fraction) {
     cancelAnimationFrame(this.frame);
     this.frame = 0;
     this.button.textContent = "Play";
-    this.show(share);
+    this.show(fraction);
   }
 
   /**
-   * Draws what is done after a `share` of the time.
-   * @param {number} share
+   * Draws what is done after a `fraction` of the time.
+   * @param {number} fraction
    */
-  show(share) {
-    const seconds = share * this.total;
+  show(fraction) {
+    const seconds = fraction * this.total;
     const step = this.starts.findLastIndex((start) => start <= seconds);
     if (step !== this.stepsDone) {
       this.stepsDone = step;
-      const counts = [Math.ceil(step / 2), Math.floor(step / 2), Math.ceil(step / 2)];
-      for (const [index, layer] of this.layers.entries()) {
-        layer.setAttribute("d", this.subpaths[index].slice(0, counts[index]).join(""));
+      for (const { element, subpaths, steps } of this.tracks) {
+        element.setAttribute("d", subpaths.slice(0, steps.findLastIndex((own) => own < step) + 1).join(""));
       }
     }
     const points = step + 1 < this.starts.length ? this.underWay(step, seconds) : [];
     this.current.classList.toggle("rapid", step % 2 === 0);
     this.current.setAttribute("d", points.length ? `M${points.join("L")}` : "");
     this.tool.setAttribute("d", points.length ? `M${points.at(-1)}h0` : "");
-    this.slider.valueAsNumber = share;
+    this.slider.valueAsNumber = fraction;
     const time = (/** @type {number} */ all) => `${Math.floor(all / 60)}:${String(all % 60).padStart(2, "0")}`;
     this.clock.value = `${time(Math.round(seconds))} / ${time(Math.round(this.total))}`;
   }
@@ -248,16 +269,17 @@ class Player {
    * @param {number} seconds
    */
   underWay(step, seconds) {
-    this.current.setAttribute("d", `${this.subpaths[step % 2][Math.floor(step / 2)]}h0`);
-    const share = (seconds - this.starts[step]) / (this.starts[step + 1] - this.starts[step]);
-    const stride = (share * this.current.getTotalLength()) / CHORDS;
+    this.current.setAttribute("d", `${this.subpaths[step]}h0`);
+    const fraction = (seconds - this.starts[step]) / (this.starts[step + 1] - this.starts[step]);
+    const stride = (fraction * this.current.getTotalLength()) / CHORDS;
     const points = Array.from({ length: CHORDS + 1 }, (_, index) => this.current.getPointAtLength(index * stride));
     return points.map(({ x, y }) => `${x} ${y}`);
   }
 }
 
 /** @param {HTMLElement} figure */
-function enliven(figure) {
+function addControls(figure) {
+  if (!waiting.delete(figure)) return;
   const svg = find(figure, "svg", SVGSVGElement);
   const names = find(figure, "[name=names]", HTMLInputElement);
   const labels = Array.from(svg.querySelectorAll("use"), labelOf);
@@ -268,6 +290,7 @@ function enliven(figure) {
   button("zoom-out").addEventListener("click", () => view.zoom(1 / BUTTON_ZOOM));
   button("fit").addEventListener("click", () => view.show(view.whole));
   names.addEventListener("change", relabel);
+  relabel();
   new ResizeObserver(relabel).observe(svg);
   addEventListener("beforeprint", () => view.show(view.whole));
 
@@ -285,4 +308,16 @@ function enliven(figure) {
 addEventListener("wheel", (event) => {
   if (!event.defaultPrevented) lastScroll = event.timeStamp;
 });
-document.querySelectorAll("figure").forEach(enliven);
+
+// A sheet gets its controls when it comes near the screen, so that a report of many sheets opens at once.
+const waiting = new Set(document.querySelectorAll("figure"));
+const observer = new IntersectionObserver(
+  (entries) => {
+    for (const { isIntersecting, target } of entries) {
+      if (isIntersecting) addControls(find(target, "figure", HTMLElement));
+    }
+  },
+  { rootMargin: "100%" },
+);
+for (const sheet of document.querySelectorAll(".sheet")) observer.observe(sheet);
+addEventListener("beforeprint", () => waiting.forEach(addControls));

@@ -1,13 +1,20 @@
 //! Figures and names as a reader wants them.
 
 use offcut_geometry::{Bounds, Units};
-
-use crate::number::rounded;
+use offcut_model::text::rounded;
 
 /// `text` as HTML, between tags or in a quoted attribute.
 pub(crate) fn escape(text: &str) -> String {
     let text = crate::svg::printable(text).replace('&', "&amp;");
     text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+}
+
+/// The most characters of a name that are shown.
+pub(super) const MAX_NAME_LENGTH: usize = 120;
+
+/// `text`, cut off after `max_length` characters.
+pub(super) fn shortened(text: &str, max_length: usize) -> String {
+    text.char_indices().nth(max_length).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 /// A length, cost or value.
@@ -20,8 +27,8 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-pub(super) fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share + 0.0)
+pub(super) fn percent(fraction: f64) -> String {
+    format!("{:.1}%", 100.0 * fraction + 0.0)
 }
 
 pub(super) fn size(bounds: Bounds, units: Units) -> String {
@@ -46,13 +53,5 @@ pub(super) fn area(area: f64, units: Units) -> String {
     match area / (unit * unit) {
         large if large >= 0.1 => format!("{large:.2} {symbol}²"),
         _ => format!("{} {}²", rounded(area, if area < 100.0 { 1 } else { 0 }), units.symbol()),
-    }
-}
-
-pub(super) fn duration(seconds: f64) -> String {
-    match seconds.round() as u64 {
-        seconds @ ..60 => format!("{seconds} s"),
-        seconds @ ..3600 => format!("{} min {} s", seconds / 60, seconds % 60),
-        seconds => format!("{} h {} min", seconds / 3600, seconds / 60 % 60),
     }
 }

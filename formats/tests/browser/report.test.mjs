@@ -98,7 +98,8 @@ test("leftovers and warnings show as text, with or without the script", async (c
     const page = await open(context, job, { status: 1, javaScriptEnabled });
     assert.deepEqual(await page.locator("#leftovers li").allTextContents(), [`1 × ${name}`, "1 × huge"]);
     assert.match(await page.innerText("#warnings"), /huge/);
-    assert.deepEqual([await page.locator("figure use").count(), await page.locator("img").count()], [2, 0]);
+    assert.deepEqual([await page.locator("figure use").count(), await page.locator("img").count()], [1, 0]);
+    assert.match(await page.innerText(".sheet h2"), /Sheets 1–2 of 2\s+2 alike/);
   }
 });
 
@@ -107,6 +108,7 @@ test("of 5,000 parts, only those large enough to read are named", async (context
     '[[sheet]]\nsize = [2000, 1000]\n[[part]]\nname = "shim plate"\nsize = [24, 12]\nquantity = 5000',
   );
   const page = await open(context, job);
+  await page.waitForSelector("figcaption");
   assert.deepEqual([await page.locator("figure use").count(), await page.locator(".names text").count()], [5000, 0]);
   await page.click("[name=zoom-in]", { clickCount: 5 });
   const named = await page.locator(".names text").count();
