@@ -13,6 +13,8 @@ mod summary;
 pub(crate) mod text;
 mod toolpath;
 
+use std::sync::LazyLock;
+
 use offcut_cam::{Process, StrokeKind};
 use offcut_core::Layout;
 use offcut_geometry::Shape;
@@ -24,7 +26,11 @@ use crate::html::{Html, html, page};
 use crate::output::Results;
 
 const STYLE: &str = include_str!("report/report.css");
-const SCRIPT: &str = include_str!("report/report.js");
+/// The page has one module, so the viewer takes the place of the line that imports it.
+static SCRIPT: LazyLock<String> = LazyLock::new(|| {
+    let own = include_str!("report/report.js").lines().filter(|line| !line.starts_with("import "));
+    crate::VIEWER_SCRIPT.lines().chain(own).flat_map(|line| [line, "\n"]).collect()
+});
 
 /// The most rows of a table.
 const MAX_ROWS: usize = 1000;
@@ -70,7 +76,7 @@ pub(crate) fn write(results: &Results, groups: &[EqualSheets], files: &[String],
         quote_section(quote),
         footer(),
     );
-    page(&title, STYLE, &body, Some(SCRIPT))
+    page(&title, STYLE, &body, Some(SCRIPT.as_str()))
 }
 
 /// The kind of machine, which decides the words for its work. Without a machine, the toolpaths tell.

@@ -178,7 +178,7 @@ export class Camera {
  * Where the name of one copy of a part can go.
  * @param {string} name
  * @param {number[]} spot In the part's coordinates: x, y, the distance to the nearest edge, and the reach along x and y.
- * @param {DOMMatrix} pose From the part's coordinates to the picture's.
+ * @param {Record<"a" | "b" | "c" | "d" | "e" | "f", number>} pose The matrix from the part's coordinates to the picture's.
  * @returns {Label}
  */
 export function labelOf(name, [x, y, room, ...reach], { a, b, c, d, e, f }) {
