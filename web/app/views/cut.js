@@ -1,0 +1,292 @@
+// The result: toolpaths, the quote, the files and the booking. The server makes it only of a layout that it has verified.
+
+import { addressOf, call, encodePath, Refusal } from "../lib/api.js";
+import { button, segments } from "../lib/controls.js";
+import { h } from "../lib/dom.js";
+import { icon } from "../lib/icons.js";
+import { counted, distance, fileName, fileSize, sizeOf, sum } from "../lib/text.js";
+import { clockTime } from "../../../formats/src/viewer/viewer.js";
+import { blanksOf } from "../stage/scene.js";
+import { cut, nest, toggleNest } from "../state/runs.js";
+import { goTo } from "../state/session.js";
+import { enqueue, Fetched, hasLayout, isNesting, isRunning, state, tell, update, within } from "../state/store.js";
+import { empty, figureList, messagesOf, notice, obstacle, warnings } from "./common.js";
+import { machinePicker } from "./machine.js";
+import { playback } from "./playback.js";
+import { quoteTable } from "./quote.js";
+import { rack } from "./stock.js";
+
+/**
+ * @import { Content } from "../lib/dom.js"
+ * @import { Blank } from "../stage/scene.js"
+ * @import { Booking, File, Project, Result, Server, Totals } from "../types.js"
+ */
+
+const MAX_SHEETS = 200;
+
+/** @type {Fetched<Result | null>} Null if the present layout has not been cut. */
+const results = new Fetched();
+/** The job, layout and sequencer that a cut was last asked for. */
+let asked = "";
+/** @type {Result | undefined} The result that was booked here, which stays in view although the rack has changed. */
+let booked;
+let shown = { project: "", sheet: 0, tab: "toolpath" };
+
+/** @param {Partial<typeof shown>} changes */
+function show(changes) {
+  shown = { ...shown, ...changes };
+  update();
+}
+
+/** @type {(project: Project, server: Server) => Content} */
+export function cutView(project, server) {
+  const blocked = obstacle(project) ?? layoutObstacle();
+  if (blocked) return blocked;
+  const result = resultOf(project);
+  if (!result) return waiting();
+  if (shown.project !== project.id) shown = { project: project.id, sheet: 0, tab: "toolpath" };
+  const sheets = blanksOf(project, state.layout);
+  const chosen = sheets[shown.sheet] ?? sheets[0];
+  const tabs = segments(
+    "What to show",
+    shown.tab,
+    [
+      ["toolpath", "Toolpath"],
+      ["quote", "Quote"],
+    ],
+    (tab) => show({ tab }),
+  );
+  return [
+    h(
+      "div.work",
+      null,
+      h("div.floating.tabs", null, tabs),
+      shown.tab === "quote"
+        ? quoteTable(project, result)
+        : playback(project, chosen, totalsOf(result, chosen) ? results.key : ""),
+    ),
+    h(
+      "aside.side",
+      null,
+      h(
+        "div.scroll",
+        null,
+        totals(project, result),
+        troubles(project, server, result),
+        h(
+          "section",
+          null,
+          h("h3", null, "Sheets"),
+          h(
+            "ul.list",
+            null,
+            sheets
+              .slice(0, MAX_SHEETS)
+              .map((sheet, index) => sheetRow(project, result, sheet, index, sheet === chosen)),
+          ),
+        ),
+        files(result),
+        booking(result),
+      ),
+      h(
+        "footer",
+        null,
+        h(
+          "a.button.primary",
+          { href: addressOf(within("result/files.zip")), download: "" },
+          icon("download"),
+          "Download all",
+        ),
+      ),
+    ),
+  ];
+}
+
+function layoutObstacle() {
+  const back = (/** @type {string} */ look) => button("Go to Nest", () => goTo("nest"), { class: look });
+  if (isNesting()) {
+    return empty(
+      "The search is still going",
+      "Wait for it, or cut the best layout so far.",
+      button("Stop and cut", toggleNest, { class: "primary" }),
+    );
+  }
+  if (!hasLayout()) return empty("Nothing is nested yet", "The parts go on the stock first.", back("primary"));
+  const faults = state.layout?.materials.flatMap((own) => own.faults) ?? [];
+  if (faults.length === 0) return null;
+  const again = button("Nest again", () => nest().then(() => goTo("nest")), { class: "primary" });
+  return h("div.empty", null, notice("error", "This layout cannot be cut", messagesOf(faults), again, back("")));
+}
+
+/** @param {Project} project Fetches the result, and has it made first if there is none. */
+function resultOf({ id, revision }) {
+  if (isRunning() || (state.pending > 0 && !results.value)) return undefined;
+  const { sequencer, sequencer_options } = state.search;
+  const subject = `${id} ${revision} ${state.layout?.revision}`;
+  const noResult = (/** @type {unknown} */ error) =>
+    error instanceof Refusal && error.code === "no-result" ? null : Promise.reject(error);
+  const result = results.get(`${subject} ${state.run?.number} ${state.isConnected}`, () =>
+    call("GET", within("result")).catch(noResult),
+  );
+  if (results.isLoading) return undefined;
+  const sequencing = JSON.stringify([sequencer, sequencer_options]);
+  const { request } = state.run ?? {};
+  const isOutdated =
+    request?.task === "cut" && sequencing !== JSON.stringify([request.sequencer, request.sequencer_options]);
+  if ((result === null || isOutdated) && asked !== subject + sequencing) {
+    asked = subject + sequencing;
+    cut();
+    return undefined;
+  }
+  // Going back to this layout after another one was cut must cut it again.
+  if (result && !isOutdated) asked = "";
+  return result;
+}
+
+function waiting() {
+  if (isRunning() || state.pending > 0 || results.isLoading)
+    return h("div.empty", { role: "status" }, h("span.spinner"), h("p", null, "Planning the cuts…"));
+  const messages = results.error ? [results.error] : messagesOf(state.run?.errors ?? []);
+  return h(
+    "div.empty",
+    null,
+    notice(
+      "error",
+      "The cuts could not be planned",
+      messages,
+      button("Try again", cut),
+      button("Go to Stock & machine", () => goTo("stock")),
+    ),
+  );
+}
+
+/** @type {(result: Result, sheet: Blank) => Totals | undefined} */
+const totalsOf = ({ materials }, { address }) => materials[address.material]?.sheets[address.sheet];
+
+/** @type {(project: Project, result: Result) => Content} */
+function totals({ units }, { materials }) {
+  const all = materials.flatMap(({ sheets }) => sheets);
+  const total = (/** @type {keyof Totals} */ key) => sum(all.map((sheet) => sheet[key]));
+  if (all.length === 0) return null;
+  return figureList([
+    ["Machine time", clockTime(total("seconds"))],
+    ["Cut length", distance(total("cut"), units)],
+    ["Starts", total("pierces").toLocaleString("en")],
+    ["Rapids", distance(total("travel"), units)],
+  ]);
+}
+
+/** @type {(project: Project, server: Server, result: Result) => Content} */
+function troubles(project, server, result) {
+  const missing = sum(
+    state.layout?.materials.flatMap(({ unplaced }) => unplaced.map(({ quantity }) => quantity)) ?? [],
+  );
+  const needsMachine = !project.job.guillotine && result.materials.every(({ machine }) => !machine);
+  return h(
+    "div.stack",
+    null,
+    result.errors.length > 0 && notice("error", "Not everything could be made", messagesOf(result.errors)),
+    missing > 0 && notice("warning", `${counted(missing, "part")} not placed`, ["The files do not have them."]),
+    needsMachine && notice("info", "Choose a machine to get G-code", [], machinePicker(project, server)),
+    warnings(result.warnings),
+  );
+}
+
+/** @type {(file: File) => string} */
+const addressOfFile = ({ path }) => addressOf(within(`result/files/${encodePath(path)}`));
+
+/** @type {(project: Project, result: Result, sheet: Blank, index: number, isChosen: boolean) => Content} */
+function sheetRow({ materials, units }, result, sheet, index, isChosen) {
+  const { material, sheet: number } = sheet.address;
+  const folder = result.materials[material]?.folder;
+  const stem = `${folder ? `${folder}/` : ""}sheet-${number + 1}`;
+  const own = result.files.filter(({ path }) => path.startsWith(`${stem}.`) || path.startsWith(`${stem}-`));
+  const programs = own.filter(({ path }) => !/\.(dxf|svg|html|csv)$/.test(path));
+  const seconds = totalsOf(result, sheet)?.seconds;
+  const facts = [materials[material]?.title || sizeOf(sheet.bounds, units), seconds && clockTime(seconds)];
+  const link = (/** @type {File} */ file) => {
+    const label =
+      programs.length === 0
+        ? "DXF"
+        : programs.length === 1
+          ? "G-code"
+          : file.path.slice(stem.length + 1).replace(/\.\w+$/, "");
+    return h(
+      "a.button.small",
+      { href: addressOfFile(file), download: fileName(file.path), title: file.path },
+      icon("download"),
+      label,
+    );
+  };
+  return h(
+    "li.sheet",
+    { class: isChosen && "chosen" },
+    h(
+      "button.summary",
+      { type: "button", onclick: () => show({ sheet: index, tab: "toolpath" }) },
+      h("span", null, h("b", null, `Sheet ${number + 1}`), h("small", null, facts.filter(Boolean).join(" · "))),
+    ),
+    (programs.length > 0 ? programs : own.filter(({ path }) => path.endsWith(".dxf"))).map(link),
+  );
+}
+
+/** @param {Result} result */
+function files({ files: all }) {
+  const pages = all.filter(
+    ({ path }) => path.endsWith(".html") && (!path.includes("/") || path.endsWith("/cuts.html")),
+  );
+  const titleOf = (/** @type {File} */ { path }) =>
+    path
+      .replace(/^(?:(.*)\/)?cuts\.html$/, "Saw plan $1")
+      .replace(/^(\w)(\w*)\.html$/, (_, first, rest) => first.toUpperCase() + rest);
+  const page = (/** @type {File} */ file) =>
+    h(
+      "a.item",
+      { href: `${addressOfFile(file)}&inline=true`, target: "_blank", rel: "noreferrer" },
+      icon("open"),
+      h("span", null, titleOf(file)),
+    );
+  const download = (/** @type {File} */ file) =>
+    h(
+      "a.item",
+      { href: addressOfFile(file), download: fileName(file.path) },
+      icon("download"),
+      h("span", null, file.path),
+      h("small", null, fileSize(file.size)),
+    );
+  return h(
+    "section",
+    null,
+    h("h3", null, "To print"),
+    pages.map(page),
+    h(
+      "details.section",
+      null,
+      h("summary", null, `All ${counted(all.length, "file")}`, icon("down")),
+      all.map(download),
+    ),
+  );
+}
+
+/** @param {Result} result */
+function booking(result) {
+  const book = () =>
+    enqueue(async () => {
+      const { taken, added } = /** @type {Booking} */ (await call("POST", within("result/booking")));
+      [booked, rack.key] = [result, ""];
+      tell({
+        text: `${counted(added.length, "offcut")} put into the rack, and ${counted(taken.length, "remnant")} taken out.`,
+      });
+    });
+  const isBooked = result.is_booked || result === booked;
+  return h(
+    "section.booking",
+    null,
+    h("h3", null, "After cutting"),
+    button(isBooked ? "Booked to the rack" : "Book to the rack", book, {
+      icon: isBooked ? "check" : "add",
+      disabled: isBooked,
+    }),
+    h("p.hint", null, "Keeps the offcuts for later jobs, and takes out the remnants that were used."),
+  );
+}

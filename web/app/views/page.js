@@ -1,0 +1,138 @@
+// The frame round the views: the bar at the top, and messages.
+
+import { button, iconButton, segments } from "../lib/controls.js";
+import { h } from "../lib/dom.js";
+import { icon } from "../lib/icons.js";
+import { remember } from "../lib/preferences.js";
+import { call } from "../lib/api.js";
+import { canStep, changeProject, step } from "../state/changes.js";
+import { stopRun } from "../state/runs.js";
+import { hashOf, VIEWS } from "../state/session.js";
+import { isNesting, state, update, within } from "../state/store.js";
+import { cutView } from "./cut.js";
+import { keysDialog, showKeys } from "./keys.js";
+import { nestView } from "./nest.js";
+import { partsView } from "./parts.js";
+import { projectMenu } from "./projects.js";
+import { stockView } from "./stock.js";
+import { welcomeView } from "./welcome.js";
+
+/**
+ * @import { Project, Server } from "../types.js"
+ * @import { Toast, View } from "../state/store.js"
+ */
+
+/** @param {Server} server */
+export function page(server) {
+  const { project, view, toast } = state;
+  const views = { parts: partsView, stock: stockView, nest: nestView, cut: cutView };
+  const name = project ? view : "welcome";
+  return [
+    h(
+      "header.bar",
+      null,
+      h(
+        "div.bar-start",
+        null,
+        h(
+          "a.brand",
+          { href: "#/", title: "All projects" },
+          h("img", { src: "/web/app/icon.svg", alt: "" }),
+          h("b", null, "offcut"),
+        ),
+        project && projectMenu(project, server),
+      ),
+      h("nav.steps", { "aria-label": "Steps" }, project && VIEWS.map((own, index) => stepLink(project, own, index))),
+      h(
+        "div.bar-end",
+        null,
+        project && projectTools(project),
+        themeButton(),
+        iconButton("keys", "Keys", showKeys, { keys: "?", class: "wide-only" }),
+      ),
+    ),
+    !state.isConnected &&
+      h(
+        "div.offline",
+        { role: "alert" },
+        "The server does not answer. Your work is saved, and goes on when it is back.",
+      ),
+    h(
+      "main",
+      { class: name, key: `${project?.id} ${name}` },
+      project ? views[view](project, server) : welcomeView(server),
+    ),
+    h("div.toasts", { "aria-live": "polite" }, toast && toastOf(toast)),
+    state.isDropping &&
+      h(
+        "div.drop-cover",
+        null,
+        h("p", null, icon("upload"), project ? "Drop to add to this project" : "Drop to start"),
+      ),
+    keysDialog(),
+  ];
+}
+
+/** @type {(project: Project, view: [View, string], index: number) => import("../lib/dom.js").Content} */
+function stepLink(project, [view, title], index) {
+  const hasTrouble = {
+    parts: project.unread.some(({ table }) => table === "part"),
+    stock:
+      project.parts.length > 0 && project.errors.length > 0 && project.unread.every(({ table }) => table === "sheet"),
+    nest: state.layout?.materials.some(({ faults }) => faults.length > 0),
+    cut: false,
+  }[view];
+  const isBusy = view === "nest" && isNesting();
+  const badge = isBusy
+    ? h("span.spinner")
+    : h("span.number", { class: hasTrouble && "trouble" }, hasTrouble ? "!" : index + 1);
+  const current = view === state.view ? "step" : undefined;
+  return h("a", { href: hashOf(project.id, view), "aria-current": current, "aria-label": title }, badge, title);
+}
+
+/** @param {Project} project */
+function projectTools({ units }) {
+  const convert = (/** @type {string} */ to) => {
+    remember("units", to);
+    return changeProject(() => stopRun().then(() => call("PATCH", within(""), { units: to })));
+  };
+  return [
+    iconButton("undo", "Undo", () => step("undo"), { keys: "Ctrl+Z", disabled: !canStep("undo") }),
+    iconButton("redo", "Redo", () => step("redo"), { keys: "Ctrl+Shift+Z", disabled: !canStep("redo") }),
+    segments(
+      "Units",
+      units,
+      [
+        ["mm", "mm"],
+        ["in", "in"],
+      ],
+      convert,
+    ),
+  ];
+}
+
+function themeButton() {
+  const isDark = state.theme ? state.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  const theme = isDark ? "light" : "dark";
+  return iconButton("theme", `Use the ${theme} theme`, () => {
+    remember("theme", theme);
+    update({ theme });
+  });
+}
+
+/** @param {Toast} toast */
+function toastOf({ text, isError, action }) {
+  const close = () => update({ toast: null });
+  const act = () => {
+    close();
+    return action?.[1]();
+  };
+  return h(
+    "div.toast",
+    { class: isError && "error" },
+    isError && icon("alert"),
+    h("p", null, text),
+    action && button(action[0], act),
+    iconButton("close", "Close", close),
+  );
+}

@@ -1,0 +1,237 @@
+// The table of parts, beside the drawing of the one that is chosen.
+
+import { button, countField, iconButton, lengthField, select, textField, toggle } from "../lib/controls.js";
+import { h } from "../lib/dom.js";
+import { icon } from "../lib/icons.js";
+import { counted, fileName, parseLength, sizeOf, sum } from "../lib/text.js";
+import { changeJob, changePart } from "../state/changes.js";
+import { pickFiles, pickFolder } from "../state/files.js";
+import { goTo } from "../state/session.js";
+import { update } from "../state/store.js";
+import {
+  materialNames,
+  messagesOf,
+  notice,
+  partThumbnail,
+  rotationChoices,
+  rotationsOf,
+  tableHead,
+  warnings,
+} from "./common.js";
+import { drawingPanel, partPanel } from "./drawing.js";
+
+/**
+ * @import { Content } from "../lib/dom.js"
+ * @import { Choice, FieldEvent } from "../lib/controls.js"
+ * @import { Part, Project } from "../types.js"
+ */
+
+/** The table grows by this many rows at a time. */
+const PAGE = 100;
+/** @type {Choice[]} */
+const GRAINS = [
+  ["none", "None"],
+  ["x", "Along x"],
+  ["y", "Along y"],
+];
+
+const FIRST = { project: "", filter: "", rows: PAGE, entry: -1, name: "" };
+let table = FIRST;
+
+/** @param {Partial<typeof FIRST>} changes */
+function change(changes) {
+  table = { ...table, ...changes };
+  update();
+}
+
+/** @param {Project} project */
+export function partsView(project) {
+  if (table.project !== project.id) table = { ...FIRST, project: project.id };
+  const { parts } = project;
+  const unread = project.unread.filter((own) => own.table === "part");
+  const inEntry = parts.filter(({ entry }) => entry === table.entry);
+  const picked =
+    inEntry.find(({ name }) => name === table.name) ?? inEntry[0] ?? unread.find(({ entry }) => entry === table.entry);
+  const chosen = [picked, unread[0], parts[0]].find(Boolean);
+  // The drawing stays in view when a change of role mends it, or breaks it.
+  if (chosen) table.entry = chosen.entry;
+  const isWanted = (/** @type {Part} */ part) =>
+    `${part.name} ${part.material ?? ""}`.toLowerCase().includes(table.filter.toLowerCase());
+  const rows = [...parts.entries()].filter(([, part]) => isWanted(part));
+  const otherErrors = project.unread.length > 0 || parts.length === 0 ? [] : project.errors;
+  return [
+    h(
+      "div.pane",
+      null,
+      heading(project),
+      otherErrors.length > 0 && notice("error", "The job cannot be nested yet", messagesOf(otherErrors)),
+      warnings(project.warnings),
+      chosen
+        ? h(
+            "div.card.table",
+            null,
+            h(
+              "table.parts",
+              null,
+              tableHead(["Part", ">Quantity", "Material", ">Thickness", "Rotations", "Grain", "Flip", ""]),
+              h(
+                "tbody",
+                null,
+                unread.map((own) => unreadRow(own, own === chosen)),
+              ),
+              h(
+                "tbody",
+                null,
+                rows.slice(0, table.rows).map(([index, part]) => partRow(project, part, index, part === chosen)),
+              ),
+            ),
+            rows.length > table.rows &&
+              button(`Show more (${rows.length - table.rows} hidden)`, () => change({ rows: table.rows + PAGE }), {
+                class: "link more",
+              }),
+          )
+        : h(
+            "div.drop-zone",
+            null,
+            icon("upload"),
+            h("p", null, "Drop drawings, cut lists or folders here, or type a rectangle below."),
+          ),
+      rectangleForm(project),
+      materialNames(project),
+    ),
+    h("aside.side.detail", null, chosen && detail(project, chosen)),
+  ];
+}
+
+/** @param {Project} project */
+function heading({ parts }) {
+  const oninput = (/** @type {FieldEvent} */ event) => change({ filter: event.currentTarget.value, rows: PAGE });
+  const count = `${counted(sum(parts.map(({ quantity }) => quantity)), "part")} of ${counted(parts.length, "kind")}`;
+  return h(
+    "div.heading",
+    null,
+    h("h1", null, "Parts", parts.length > 0 && h("small", null, count)),
+    (parts.length > 12 || table.filter) &&
+      h("input", { type: "search", placeholder: "Find", "aria-label": "Find a part", value: table.filter, oninput }),
+    button("Add files", pickFiles, { icon: "upload" }),
+    iconButton("folder", "Add a folder", pickFolder, { class: "outlined" }),
+    button("Next", () => goTo("stock"), { class: "primary icon-last", icon: "next", disabled: parts.length === 0 }),
+  );
+}
+
+/** @type {(project: Project, chosen: Part | Project["unread"][number]) => Content} */
+function detail(project, chosen) {
+  if ("shape" in chosen && !chosen.is_drawing) return partPanel(project, chosen, () => removeEntry(chosen.entry));
+  return drawingPanel(
+    project,
+    chosen.entry,
+    chosen.file ?? "",
+    () => removeEntry(chosen.entry),
+    "message" in chosen ? chosen.message : "",
+  );
+}
+
+/** @param {number} entry */
+const removeEntry = (entry) => changeJob((job) => job.part?.splice(entry, 1));
+
+/** @type {(project: Project, part: Part, index: number, isChosen: boolean) => Content} */
+function partRow({ units, parts }, part, index, isChosen) {
+  const choose = () => isChosen || change({ entry: part.entry, name: part.name });
+  const named = (/** @type {string} */ what) => ({ "aria-label": `${what} of ${part.name}` });
+  const remove = () =>
+    parts.some((other) => other !== part && other.entry === part.entry)
+      ? changePart(part, { quantity: 0 })
+      : removeEntry(part.entry);
+  const cells = [
+    countField(part.quantity, (quantity) => changePart(part, { quantity }), { ...named("Quantity"), optional: false }),
+    textField(part.material, (material) => changePart(part, { material }), {
+      ...named("Material"),
+      placeholder: "Any",
+      list: "materials",
+    }),
+    lengthField(part.thickness, units, (thickness) => changePart(part, { thickness }), {
+      ...named("Thickness"),
+      placeholder: "–",
+    }),
+    select(
+      String(part.rotations),
+      rotationChoices(part.rotations),
+      (choice) => changePart(part, { rotations: rotationsOf(choice) }),
+      named("Rotations"),
+    ),
+    select(part.grain ?? "none", GRAINS, (grain) => changePart(part, { grain }), named("Grain")),
+    toggle(part.mirror, (mirror) => changePart(part, { mirror }), { "aria-label": `${part.name} may be flipped over` }),
+    iconButton("trash", `Remove ${part.name}`, remove),
+  ];
+  return h(
+    "tr",
+    { class: isChosen && "chosen", key: part.name, onpointerdown: choose },
+    h(
+      "th",
+      { scope: "row" },
+      h(
+        "button.summary",
+        { type: "button", onclick: choose, title: part.name },
+        partThumbnail(part, index),
+        h("span", null, h("b", null, part.name), h("small", null, sizeOf(part.bounds, units))),
+      ),
+    ),
+    cells.map((cell) => h("td", null, cell)),
+  );
+}
+
+/** @type {(unread: Project["unread"][number], isChosen: boolean) => Content} */
+function unreadRow({ entry, file, message }, isChosen) {
+  const name = file ? fileName(file) : `Part ${entry + 1}`;
+  return h(
+    "tr.unread",
+    { class: isChosen && "chosen" },
+    h(
+      "th",
+      { scope: "row", colspan: 7 },
+      h(
+        "button.summary",
+        { type: "button", onclick: () => change({ entry, name: "" }) },
+        icon("alert"),
+        h("span", null, h("b", null, name), h("small", null, message)),
+      ),
+    ),
+    h(
+      "td",
+      null,
+      iconButton("trash", `Remove ${name}`, () => removeEntry(entry)),
+    ),
+  );
+}
+
+/** @param {Project} project */
+function rectangleForm({ units }) {
+  const onsubmit = (/** @type {SubmitEvent & { currentTarget: HTMLFormElement }} */ event) => {
+    event.preventDefault();
+    const [name, width, height, quantity] = event.currentTarget.querySelectorAll("input");
+    const size = [width, height].map((input) => parseLength(input.value, units));
+    const wrong = [width, height].find((_, side) => !(size[side] > 0));
+    wrong?.setCustomValidity("Type a length, such as 600 or 23 1/2in.");
+    if (!event.currentTarget.reportValidity()) return;
+    const added = { name: name.value.trim() || undefined, size, quantity: Number(quantity.value || 1) };
+    changeJob((job) => Object.assign(job, { part: [...(job.part ?? []), added] }));
+    event.currentTarget.reset();
+    name.focus();
+  };
+  const oninput = (/** @type {FieldEvent} */ event) => event.currentTarget.setCustomValidity("");
+  /** @type {(label: string, more: import("../lib/dom.js").Props) => Content} */
+  const field = (label, more) =>
+    h("input", { type: "text", placeholder: label, "aria-label": label, autocomplete: "off", oninput, ...more });
+  return h(
+    "form.card.rectangle",
+    { onsubmit, "aria-label": "A new rectangle" },
+    h("b", null, "Rectangle"),
+    field("Name", {}),
+    field("Length", { class: "number", required: true }),
+    h("span", null, "×"),
+    field("Width", { class: "number", required: true }),
+    h("span", null, units),
+    field("Quantity", { class: "number", inputmode: "numeric", pattern: "[1-9]\\d{0,6}" }),
+    h("button", { type: "submit" }, icon("add"), "Add"),
+  );
+}
