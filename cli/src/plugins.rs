@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use offcut_core::host::{Installed, Kind};
-use offcut_pipeline::{Context, Error, Pipeline, Worker};
+use offcut_pipeline::{Context, Error, Pipeline};
 use offcut_plugin::abi::{self, OptionDescription};
 use serde_json::json;
 
@@ -21,7 +21,7 @@ pub struct Directories {
 impl Directories {
     /// The pipeline with the plugins at hand, which run in a child process.
     pub fn load(&self, context: &Context) -> Result<Pipeline, Error> {
-        let mut pipeline = Pipeline::new(Worker::this_program()?);
+        let mut pipeline = Pipeline::new(session::worker()?);
         self.plugin_dir.iter().try_for_each(|directory| pipeline.add_directory(directory, context))?;
         pipeline.add_configured_directories(context);
         Ok(pipeline)

@@ -5,7 +5,7 @@ use std::sync::{LazyLock, OnceLock};
 use std::time::{Duration, Instant};
 
 use offcut_core::host::{self, PluginFailure};
-use offcut_pipeline::{Cancel, Context, ErrorKind, Status};
+use offcut_pipeline::{Cancel, Context, ErrorKind, Status, Worker};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
@@ -29,6 +29,18 @@ const MAX_SECONDS: f64 = 1e8;
 pub fn started() -> Instant {
     static STARTED: OnceLock<Instant> = OnceLock::new();
     *STARTED.get_or_init(Instant::now)
+}
+
+static WORKER: OnceLock<Worker> = OnceLock::new();
+
+/// Makes plugins run in `worker`, and not in a second copy of this program.
+pub fn set_worker(worker: Worker) {
+    WORKER.get_or_init(|| worker);
+}
+
+/// Where plugins run.
+pub fn worker() -> Result<Worker, offcut_pipeline::Error> {
+    WORKER.get().cloned().map_or_else(Worker::this_program, Ok)
 }
 
 /// The token that signals cancel.

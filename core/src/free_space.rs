@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::guillotine::{Axis, Content, CutTree};
 use crate::layout::PartBounds;
-use crate::validate::is_valid_shape;
+use crate::validate::check_shape;
 use crate::{Job, Part, SheetGroups, Stock, Supply};
 
 /// Curves are replaced by polygons that stray by at most this fraction of the shape's diagonal.
@@ -62,7 +62,7 @@ impl<'a> FreeSpace<'a> {
                 None => between_parts(job, sheet, &stock, reserved, &grown),
             };
             let shapes = free.into_iter().map(|polygon| Shape::from(&polygon));
-            let usable = shapes.filter(|shape| shape.area() >= min_area * (1.0 - 1e-6) && is_valid_shape(shape));
+            let usable = shapes.filter(|shape| shape.area() >= min_area * (1.0 - 1e-6) && check_shape(shape).is_ok());
             usable.map(|shape| Piece { shape, sheets: group.clone() }).collect::<Vec<_>>()
         };
         Self { job, sheets, pieces: SheetGroups::of(sheets).groups().par_iter().flat_map(of_group).collect() }

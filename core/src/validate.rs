@@ -104,11 +104,6 @@ fn check_feature(feature: &Feature) -> Check {
     in_range("a depth", feature.depth.unwrap_or(0.0), 0.0, LARGEST_LENGTH)
 }
 
-/// Whether `shape` would pass as a part or as stock.
-pub(crate) fn is_valid_shape(shape: &Shape) -> bool {
-    check_shape(shape).is_ok()
-}
-
 fn ensure(holds: bool, otherwise: impl Into<String>) -> Check {
     if holds { Ok(()) } else { Err(otherwise.into()) }
 }
@@ -180,7 +175,8 @@ fn check_numbers(path: &Path) -> Check {
     numbers.try_for_each(|number| in_range("a coordinate", number, -MAX_LENGTH, MAX_LENGTH))
 }
 
-fn check_shape(shape: &Shape) -> Check {
+/// Checks that `shape` is a proper area, as a part or stock must be. The error says what is wrong with it.
+pub fn check_shape(shape: &Shape) -> Result<(), String> {
     shape.contours().try_for_each(check_numbers)?;
     ensure(shape.contours().all(|contour| contour.closed), "a contour is not closed")?;
     ensure(shape.contours().all(|contour| contour.vertices.len() > 1), "a contour has too few points")?;

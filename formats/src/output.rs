@@ -17,7 +17,7 @@ use rayon::prelude::*;
 
 use self::files::Output;
 use self::folder::{Folder, Scope};
-pub use self::order::{OrderResults, folder_names, layouts_in, render_order, write_order};
+pub use self::order::{OrderResults, folder_names, layouts_in, render_order, write_order, write_rendered};
 use crate::{Error, gcode};
 
 /// What a machine does on one sheet.
@@ -93,12 +93,7 @@ pub fn write(folder: &Path, contents: &Contents) -> Result<Written, Error> {
 /// Writes `layout.json`, `report.html` and, for each sheet, its drawings, any program and any remnant;
 /// for a guillotine job also `cuts.csv` and `cuts.html`.
 pub fn write_results(folder: &Path, results: &Results) -> Result<Written, Error> {
-    let inputs = results.contents.inputs;
-    let outputs = files::of(results, folder)?;
-    let staged = Folder::open(folder, inputs, Scope::Everything)?;
-    let names = stage(&staged, outputs)?;
-    order::clear_other_materials(folder, &[], inputs)?;
-    staged.commit(names)
+    order::write_folders(folder, Vec::new(), files::of(results, folder)?, results.contents.inputs)
 }
 
 /// The name and text of each file that [`write_results`] would write.

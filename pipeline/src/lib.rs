@@ -50,5 +50,5 @@ pub use offcut_formats as formats;
 pub use offcut_model::{self as model, Cancel, Diagnostic, Files};
 pub use order::{MaterialJob, Order};
 pub use outcome::{MaterialResult, Outcome, Status};
-pub use plugins::{BUNDLED, PLUGIN_PATH, Pipeline, Worker, serve_if_worker};
+pub use plugins::{BUNDLED, PLUGIN_PATH, Pipeline, Worker, serve, serve_if_worker};
 pub use settings::{Cutting, Search, Settings};

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use offcut_cam::Machine;
-use offcut_core::Layout;
 use offcut_core::score::score;
+use offcut_core::{Layout, Objective};
 use offcut_formats::output::{self, Contents, OrderResults, Results};
 use offcut_model::{Details, Diagnostic};
 use serde::Serialize;
@@ -84,6 +84,22 @@ impl Outcome {
     pub fn status(&self) -> Status {
         let least = if self.lacks_stock { Status::Incomplete } else { Status::Done };
         self.materials.iter().map(MaterialResult::status).fold(least, Status::max)
+    }
+
+    /// Figures by which outcomes of one order compare, most important first; the better has the lower. They are the
+    /// area left over of each priority, the cost, length or negated value, and the negated spare area.
+    pub fn rank(&self) -> Vec<f64> {
+        let (mut missing, mut objective, mut spare) = (BTreeMap::<i32, f64>::new(), 0.0, 0.0);
+        for MaterialResult { layout: Layout { job, sheets, .. }, details, .. } in &self.materials {
+            for (index, (part, placed)) in job.parts.iter().zip(job.placed_counts(sheets)).enumerate() {
+                let area = f64::from(job.required(part).saturating_sub(placed)) * part.shape.area();
+                *missing.entry(details.part(index).priority).or_default() += area;
+            }
+            let score = score(job, sheets);
+            objective += if job.objective == Objective::Value { -score.objective } else { score.objective };
+            spare += score.remnant;
+        }
+        missing.into_values().rev().chain([objective, -spare]).collect()
     }
 
     /// The text of each output file, by its path within the output folder. Paths are joined with `/`.

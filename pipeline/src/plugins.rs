@@ -67,14 +67,20 @@ pub fn serve_if_worker() -> Result<(), Error> {
     if std::env::args_os().skip(1).last().is_none_or(|argument| argument != WORKER_ARGUMENT) {
         return Ok(());
     }
+    Err(serve(BUNDLED))
+}
+
+/// Makes this process the worker of a pipeline whose linked-in plugins are among `entries`. It returns only if it
+/// cannot begin.
+pub fn serve(entries: &[Entry]) -> Error {
     // A terminal sends its signals to both processes, and it is for the parent to decide what then happens.
     #[cfg(unix)]
     signal_hook::flag::register(signal_hook::consts::SIGHUP, Arc::default()).ok();
     for &signal in &[signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
         signal_hook::flag::register(signal, Arc::default()).ok();
     }
-    let Err(error) = host::serve(BUNDLED);
-    Err(Diagnostic::new("no-worker", format!("cannot start a worker for plugins: {error}")).into())
+    let Err(error) = host::serve(entries);
+    Diagnostic::new("no-worker", format!("cannot start a worker for plugins: {error}")).into()
 }
 
 /// The solvers and sequencers, with the steps that need them. Threads may share one, and use it for many orders.
@@ -85,11 +91,16 @@ pub struct Pipeline {
 impl Pipeline {
     /// A pipeline with the bundled plugins.
     pub fn new(worker: Worker) -> Self {
+        Self::with_entries(worker, BUNDLED)
+    }
+
+    /// A pipeline with other linked-in plugins. A worker process must [`serve`] the same ones.
+    pub fn with_entries(worker: Worker, entries: &[Entry]) -> Self {
         Self::with_plugins(match worker {
-            Worker::Threads => Plugins::in_process(BUNDLED),
+            Worker::Threads => Plugins::in_process(entries),
             Worker::Process { program, mut arguments } => {
                 arguments.push(WORKER_ARGUMENT.into());
-                Plugins::isolated(BUNDLED, program, arguments)
+                Plugins::isolated(entries, program, arguments)
             }
         })
     }
@@ -104,6 +115,11 @@ impl Pipeline {
     /// The plugins, to list them or to run one directly.
     pub fn plugins(&self) -> &Plugins {
         &self.plugins
+    }
+
+    /// The plugins, to change them.
+    pub fn plugins_mut(&mut self) -> &mut Plugins {
+        &mut self.plugins
     }
 
     /// Loads the plugin libraries in `directory`, which runs their code. They take precedence over the bundled

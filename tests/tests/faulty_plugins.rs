@@ -143,14 +143,17 @@ fn the_worker_does_not_outlive_the_command() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_writes_the_best_layout_so_far() {
-    for (fault, status) in [("waits", 0), ("hangs", 3)] {
+fn a_signal_to_end_writes_the_best_layout_so_far() {
+    for (signal, fault, status) in [("INT", "waits", 0), ("INT", "hangs", 3), ("TERM", "waits", 0), ("HUP", "waits", 0)]
+    {
         let folder = with_fault(fault);
         let mut command = folder.command(["nest", "job.toml", "--plugin-dir", "plugins", "--solver", fault]);
         // As a terminal does, signal the command and its worker together.
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let (mut child, _errors) = start(command);
-        let signal = format!("kill -s INT -- -{}", child.id());
+        let (mut child, errors) = start(command);
+        // After a hangup, nothing reads the messages.
+        let _errors = (signal != "HUP").then_some(errors);
+        let signal = format!("kill -s {signal} -- -{}", child.id());
         assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
         assert_eq!(child.wait().unwrap().code(), Some(status), "{fault}");
         assert_length(&folder, 30.0);

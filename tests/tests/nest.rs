@@ -83,3 +83,19 @@ fn bench_sets_each_job_beside_its_best_known_and_goes_on_past_a_bad_one() {
     run.prints("1 job, 0 faults, 1 proven").prints("level or better on 0 of 1");
     folder.write("jobs/broken.json", "{").offcut("bench jobs --solver bottom-left").exits(2).prints("2 jobs, 1 fault");
 }
+
+#[test]
+fn a_run_clears_the_staging_folders_of_a_killed_one() {
+    let folder = Folder::new();
+    folder.write("out/.offcut-a1B2c3/sheet-1.dxf", "").write("out/.offcut-notes/mine.txt", "");
+    folder.write("job.toml", TILES).offcut("nest job.toml --steps 5").exits(0);
+    assert!(!folder.path("out/.offcut-a1B2c3").exists() && folder.path("out/.offcut-notes/mine.txt").exists());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failed_write_to_standard_output_says_why() {
+    let full = std::fs::File::create("/dev/full").unwrap();
+    let run = offcut_tests::Run::from(Folder::new().command(["machine"]).stdout(full).output().unwrap());
+    run.exits(2).warns("cannot write to standard output: No space left");
+}

@@ -1,10 +1,10 @@
 //! Where input comes from: the disk, or bytes in memory.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The files that readers can see. The default is the disk. Clones are cheap.
 ///
@@ -21,6 +21,8 @@ pub struct Files {
     /// By normalised path. These hide files of the same path on the disk.
     memory: Arc<BTreeMap<PathBuf, Arc<[u8]>>>,
     hides_disk: bool,
+    /// The paths that have been opened, if they are recorded.
+    opened: Option<Arc<Mutex<BTreeSet<PathBuf>>>>,
 }
 
 impl Files {
@@ -40,6 +42,18 @@ impl Files {
         self
     }
 
+    /// These files, with a record of which are opened. Clones add to the same record.
+    pub fn recording(self) -> Self {
+        Self { opened: Some(Arc::default()), ..self }
+    }
+
+    /// The paths that have been opened since [`recording`](Self::recording). With those files in memory, the same
+    /// reading can be done on another computer.
+    pub fn opened(&self) -> Vec<PathBuf> {
+        let record = self.opened.iter().map(|record| record.lock().unwrap_or_else(PoisonError::into_inner));
+        record.flat_map(|paths| paths.clone()).collect()
+    }
+
     /// Whether paths that are not in memory are looked for on the disk.
     pub fn sees_disk(&self) -> bool {
         !self.hides_disk
@@ -47,11 +61,15 @@ impl Files {
 
     /// Opens a file. Use [`Read::take`] to limit how much is read.
     pub fn open(&self, path: &Path) -> io::Result<Box<dyn Read + Send>> {
-        match self.held(path) {
-            Some(bytes) => Ok(Box::new(Cursor::new(bytes.clone()))),
-            None if self.hides_disk => Err(not_given()),
-            None => Ok(Box::new(File::open(path)?)),
+        let reader: Box<dyn Read + Send> = match self.held(path) {
+            Some(bytes) => Box::new(Cursor::new(bytes.clone())),
+            None if self.hides_disk => return Err(not_given()),
+            None => Box::new(File::open(path)?),
+        };
+        if let Some(record) = &self.opened {
+            record.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
         }
+        Ok(reader)
     }
 
     /// All the bytes of a file.

@@ -1,6 +1,6 @@
 //! The output of an order of several materials: a folder for each, and the files of the whole order beside them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use offcut_model::Files;
@@ -79,15 +79,52 @@ fn plain_name(title: &str) -> String {
 /// are written.
 pub fn write_order(folder: &Path, order: &OrderResults) -> Result<Written, Error> {
     let inputs = order.materials.first().map_or(&[][..], |(_, results)| results.contents.inputs);
-    let whole = Folder::open(folder, inputs, Scope::Everything)?;
-    let paths: Vec<PathBuf> = order.materials.iter().map(|(name, _)| folder.join(name)).collect();
-    let mut staged = Vec::new();
-    for (path, (_, results)) in paths.iter().zip(&order.materials) {
-        let outputs = files::of(results, path)?;
-        let own = Folder::open(path, inputs, Scope::Everything)?;
-        staged.push((stage(&own, outputs)?, own));
+    let mut materials = Vec::new();
+    for (name, results) in &order.materials {
+        materials.push((*name, files::of(results, &folder.join(name))?));
     }
-    staged.push((stage(&whole, order_files(order))?, whole));
+    write_folders(folder, materials, order_files(order), inputs)
+}
+
+/// Writes files that were rendered in memory, for one material or for an order, as the other functions here would.
+pub fn write_rendered(folder: &Path, files: &[(String, String)], inputs: &[PathBuf]) -> Result<Written, Error> {
+    let mut folders: BTreeMap<Option<&str>, Vec<Output>> = BTreeMap::new();
+    for (path, text) in files {
+        let (material, name) = path.split_once('/').map_or((None, &**path), |(own, name)| (Some(own), name));
+        if !material.into_iter().chain([name]).all(is_file_name) {
+            return Err(Error::file(Path::new(path), "this is not the name of an output"));
+        }
+        folders.entry(material).or_default().push(Output::new(name, || text.clone()));
+    }
+    for outputs in folders.values_mut() {
+        // The file that stands for a whole result is put in place last.
+        outputs.sort_by_key(|output| [LAYOUT, ORDER].contains(&&*output.names[0]));
+    }
+    let own = folders.remove(&None).unwrap_or_default();
+    let materials = folders.into_iter().filter_map(|(name, outputs)| Some((name?, outputs)));
+    write_folders(folder, materials.collect(), own, inputs)
+}
+
+/// Whether `name` names an entry of a folder, and no other path.
+fn is_file_name(name: &str) -> bool {
+    Path::new(name).file_name().is_some_and(|own| own == name)
+}
+
+/// Writes the outputs of each of `materials` into the folder of that name, and `own` into `folder` itself.
+pub(super) fn write_folders(
+    folder: &Path,
+    materials: Vec<(&str, Vec<Output>)>,
+    own: Vec<Output>,
+    inputs: &[PathBuf],
+) -> Result<Written, Error> {
+    let whole = Folder::open(folder, inputs, Scope::Everything)?;
+    let paths: Vec<PathBuf> = materials.iter().map(|(name, _)| folder.join(name)).collect();
+    let mut staged = Vec::new();
+    for (path, (_, outputs)) in paths.iter().zip(materials) {
+        let material = Folder::open(path, inputs, Scope::Everything)?;
+        staged.push((stage(&material, outputs)?, material));
+    }
+    staged.push((stage(&whole, own)?, whole));
     clear_other_materials(folder, &paths, inputs)?;
     let mut written = Written::default();
     for (names, folder) in staged {
@@ -124,16 +161,16 @@ pub fn layouts_in(path: &Path, files: &Files) -> Result<Vec<PathBuf>, Error> {
 fn material_folders(folder: &Path, files: &Files) -> Result<Vec<PathBuf>, Error> {
     let file = folder.join(ORDER);
     let index: Index = Source::load(&file, files)?.json()?;
-    let path = |entry: IndexEntry| match Path::new(&entry.folder).file_name() {
-        Some(name) if *name == *entry.folder => Ok(folder.join(name)),
-        _ => Err(Error::file(&file, format!("{:?} is not the name of a folder beside this file", entry.folder))),
+    let path = |IndexEntry { folder: name, .. }| match is_file_name(&name) {
+        true => Ok(folder.join(name)),
+        false => Err(Error::file(&file, format!("{name:?} is not the name of a folder beside this file"))),
     };
     index.materials.into_iter().map(path).collect()
 }
 
 /// Removes what an earlier order wrote for materials other than those in `kept`, so that nobody runs its programs.
 /// A folder that holds an input stays.
-pub(super) fn clear_other_materials(folder: &Path, kept: &[PathBuf], inputs: &[PathBuf]) -> Result<(), Error> {
+fn clear_other_materials(folder: &Path, kept: &[PathBuf], inputs: &[PathBuf]) -> Result<(), Error> {
     let kept: Vec<PathBuf> = kept.iter().filter_map(|path| path.canonicalize().ok()).collect();
     for path in material_folders(folder, &Files::on_disk()).unwrap_or_default() {
         let is_plain_folder = path.symlink_metadata().is_ok_and(|metadata| metadata.is_dir());

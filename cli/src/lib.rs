@@ -1,4 +1,5 @@
-//! The `offcut` command.
+//! The `offcut` command: flags and printing over `offcut-pipeline`. It is a library so that the Python package can
+//! hold it too.
 
 mod bench;
 mod compare;
@@ -17,9 +18,11 @@ mod session;
 mod summary;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use offcut_pipeline::Worker;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,17 +70,35 @@ enum Command {
     Man(manual::PageArgs),
 }
 
-fn main() -> ExitCode {
+/// The whole of a program that is the `offcut` command and its own plugin worker.
+pub fn main() -> ExitCode {
+    let serving = offcut_pipeline::serve_if_worker().map_err(Into::into);
+    finish(serving.and_then(|()| start(std::env::args_os().collect())))
+}
+
+/// Runs the command within another program, with plugins in `worker`, and returns its exit status. `arguments`
+/// begin with the command's name. It takes over the process's signals and may exit it, so call it once, from `main`.
+pub fn run(arguments: Vec<OsString>, worker: Worker) -> u8 {
+    session::set_worker(worker);
+    let code = finish(start(arguments));
+    // `ExitCode` does not give its number back.
+    (0..=u8::MAX).find(|&status| ExitCode::from(status) == code).unwrap_or(session::BAD_INPUT)
+}
+
+fn start(arguments: Vec<OsString>) -> anyhow::Result<ExitCode> {
     session::started();
     session::handle_failed_printing();
-    let outcome = offcut_pipeline::serve_if_worker().map_err(Into::into).and_then(|()| run(Arguments::parse().command));
-    outcome.unwrap_or_else(|error: anyhow::Error| {
+    dispatch(Arguments::parse_from(arguments).command)
+}
+
+fn finish(outcome: anyhow::Result<ExitCode>) -> ExitCode {
+    outcome.unwrap_or_else(|error| {
         progress::print_line(&format!("error: {error:#}"));
         session::status_of(&error)
     })
 }
 
-fn run(command: Command) -> anyhow::Result<ExitCode> {
+fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
     match command {
         Command::Nest(args) => nest::run(*args),
         Command::Cut(args) => cut::run(*args),
