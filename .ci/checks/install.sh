@@ -51,7 +51,7 @@ step_install() {
 # that copy ever after. A new target folder makes it take today's.
 step_package() {
   cargo package --manifest-path "$root/Cargo.toml" --target-dir "$PWD" \
-    --workspace --exclude offcut-tests --exclude offcut-example-columns --allow-dirty
+    --workspace --exclude offcut-tests --exclude offcut-python --exclude offcut-example-columns --allow-dirty
 }
 
 steps=("$@")

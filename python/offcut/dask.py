@@ -136,7 +136,7 @@ def _connected(client: Client | None) -> Iterator[Client]:
     # Threads are enough, since a search holds no GIL, and they need no `if __name__ == "__main__"` in a script.
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     cluster = LocalCluster(
-        n_workers=1, threads_per_worker=cores, processes=False, host="127.0.0.1", dashboard_address=None
+        n_workers=1, threads_per_worker=cores, processes=False, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     )
     with cluster, Client(cluster, set_as_default=False) as own:
         yield own
