@@ -54,7 +54,7 @@ def nest_as_completed(
     """Like `nest_many`, but yields the index and the result of each job as it ends, and holds only a few at once."""
     keys, search = _split(settings)
     with _connected(client) as connection:
-        waiting, indices = enumerate(jobs), dict[Future[Layout], int]()
+        waiting, indices = enumerate(jobs), dict[Future[Layout | OffcutError], int]()
         running = as_completed(loop=connection.loop)
         limit = max(_MIN_QUEUED, _QUEUED_PER_THREAD * sum(connection.nthreads().values()))
         while True:
@@ -136,14 +136,19 @@ def _connected(client: Client | None) -> Iterator[Client]:
     # Threads are enough, since a search holds no GIL, and they need no `if __name__ == "__main__"` in a script.
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     cluster = LocalCluster(
-        n_workers=1, threads_per_worker=cores, processes=False, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        n_workers=1,
+        threads_per_worker=cores,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
     )
     with cluster, Client(cluster, set_as_default=False) as own:
         yield own
 
 
-def _submit(client: Client, job: Job, search: Mapping[str, Any]) -> Future[Layout]:
-    future: Future[Layout] = client.submit(_Task(job, search), pure=False)
+def _submit(client: Client, job: Job, search: Mapping[str, Any]) -> Future[Layout | OffcutError]:
+    future: Future[Layout | OffcutError] = client.submit(_Task(job, search), pure=False)
     return future
 
 
@@ -161,7 +166,7 @@ class _Task:
             return error
 
 
-def _result(future: Future[Layout]) -> Layout | OffcutError:
+def _result(future: Future[Layout | OffcutError]) -> Layout | OffcutError:
     try:
         return future.result()
     except Exception as cause:

@@ -162,7 +162,8 @@ def _problem(data: dict[str, Any]) -> Problem:
         for index, stock in enumerate(data["stocks"])
     ]
     start = [Sheet(stock, [Placement(*own) for own in placements]) for stock, placements in data["start"]]
-    return Problem(**data | {"parts": parts, "stocks": stocks, "start": start})
+    data.update(parts=parts, stocks=stocks, start=start)
+    return Problem(**data)
 
 
 def _run(pickled: str, description: str, native: _native.Host) -> str | None:

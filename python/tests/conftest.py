@@ -24,7 +24,7 @@ def job_file(tmp_path):
     def write(name="order", quantity=4):
         folder = tmp_path / "jobs" / name
         (folder / "parts").mkdir(parents=True, exist_ok=True)
-        (folder / "parts/list.csv").write_text(f"name,length,width,quantity\ntile,20,10,{quantity}\n")
+        (folder / "parts/list.csv").write_text(f"name,length (mm),width (mm),quantity\ntile,20,10,{quantity}\n")
         (folder / "job.toml").write_text(JOB)
         return folder / "job.toml"
 
