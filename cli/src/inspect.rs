@@ -50,6 +50,12 @@ pub struct ImportArgs {
     /// Do not read the lines of this colour
     #[arg(long, alias = "ignore-color", value_name = "COLOUR", value_parser = Selector::colour)]
     ignore_colour: Vec<Selector>,
+    /// Take quantity, material and thickness from names such as bracket_6mm_S235_x12.dxf
+    #[arg(long)]
+    from_names: bool,
+    /// Read this worksheet of a workbook; * stands for all that list parts [default: the first that does]
+    #[arg(long, value_name = "NAME")]
+    worksheet: Vec<String>,
     /// Read what looks like a drawing's border as a part
     #[arg(long)]
     keep_border: bool,
@@ -61,7 +67,9 @@ pub struct ImportArgs {
 impl ImportArgs {
     /// The settings that the flags ask for.
     pub fn settings(&self) -> Settings {
-        self.options().into()
+        let mut settings = Settings::from(self.options());
+        (settings.from_names, settings.worksheets) = (self.from_names, self.worksheet.clone());
+        settings
     }
 
     /// The options that the flags ask for.
@@ -95,10 +103,7 @@ impl ImportArgs {
 
 /// A length in millimetres, unless it names its unit.
 fn millimetres(text: &str) -> Result<f64, String> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = if number == text { Unit::MILLIMETRE } else { text[number.len()..].parse()? };
-    let number: f64 = number.trim().parse().map_err(|_| "expected a length such as 0.05 or 0.002in")?;
-    Ok(number * unit.millimetres())
+    text.parse().map(offcut_model::length::Length::millimetres)
 }
 
 /// The arguments of `offcut inspect`.

@@ -59,8 +59,8 @@ pub struct MachineFlags {
     /// Cut an edge that two parts share once; they are nested one kerf apart
     #[arg(long)]
     common_lines: bool,
-    /// The stock's thickness, for a router
-    #[arg(long, value_name = "D")]
+    /// The stock's thickness, for a router, and for the parts that have none
+    #[arg(long, value_name = "D", value_parser = |text: &str| text.parse::<Length>().map(|_| text.to_owned()))]
     thickness: Option<String>,
     /// The most that a router takes in one pass
     #[arg(long, value_name = "D")]
@@ -95,6 +95,11 @@ impl MachineFlags {
         (cutting.machine, cutting.kerf, cutting.changes) = (self.machine.clone(), self.kerf, self.changes());
         (cutting.sequencer, cutting.sequencer_options) = (self.sequencer.clone(), self.sequencer_option.clone());
         cutting
+    }
+
+    /// The stock's thickness, if it is given.
+    pub fn thickness(&self) -> Option<Length> {
+        self.thickness.as_deref()?.parse().ok()
     }
 
     /// The flags but `--kerf`, as keys of a machine file and their values.

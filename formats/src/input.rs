@@ -17,6 +17,7 @@ mod esicup_json;
 mod esicup_xml;
 mod finish;
 mod job_file;
+mod name_marks;
 mod panels;
 mod schema;
 mod settings;
@@ -34,7 +35,7 @@ use offcut_model::{Details, Diagnostic, StockDetails};
 use self::finish::Pending;
 pub use self::panels::Trims;
 pub use self::settings::{Overrides, Settings};
-pub use self::template::template;
+pub use self::template::{template, template_with};
 pub use self::values::{parse_rotations, parse_units};
 use crate::Error;
 
@@ -72,6 +73,13 @@ pub struct MachineChoice {
     pub name: String,
     /// The kerf or the tool's diameter in millimetres, if the job overrides the machine's.
     pub kerf: Option<f64>,
+}
+
+impl MachineChoice {
+    /// A machine with its own kerf.
+    pub fn new(name: String) -> Self {
+        Self { name, kerf: None }
+    }
 }
 
 impl Input {

@@ -7,12 +7,15 @@ mod error;
 pub mod gcode;
 mod html;
 pub mod input;
+pub mod labels;
 pub mod layout;
 pub mod machine;
 mod number;
 pub mod output;
+pub mod quote;
 mod report;
 pub mod saw;
+mod spreadsheet;
 pub mod svg;
 
 pub use error::Error;

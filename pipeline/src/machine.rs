@@ -5,7 +5,7 @@ use offcut_core::geometry::Units;
 use offcut_core::{Guillotine, Job, Objective};
 use offcut_formats::input::{Input, MachineChoice};
 use offcut_formats::machine;
-use offcut_model::{Diagnostic, Material};
+use offcut_model::{Diagnostic, Material, MaterialDetails};
 
 use crate::{Error, Settings};
 
@@ -19,8 +19,13 @@ pub(crate) fn load(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Option<Machine>, Error> {
     let cutting = &settings.cutting;
+    // A thickness that is the parts' too is of use without a router.
+    let is_for_parts = |(key, _): &(String, String)| key == "milling.thickness" && settings.input.thickness.is_some();
     let Some(name) = cutting.machine.as_ref().or(choice.map(|choice| &choice.name)) else {
-        if !cutting.changes.is_empty() || cutting.sequencer.is_some() || !cutting.sequencer_options.is_empty() {
+        if !cutting.changes.iter().all(is_for_parts)
+            || cutting.sequencer.is_some()
+            || !cutting.sequencer_options.is_empty()
+        {
             return Err(Error::usage("the cutting flags need --machine; `offcut machine` lists the built-in ones"));
         }
         return Ok(None);
@@ -31,10 +36,22 @@ pub(crate) fn load(
     let mut changes = cutting.changes.clone();
     changes.extend(kerf.or(job_kerf).map(|kerf| ("kerf".to_owned(), format!("{kerf}mm"))));
     let (preset, notes) = machine::for_material(&machine::load_from(&settings.input.files, name)?, material, units)?;
+    changes.retain(|change| preset.process == Process::Router || !is_for_parts(change));
     let machine = machine::with_settings(&preset, &changes, units)?;
     warnings.extend(notes.into_iter().chain(machine::warnings(&machine)));
     warnings.extend(idle_changes(&machine, &cutting.changes));
     Ok(Some(machine))
+}
+
+/// The machine that the job file names for a material: that of its `[[material]]` table, or else the job's.
+pub(crate) fn choice(input: &Input, own: &MaterialDetails) -> Option<MachineChoice> {
+    let mut choice = match (&own.machine, &input.machine) {
+        (Some(name), Some(general)) if *name == general.name => general.clone(),
+        (Some(name), _) => MachineChoice::new(name.clone()),
+        (None, general) => general.clone()?,
+    };
+    choice.kerf = own.kerf.map(|kerf| kerf * input.job.units.millimetres()).or(choice.kerf);
+    Some(choice)
 }
 
 /// Gives `job`, which is one material of `input`, the rules that its machine needs where the user gave none.
@@ -43,21 +60,24 @@ pub(crate) fn apply_rules(
     job: &mut Job,
     machine: Option<&Machine>,
     input: &Input,
+    own: &MaterialDetails,
     settings: &Settings,
 ) -> Result<(), Error> {
+    (job.spacing, job.margin) = (own.spacing.unwrap_or(job.spacing), own.margin.unwrap_or(job.margin));
+    let spacing_given = input.spacing_given || own.spacing.is_some();
     let Some(machine) = machine else {
-        match settings.cutting.kerf.map(|kerf| kerf.in_units(job.units)) {
+        match settings.cutting.kerf.map(|kerf| kerf.in_units(job.units)).or(own.kerf) {
             Some(kerf) if kerf < 0.0 => return Err(Error::usage("--kerf cannot be negative")),
-            Some(kerf) if !input.spacing_given => job.spacing = kerf,
+            Some(kerf) if !spacing_given => job.spacing = kerf,
             Some(kerf) => job.spacing = job.spacing.max(kerf),
             None => {}
         }
         return Ok(());
     };
-    if !input.spacing_given {
+    if !spacing_given {
         job.spacing = machine.default_spacing(Units::Millimetres) / job.units.millimetres();
     }
-    if !input.margin_given {
+    if !input.margin_given && own.margin.is_none() {
         job.margin = machine.default_margin(Units::Millimetres) / job.units.millimetres();
     }
     machine.check_spacing(job.spacing, job.units)?;

@@ -7,7 +7,7 @@ use offcut_cam::Machine;
 use offcut_core::validate::{validate, validate_details};
 use offcut_core::{Job, Supply};
 use offcut_formats::input::{self, Input};
-use offcut_formats::output;
+use offcut_formats::{output, quote};
 use offcut_model::text::counted;
 use offcut_model::{Details, Diagnostic, Material};
 
@@ -111,9 +111,12 @@ impl Order {
                     |error: Error| error.map(|cause| context.for_material(own.title.as_deref()).located(cause));
                 let mut warnings = Vec::new();
                 let (material, units) = (own.details.material(), own.job.units);
+                let rules = own.details.of_material(material);
+                let choice = machine::choice(input, &rules);
                 own.machine =
-                    machine::load(settings, input.machine.as_ref(), material, units, &mut warnings).map_err(located)?;
-                machine::apply_rules(&mut own.job, own.machine.as_ref(), input, settings).map_err(located)?;
+                    machine::load(settings, choice.as_ref(), material, units, &mut warnings).map_err(located)?;
+                machine::apply_rules(&mut own.job, own.machine.as_ref(), input, &rules, settings).map_err(located)?;
+                warnings.extend(quote::price_stock(&mut own.job, &own.details));
                 warnings.retain(|warning| !self.warnings.contains(warning));
                 self.warnings.extend(warnings);
                 self.materials.push(own);

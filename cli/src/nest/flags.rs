@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use offcut_core::geometry::Units;
 use offcut_core::{Objective, Rotations};
-use offcut_formats::input::{self, Length, Overrides, Size};
+use offcut_formats::input::{self, Length, Overrides, Size, Trims};
+use offcut_model::GrainAxis;
 use offcut_pipeline::{Search, Settings};
 
 use crate::inspect::ImportArgs;
@@ -83,6 +84,24 @@ pub struct JobFlags {
     /// The unit of the outputs, and of lengths that have none
     #[arg(long, value_name = "mm|in", value_parser = input::parse_units)]
     units: Option<Units>,
+    /// The material of the parts that name none
+    #[arg(long, value_name = "NAME")]
+    material: Option<String>,
+    /// Which way the stock's grain runs [default: x]
+    #[arg(long, value_name = "x|y|none")]
+    sheet_grain: Option<GrainAxis>,
+    /// Take this much off each edge of a sheet, kerf included, or as in left=10,top=5
+    #[arg(long, value_name = "D")]
+    trim: Option<Trims>,
+    /// Take the thickness of edge bands off the parts' sizes
+    #[arg(long)]
+    deduct_banding: bool,
+    /// Mark each part with its name, clear of edges and holes
+    #[arg(long)]
+    mark_names: bool,
+    /// The height of those letters, where there is room [default: 8mm]
+    #[arg(long, value_name = "D")]
+    mark_height: Option<Length>,
     #[command(flatten)]
     machine: MachineFlags,
     #[command(flatten)]
@@ -96,6 +115,10 @@ impl JobFlags {
         settings.input.overrides = self.overrides();
         settings.input.import = self.import.settings();
         settings.cutting = self.machine.settings();
+        let input = &mut settings.input;
+        (input.material, input.thickness) = (self.material.clone(), self.machine.thickness());
+        (input.sheet_grain, input.trim, input.deduct_banding) = (self.sheet_grain, self.trim, self.deduct_banding);
+        (input.mark_names, input.mark_height) = (self.mark_names, self.mark_height);
         settings
     }
 

@@ -59,7 +59,13 @@ impl Input {
         self.apply_banding(settings.deduct_banding || pending.deduct_banding).map_err(locate)?;
         self.keep_blind_work_face_up();
         validate(&self.job).map_err(locate)?;
-        let _ = (pending.mark_names, pending.mark_height);
+        if settings.mark_names || settings.mark_height.is_some() || pending.mark_names {
+            let height = settings.mark_height.map(|height| height.in_units(units));
+            if height.is_some_and(|height| height <= 0.0) {
+                return Err(Error::Usage("the height of the letters must be above 0".into()));
+            }
+            self.mark_names(height.or(pending.mark_height.map(|height| height * factor)));
+        }
         let warnings = [mixed_units(overrides, units), self.mixed_costs(), self.unused_materials()];
         warnings.into_iter().flatten().for_each(|warning| self.warn(warning));
         Ok(self)

@@ -65,7 +65,7 @@ pub struct Settings {
     pub deduct_banding: bool,
     /// Marks each part with its name.
     pub mark_names: bool,
-    /// The height of those letters, where there is room for it.
+    /// The height of those letters, where there is room for it. It implies `mark_names`.
     pub mark_height: Option<Length>,
     /// The rack to draw on, in place of the job's.
     pub rack: Option<PathBuf>,

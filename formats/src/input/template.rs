@@ -1,12 +1,15 @@
 //! A commented job file to start from.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::path::{Component, Path, PathBuf};
 
 use offcut_geometry::Units;
-use offcut_import::{Options, Part};
+use offcut_import::{Imported, Part, Settings};
+use offcut_model::text::{counted, figure};
+use offcut_model::{Diagnostic, Material, PartDetails};
 
-use super::Size;
+use super::{Length, Size};
 use crate::Error;
 
 /// The most parts of one file that its comment lists.
@@ -26,52 +29,107 @@ objective = "sheets"    # "sheets": all parts on the cheapest stock; "strip": th
 rotations = [0, 90, 180, 270]   # or "any"; a part may set its own, such as [0, 180] to follow the grain
 mirror = false                  # true if the two faces of the stock are alike
 
-# [import]                # how drawings are read; a part may have its own `import = { ... }`
-# units = "in"            # for files that name no unit, or the wrong one
+# [rates]                 # for the quote
+# per_hour = 90           # of machine time; also per_metre, per_pierce, per_part, and markup in percent
+
+"#;
+
+const IMPORT_NOTES: &str = r#"# units = "in"            # for files that name no unit, or the wrong one
 # mark_layers = ["ETCH"]
 # ignore_layers = ["NOTES"]
 "#;
 
-const STOCK_NOTES: &str = r#"# quantity = 4          # absent: as many as it takes
+const SHEET_NOTES: &str = r#"# quantity = 4          # absent: as many as it takes
 # cost = 180            # absent: its area
+"#;
 
+const STOCK_NOTES: &str = r#"
 # [[sheet]]               # a remnant from an earlier job
 # file = "offcut-1.dxf"
 # quantity = 1
 # cost = 0
 "#;
 
-/// The text of a job file, to be saved in `home`, for the drawings and cut lists in `paths`, with a warning for
-/// each that cannot be read. Such a file is listed too, but commented out.
+/// Like [`template_with`], without reading the names of drawings.
 pub fn template(paths: &[PathBuf], home: &Path, sheet: Size) -> Result<(String, Vec<String>), Error> {
-    let [width, height] = [sheet.width, sheet.height].map(|side| side.in_units(Units::Millimetres));
-    let mut text = format!("{RULES}\n[[sheet]]\nsize = [{width}, {height}]\n{STOCK_NOTES}");
+    let (text, warnings) = template_with(paths, home, sheet, false)?;
+    Ok((text, warnings.iter().map(Diagnostic::to_string).collect()))
+}
+
+/// The text of a job file, to be saved in `home`, for the drawings and lists in `paths`, with a kind of sheet for
+/// each material. A file that cannot be read gets a warning, and is listed in a comment. With `from_names`, the job
+/// takes quantities and materials from the names of the drawings.
+pub fn template_with(
+    paths: &[PathBuf],
+    home: &Path,
+    sheet: Size,
+    from_names: bool,
+) -> Result<(String, Vec<Diagnostic>), Error> {
     home.canonicalize().map_err(|error| Error::file(home, error))?;
-    let (mut warnings, mut readable) = (Vec::new(), false);
-    let listed: Result<Vec<_>, _> = paths.iter().map(|path| offcut_import::list(path, &mut warnings)).collect();
-    for file in listed?.concat() {
+    let (mut warnings, mut settings) = (Vec::new(), Settings::default());
+    settings.from_names = from_names;
+    let files: Result<Vec<_>, _> =
+        paths.iter().map(|path| offcut_import::list_in(&settings.files, path, &mut warnings)).collect();
+    let read: Vec<_> =
+        files?.concat().into_iter().map(|file| (offcut_import::load(&[&file], &settings), file)).collect();
+    let ordered = read.iter().flat_map(|(imported, _)| imported).flat_map(|imported| &imported.ordered_files);
+    let ordered: HashSet<PathBuf> = ordered.filter_map(|file| file.canonicalize().ok()).collect();
+    let (mut tables, mut materials, mut hints) = (String::new(), Vec::<Material>::new(), Vec::new());
+    for (imported, file) in read {
         let relative = toml::Value::from(relative_to(home, &file).map_err(|error| Error::file(&file, error))?);
-        match offcut_import::read(&file, &Options::default()) {
-            Ok(drawing) => {
-                readable = true;
-                warnings.extend(drawing.warnings);
-                let _ = write!(text, "\n{}[[part]]\nfile = {relative}\nquantity = 1\n", describe(&drawing.parts));
+        match imported {
+            // An order names it, and has its quantity.
+            Ok(_) if file.canonicalize().is_ok_and(|file| ordered.contains(&file)) => {}
+            Ok(imported) => {
+                let _ = write!(tables, "\n{}[[part]]\nfile = {relative}\nquantity = 1\n", describe(&imported));
+                for material in imported.details.into_iter().map(|details| details.material) {
+                    materials.extend((!materials.iter().any(|known| known.is_same_as(&material))).then_some(material));
+                }
+                for warning in imported.diagnostics {
+                    if warning.code == "details-in-file-name" { &mut hints } else { &mut warnings }.push(warning);
+                }
             }
             Err(error) => {
-                warnings.push(error.to_string());
-                let _ = write!(
-                    text,
-                    "\n# `offcut inspect` says why this cannot be read.\n# [[part]]\n{}",
-                    comment(&format!("file = {relative}"))
-                );
+                warnings.extend(error.diagnostics());
+                let entry = comment(&format!("file = {relative}"));
+                let _ = write!(tables, "\n# `offcut inspect` says why this cannot be read.\n# [[part]]\n{entry}");
             }
         }
     }
-    if !readable {
-        warnings.push("no drawing or cut list could be read, so there is no job to write".into());
-        return Err(Error::Usage(warnings.join("\n")));
+    if materials.is_empty() {
+        let lines: String = warnings.iter().map(|warning| format!("{warning}\n")).collect();
+        return Err(Error::Usage(format!("{lines}no drawing or cut list could be read, so there is no job to write")));
     }
-    Ok((text, warnings))
+    let import = match (from_names, hints.len()) {
+        (true, _) => {
+            "[import]                  # how drawings are read; a part may have its own `import = { ... }`\n\
+                      from_names = true         # names such as bracket_6mm_S235_x12.dxf give quantity, material and thickness\n"
+        }
+        (_, 0) => "# [import]                # how drawings are read; a part may have its own `import = { ... }`\n",
+        _ => {
+            "# [import]                # how drawings are read; a part may have its own `import = { ... }`\n\
+              # from_names = true       # these files' names seem to give a quantity, material or thickness\n"
+        }
+    };
+    let others = hints.len().saturating_sub(1);
+    warnings.extend(hints.into_iter().take(1).map(|mut hint| {
+        hint.message +=
+            &if others > 0 { format!(", with those of {} like it", counted(others, "file")) } else { String::new() };
+        hint
+    }));
+    let sheets: String = materials.iter().map(|material| sheet_table(sheet, material)).collect();
+    Ok((format!("{RULES}{import}{IMPORT_NOTES}{sheets}{STOCK_NOTES}{tables}"), warnings))
+}
+
+fn sheet_table(size: Size, material: &Material) -> String {
+    let [width, height] = [size.width, size.height].map(Length::millimetres);
+    let name = material.name.as_deref().map(|name| format!("material = {}\n", toml::Value::from(name)));
+    let thickness = material.thickness.map(|thickness| format!("thickness = {}\n", figure(thickness)));
+    format!(
+        "\n[[sheet]]\n{}{}size = [{width}, {height}]\n{SHEET_NOTES}",
+        name.unwrap_or_default(),
+        thickness.unwrap_or_default()
+    )
 }
 
 /// One line of comment, whatever `text` holds.
@@ -79,19 +137,28 @@ fn comment(text: &str) -> String {
     format!("# {}\n", text.replace(char::is_control, " "))
 }
 
-fn describe(parts: &[Part]) -> String {
-    let line = |part: &Part| {
-        let (bounds, holes) = (part.shape.bounds(), part.shape.holes.len());
-        let size = format!("{:.1} x {:.1} mm", bounds.width(), bounds.height());
+fn describe(Imported { drawing, details, .. }: &Imported) -> String {
+    let line = |(part, details): (&Part, &PartDetails)| {
+        let (bounds, holes) = (part.shape.bounds(), counted(part.shape.holes.len(), "hole"));
+        let material = Some(details.material.title(Units::Millimetres)).filter(|title| !title.is_empty());
+        let material = material.map_or(String::new(), |title| format!(", {title}"));
         comment(&format!(
-            "{} of {}: {size}, {holes} hole{}",
+            "{} of {}: {:.1} x {:.1} mm, {holes}{material}",
             part.quantity,
             part.name,
-            if holes == 1 { "" } else { "s" }
+            bounds.width(),
+            bounds.height()
         ))
     };
-    let more = (parts.len() > PARTS_LISTED).then(|| comment(&format!("and {} more", parts.len() - PARTS_LISTED)));
-    parts.iter().take(PARTS_LISTED).map(line).chain(more).collect()
+    let more = drawing.parts.len().checked_sub(PARTS_LISTED).filter(|more| *more > 0);
+    drawing
+        .parts
+        .iter()
+        .zip(details)
+        .take(PARTS_LISTED)
+        .map(line)
+        .chain(more.map(|more| comment(&format!("and {more} more"))))
+        .collect()
 }
 
 /// The way from the folder `home` to `file`, with forward slashes.

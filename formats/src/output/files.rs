@@ -1,17 +1,18 @@
 //! Which files the folder of one material has.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use offcut_core::SheetGroups;
 use offcut_core::remnant::remnant;
-use offcut_core::{Layout, SheetGroups};
 use offcut_geometry::Shape;
 use rayon::prelude::*;
 
 use super::Results;
-use super::folder::{LAYOUT, REPORT, SAW_LIST, SAW_PLAN};
-use crate::html::Html;
+use super::folder::{LABELS, LAYOUT, QUOTE_DATA, QUOTE_LIST, QUOTE_PAGE, REPORT, SAW_LIST, SAW_PLAN};
+use crate::quote::{self, Quote};
 use crate::report::EqualSheets;
-use crate::{Error, dxf, layout, report, saw, svg};
+use crate::{Error, dxf, labels, layout, report, saw, svg};
 
 /// One text, and the files that hold it. It is made only when it is written, so that few are in memory at once.
 pub(super) struct Output<'a> {
@@ -45,9 +46,10 @@ pub(super) fn of<'a>(results: &'a Results, folder: &Path) -> Result<Vec<Output<'
     for (index, program) in contents.programs.iter().enumerate().filter(|_| results.program_files.is_empty()) {
         outputs.push(Output::of_sheets(&[index], "sheet", "nc", || program.code.clone()));
     }
-    outputs.extend(saw_files(layout, folder)?);
+    let (saw_files, (paperwork, quotes)) = rayon::join(|| saw_files(results, folder), || paperwork(vec![*results]));
+    outputs.extend(saw_files?.into_iter().chain(paperwork));
     let names: Vec<String> = outputs.iter().filter_map(|output| output.names.first().cloned()).collect();
-    outputs.push(Output::new(REPORT, move || report::write(results, &groups, &names, Html::default())));
+    outputs.push(Output::new(REPORT, move || report::write(results, &groups, &names, quote::table(&quotes))));
     outputs.push(Output::new(LAYOUT, || layout::write_with(layout, results.details)));
     Ok(outputs)
 }
@@ -76,8 +78,25 @@ fn drawings<'a>(results: &'a Results, sheets: &[usize], remnant: Option<Shape>) 
     outputs
 }
 
+/// The quote and the labels of `materials`, and their quotes for the report.
+pub(super) fn paperwork(materials: Vec<Results<'_>>) -> (Vec<Output<'_>>, Arc<[Quote]>) {
+    let quotes: Arc<[Quote]> = materials.par_iter().map(Quote::new).collect::<Vec<_>>().into();
+    let file = |name, write: fn(&[Quote]) -> String| {
+        let quotes = quotes.clone();
+        Output::new(name, move || write(&quotes))
+    };
+    let outputs = vec![
+        file(QUOTE_PAGE, quote::page),
+        file(QUOTE_LIST, quote::csv),
+        file(QUOTE_DATA, quote::json),
+        Output::new(LABELS, move || labels::write(&materials)),
+    ];
+    (outputs, quotes)
+}
+
 /// The saw's list and plan, if the job is for a saw.
-fn saw_files<'a>(layout: &Layout, folder: &Path) -> Result<Vec<Output<'a>>, Error> {
+fn saw_files<'a>(results: &Results, folder: &Path) -> Result<Vec<Output<'a>>, Error> {
+    let layout = results.contents.layout;
     if layout.job.guillotine.is_none() {
         return Ok(Vec::new());
     }
@@ -85,5 +104,6 @@ fn saw_files<'a>(layout: &Layout, folder: &Path) -> Result<Vec<Output<'a>>, Erro
         let text = text.map_err(|error| Error::file(&folder.join(name), error))?;
         Ok(Output::new(name, move || text))
     };
-    [(SAW_PLAN, saw::plan(layout)), (SAW_LIST, saw::csv(layout))].into_iter().map(file).collect()
+    let (plan, list) = rayon::join(|| saw::plan_of(results), || saw::csv_with(layout, results.details));
+    [(SAW_PLAN, plan), (SAW_LIST, list)].into_iter().map(file).collect()
 }

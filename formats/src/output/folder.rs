@@ -16,9 +16,13 @@ pub(super) const REPORT: &str = "report.html";
 pub(super) const SAW_LIST: &str = "cuts.csv";
 pub(super) const SAW_PLAN: &str = "cuts.html";
 pub(super) const ORDER: &str = "order.json";
+pub(super) const QUOTE_LIST: &str = "quote.csv";
+pub(super) const QUOTE_DATA: &str = "quote.json";
+pub(super) const QUOTE_PAGE: &str = "quote.html";
+pub(super) const LABELS: &str = "labels.html";
 
 /// The outputs that a folder has one of. A later run removes those that it does not write.
-const SINGLE_FILES: &[&str] = &[LAYOUT, ORDER, REPORT, SAW_LIST, SAW_PLAN];
+const SINGLE_FILES: &[&str] = &[LAYOUT, ORDER, REPORT, SAW_LIST, SAW_PLAN, QUOTE_LIST, QUOTE_DATA, QUOTE_PAGE, LABELS];
 
 /// The outputs that a folder has for each sheet, as the text before and after the sheet's number.
 const SHEET_FILES: &[(&str, &str)] = &[("sheet-", ".dxf"), ("sheet-", ".svg"), ("offcut-", ".dxf")];

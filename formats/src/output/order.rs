@@ -10,8 +10,7 @@ use super::files::{self, Output};
 use super::folder::{Folder, LAYOUT, ORDER, REPORT, Scope};
 use super::{Results, Written, in_memory, stage};
 use crate::error::Source;
-use crate::html::Html;
-use crate::{Error, SIGNATURE, report};
+use crate::{Error, SIGNATURE, quote, report};
 
 /// The longest name of a material's folder, in characters. File systems allow 255 bytes.
 const MAX_NAME_LENGTH: usize = 60;
@@ -188,7 +187,10 @@ fn clear_other_materials(folder: &Path, kept: &[PathBuf], inputs: &[PathBuf]) ->
 
 /// The files of the whole order.
 fn order_files<'a>(order: &'a OrderResults) -> Vec<Output<'a>> {
-    vec![Output::new(REPORT, || report::order(order, Html::default())), Output::new(ORDER, || index(order))]
+    let (mut outputs, quotes) = files::paperwork(order.materials.iter().map(|(_, results)| *results).collect());
+    outputs.push(Output::new(REPORT, move || report::order(order, quote::table(&quotes))));
+    outputs.push(Output::new(ORDER, || index(order)));
+    outputs
 }
 
 fn index(order: &OrderResults) -> String {

@@ -7,6 +7,7 @@ use offcut_core::guillotine::{Axis, Content, CutTree, Uncuttable};
 use offcut_core::remnant::remnant;
 use offcut_core::{Layout, Sheet};
 use offcut_geometry::{Bounds, Point};
+use offcut_model::Details;
 
 /// What lies on one side of a cut.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,12 +70,12 @@ struct Saw<'a> {
 }
 
 /// The cuts of `sheet`, in order.
-pub fn cuts(layout: &Layout, sheet: &Sheet) -> Result<Vec<Cut>, Uncuttable> {
+pub fn cuts(layout: &Layout, details: &Details, sheet: &Sheet) -> Result<Vec<Cut>, Uncuttable> {
     let tree = CutTree::of_sheet(&layout.job, sheet)?;
     let Some(root) = tree.pieces.first() else { return Ok(Vec::new()) };
     let (kerf, negligible) = (layout.job.spacing, 2.0 * layout.job.rounding_error());
     let mut saw = Saw { tree: &tree, kerf, negligible, cuts: Vec::new(), pending: Vec::new(), pieces: 1 };
-    let whole = Blank { number: 0, frame: layout.stock_shape(sheet).bounds(), node: 0 };
+    let whole = Blank { number: 0, frame: super::whole_sheet(layout, details, sheet), node: 0 };
     match remnant(&layout.job, sheet) {
         Some(offcut) => {
             let axis = if offcut.bounds().min.x >= root.bounds.max.x - negligible { Axis::X } else { Axis::Y };

@@ -2,8 +2,10 @@ use std::collections::HashMap;
 
 use offcut_core::{Guillotine, Job, Part, Placement, Sheet, Stock, Summary, Supply};
 use offcut_geometry::{Bounds, Orientation, Point, Shape, Units};
+use offcut_model::{Band, GrainAxis, Material, PartDetails, StockDetails, Trim};
 
 use super::*;
+use crate::output::{Contents, Results};
 
 /// Rectangles by their corner and size, on a sheet of 1000 by 500.
 fn layout(kerf: f64, rectangles: &[[f64; 4]]) -> Layout {
@@ -23,10 +25,14 @@ fn layout(kerf: f64, rectangles: &[[f64; 4]]) -> Layout {
 
 /// Saws by the measures alone, as a person would, and checks that exactly the parts come out.
 fn assert_followable(layout: &Layout) {
+    assert_followable_with(layout, &Details::default());
+}
+
+fn assert_followable_with(layout: &Layout, details: &Details) {
     let (sheet, kerf) = (&layout.sheets[0], layout.job.spacing);
     let mut pieces = HashMap::from([(0, Bounds::from_size(1000.0, 500.0))]);
     let mut parts = Vec::new();
-    for cut in sequence::cuts(layout, sheet).unwrap() {
+    for cut in sequence::cuts(layout, details, sheet).unwrap() {
         let piece = pieces.remove(&cut.piece).expect("the piece is at hand");
         assert_eq!(piece, cut.frame);
         let at = cut.axis.of(piece.min) + cut.measure;
@@ -84,6 +90,8 @@ fn like_sheets_share_a_page_but_not_rows() {
     layout.sheets = vec![layout.sheets[0].clone(); 3];
     assert!(plan(&layout).unwrap().contains("Sheets 1 to 3: cut 3 alike"));
     assert_eq!(csv(&layout).unwrap().lines().count(), 4);
+    layout.sheets[1].placements[0].pose.position.x = 50.0;
+    assert!(plan(&layout).unwrap().contains("Sheets 1, 3: cut 2 alike"));
 }
 
 #[test]
@@ -91,4 +99,32 @@ fn inches_are_fractions_where_they_can_be() {
     let shown = [23.5, 0.125, 11.984375, 12.0, 3.3].map(|value| figure::length(value, Units::Inches));
     assert_eq!(shown, ["23 1/2", "1/8", "11 63/64", "12", "3.3"]);
     assert_eq!([0, 25, 26, 701, 702].map(letters), ["A", "Z", "AA", "ZZ", "AAA"]);
+}
+
+#[test]
+fn measures_start_from_the_untrimmed_sheet() {
+    let mut layout = layout(4.0, &[[12., 8., 500., 487.], [516., 8., 474., 487.]]);
+    let (mut details, mut stock) = (Details::default(), StockDetails::default());
+    stock.trim = Trim { left: 12.0, right: 10.0, bottom: 8.0, top: 5.0 };
+    let trimmed = offcut_geometry::Polygon::from(stock.trim.inside(Bounds::from_size(1000.0, 500.0)));
+    layout.job.supply = Supply::Sheets(vec![Stock::new(Shape::from(&trimmed))]);
+    details.stocks.push(stock);
+    assert_followable_with(&layout, &details);
+}
+
+#[test]
+fn the_plan_has_the_material_the_warnings_the_grain_and_the_bands() {
+    let layout = &layout(0.0, &[[0., 0., 598., 400.]]);
+    let (mut details, mut part) = (Details::default(), PartDetails::default());
+    (part.material, part.grain) = (Material::new(Some("Oak".into()), Some(19.0)), Some(GrainAxis::X));
+    part.banding.edges = [true, false, true, true].map(|has| has.then(|| Band::from_name("ABS 1mm")));
+    part.banding.deducted = true;
+    details.parts.push(part);
+    let contents = Contents { layout, programs: &[], warnings: &["<look>".into()], inputs: &[] };
+    let plan = plan_of(&Results::new(contents, &details)).unwrap();
+    // 600 along the bottom, and 401 up each side.
+    for words in ["Saw plan: Oak 19 mm", "<li>&lt;look&gt;", "(finished 600 × 401)", "1.40 m", "along 598"] {
+        assert!(plan.contains(words), "{words}");
+    }
+    assert_eq!(plan.matches("class=\"grain\"").count(), 2);
 }

@@ -200,8 +200,13 @@ impl Table {
         }
     }
 
-    pub fn lengths(&self) -> impl Iterator<Item = LengthText> {
-        self.rows.iter().flat_map(|row| self.sides(row)).map(number::length)
+    /// The sides that have more than digits, and so may show a unit or a decimal mark.
+    fn lengths(&self) -> impl Iterator<Item = LengthText> {
+        self.rows
+            .iter()
+            .flat_map(|row| self.sides(row))
+            .filter(|side| !side.bytes().all(|byte| byte.is_ascii_digit()))
+            .map(number::length)
     }
 
     /// The unit that the file gives for the bare numbers of one side.
