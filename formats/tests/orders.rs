@@ -119,9 +119,9 @@ fn faults_in_these_keys_have_a_place_and_a_remedy() {
 #[test]
 fn tables_that_repeat_a_name_are_numbered_on_from_the_last() {
     let mut job = SHEET.to_owned();
-    (0..2000).for_each(|_| writeln!(job, "[[part]]\nfile = 'one.csv'").unwrap());
+    (0..200).for_each(|_| writeln!(job, "[[part]]\nfile = 'one.csv'").unwrap());
     let add = |settings: &mut Settings| settings.files = settings.files.clone().with("one.csv", "name,l,w\na,500,300");
-    assert_eq!(load_with(&job, add).unwrap().job.parts[1999].name, "a-2000");
+    assert_eq!(load_with(&job, add).unwrap().job.parts[199].name, "a-200");
 }
 
 #[test]

@@ -158,11 +158,12 @@ fn a_rerun_removes_its_own_stale_files_and_no_others() {
     let programs = vec![Program { toolpath: Default::default(), code: "M2\n".into() }; 3];
     let written =
         output::write(out, &Contents { layout: &layout, programs: &programs, warnings: &[], inputs: &[] }).unwrap();
-    assert_eq!((written.files.len(), written.warnings.len()), (14, 2));
+    assert_eq!((written.files.len(), written.warnings.len()), (18, 2));
     write(out, &sample(Units::Millimetres, 1), &[]).unwrap();
     assert_eq!(
         listing(out),
-        "cuts.csv layout.json offcut-1.dxf report.html sheet-1.dxf sheet-1.dxf.bak sheet-1.svg sheet-9.nc sheet-metal.dxf"
+        "cuts.csv labels.html layout.json offcut-1.dxf quote.csv quote.html quote.json report.html sheet-1.dxf \
+         sheet-1.dxf.bak sheet-1.svg sheet-9.nc sheet-metal.dxf"
     );
     assert_eq!(fs::read_to_string(out.join("sheet-1.dxf.bak")).unwrap(), "mine");
 }

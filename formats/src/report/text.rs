@@ -3,12 +3,6 @@
 use offcut_geometry::{Bounds, Units};
 use offcut_model::text::rounded;
 
-/// `text` as HTML, between tags or in a quoted attribute.
-pub(crate) fn escape(text: &str) -> String {
-    let text = crate::svg::printable(text).replace('&', "&amp;");
-    text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
-}
-
 /// The most characters of a name that are shown.
 pub(super) const MAX_NAME_LENGTH: usize = 120;
 
