@@ -21,7 +21,9 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if let Some(name) = &args.machine {
         let text = machine::source(name)?;
-        machine::parse(&text, name)?;
+        for warning in machine::warnings(&machine::parse(&text, name)?) {
+            eprintln!("warning: {warning}");
+        }
         print!("{text}");
     } else {
         for name in machine::names() {
@@ -47,6 +49,9 @@ pub struct MachineFlags {
     /// The beam's power or the spindle's speed, as the S word
     #[arg(long, value_name = "N")]
     power: Option<String>,
+    /// How often a beam follows each cut
+    #[arg(long, value_name = "N")]
+    passes: Option<String>,
     /// The length of lead-ins; 0 pierces on the cut
     #[arg(long, value_name = "D")]
     lead_in: Option<String>,
@@ -56,6 +61,12 @@ pub struct MachineFlags {
     /// The width of each
     #[arg(long, value_name = "D")]
     tab_width: Option<String>,
+    /// Have a router leave this much under the outlines until a last pass, in place of tabs
+    #[arg(long, value_name = "D", conflicts_with = "tabs")]
+    onion_skin: Option<String>,
+    /// A vacuum table, tape or screws hold a router's parts
+    #[arg(long)]
+    held_down: bool,
     /// Cut an edge that two parts share once; they are nested one kerf apart
     #[arg(long)]
     common_lines: bool,
@@ -68,6 +79,15 @@ pub struct MachineFlags {
     /// Have a router overshoot into inside corners, so that square mates fit
     #[arg(long)]
     dogbones: bool,
+    /// How a router changes tools; `files` writes a program for each
+    #[arg(long, value_name = "m6|pause|files")]
+    tool_change: Option<String>,
+    /// End with a cut that parts the offcut from the sheet
+    #[arg(long)]
+    cut_offcut: bool,
+    /// How far the machine can travel; a program that would go further is refused
+    #[arg(long, value_name = "WxH")]
+    table: Option<String>,
     /// Engrave marks, even if the machine has them off
     #[arg(long, conflicts_with = "no_marks")]
     marks: bool,
@@ -108,13 +128,24 @@ impl MachineFlags {
         let flags = [
             ("feed", self.feed.clone()),
             ("power", self.power.clone()),
+            ("passes", self.passes.clone()),
             ("leads.lead_in", self.lead_in.clone()),
             ("tabs.count", self.tabs.clone()),
             ("tabs.width", self.tab_width.clone()),
+            // Either flag takes the place of the other setting in the machine's file.
+            ("tabs.count", when(self.onion_skin.is_some(), "0")),
+            (
+                "milling.onion_skin",
+                self.onion_skin.clone().or(when(self.tabs.as_ref().is_some_and(|count| count != "0"), "0")),
+            ),
+            ("milling.held_down", when(self.held_down, "true")),
             ("common_lines.enabled", when(self.common_lines, "true")),
             ("milling.thickness", self.thickness.clone()),
             ("milling.pass_depth", self.pass_depth.clone()),
             ("milling.dogbones", when(self.dogbones, "true")),
+            ("code.tool_change", self.tool_change.clone()),
+            ("cut_offcut", when(self.cut_offcut, "true")),
+            ("table", self.table.clone()),
             ("marks.enabled", when(self.marks, "true").or(when(self.no_marks, "false"))),
             ("code.units", self.program_units.clone()),
         ];

@@ -90,6 +90,15 @@ pub fn parse(text: &str, file: &str) -> Result<Machine, Error> {
     };
     settings.rename(&Path::new(file).file_stem().unwrap_or_default().to_string_lossy());
     document.apply(&mut settings)?;
+    if let Some(entry) = document.get("kerf").filter(|_| document.get("tool.1.diameter").is_some()) {
+        let mut stated = defaults()?;
+        stated.set("kerf", entry.value.clone(), document.units()?).map_err(Error::new)?;
+        if stated.get("kerf") != settings.get("kerf") {
+            return Err(
+                document.error(entry, "`kerf` is the first tool's diameter, and differs from it; remove this line")
+            );
+        }
+    }
     let is_stated =
         |key: &str| document.get(key).is_some() || (key == "kerf" && document.get("tool.1.diameter").is_some());
     if !is_stated("base")

@@ -4,6 +4,7 @@ use offcut_cam::{Direction, Error, Machine, Nest, Planner, Process};
 use offcut_core::{Part, Placement};
 use offcut_formats::{gcode, machine};
 use offcut_geometry::{Orientation, Path, Point, Shape, Units};
+use offcut_model::{Files, Material};
 use offcut_plugin::Step;
 
 fn fixture(name: &str) -> Machine {
@@ -91,6 +92,16 @@ fn a_fault_is_named_with_its_line_and_remedy() {
         ("code.cut_on = \"M3 S{pwr}\"", "m.toml:2: `code.cut_on` has {pwr}; there are {units}, {power}"),
         ("code.header = \"(Größe)\"", "plain ASCII only"),
         ("code.cut_off = \"\"", "must end the cut"),
+        ("[[tool]]\nnumber = 1\ndiameter = 3", "m.toml:2: `tool` is for routers only"),
+        ("[tool]\nnumber = 1", "start each with [[tool]]"),
+        ("[[layer]]\nname = 'a'\n[[layer]]\ncolour = 'teal'", "m.toml:5: `layer` table 2: `colour` must be like"),
+        ("[[layer]]\npower = 3", "to say which lines it is for"),
+        ("[[layer]]\nname = 'a'\npowr = 3", "m.toml:4: there is no key `layer.1.powr`"),
+        ("[[preset]]\nthickness = 3\nkerff = 1", "m.toml:4: there is no key `kerff`"),
+        ("[[preset]]\nthickness = 3\npasses = 900", "m.toml:3: in this [[preset]], `passes` must be from"),
+        ("[[preset]]\nfeed = 3", "needs a `material` or a `thickness`"),
+        ("table = [100]", "two numbers"),
+        ("rates.per_hour = -1", "must be from 0"),
     ];
     for (lines, expected) in faults {
         let error = machine::parse(&format!("base = \"grbl-laser\"\n{lines}"), "m.toml").unwrap_err().to_string();
@@ -98,4 +109,54 @@ fn a_fault_is_named_with_its_line_and_remedy() {
     }
     assert!(machine::parse("kerf = 1", "m.toml").unwrap_err().to_string().contains("`process` is missing"));
     assert!(machine::load("grbl-lazer").unwrap_err().to_string().contains("did you mean `grbl-laser`?"));
+}
+
+#[test]
+fn the_first_tool_is_the_kerf() {
+    let text = "base = 'grbl-router'\nunits = 'in'\n[[tool]]\nnumber = 4\ndiameter = 0.25\n[[tool]]\nnumber = 2\ndiameter = '5mm'\nkind = 'drill'";
+    let router = machine::load_from(&Files::in_memory().with("m.toml", text), "m.toml").unwrap();
+    assert_eq!((router.kerf, router.contour_tool().number, router.tool(2).diameter), (6.35, 4, 5.0));
+    let changed = machine::with_settings(&router, &[("kerf".into(), "8".into())], Units::Millimetres).unwrap();
+    assert_eq!(changed.tools[0].diameter, 8.0);
+    let error = |text: String| machine::parse(&text, "m.toml").unwrap_err().to_string();
+    assert!(error(text.replace("number = 2", "number = 4")).contains("m.toml:7: `tool` table 2: an earlier tool"));
+    assert!(error(text.replace("0.25", "0.25\nkind = 'drill'")).contains("must be a mill"));
+    assert!(error(text.replace("units", "kerf = 1\nunits")).contains("m.toml:2: `kerf` is the first tool's diameter"));
+}
+
+#[test]
+fn presets_apply_by_material_and_thickness() {
+    let text = "base = 'linuxcnc-plasma'\n[[preset]]\nmaterial = 'S235'\nthickness = '1/4in'\nkerf = 1.8\ncontroller_material = 7\n\
+                leads.lead_in = 6\n[[preset]]\nmaterial = 's235'\nkerf = 1.2\npierce_time = 3";
+    let plasma = machine::parse(text, "m.toml").unwrap();
+    let cutting = |machine: &Machine, name: &str, thickness| {
+        machine::for_material(machine, &Material::new(Some(name.into()), Some(thickness)), Units::Inches).unwrap()
+    };
+    let (thick, warnings) = cutting(&plasma, "S235", 0.25);
+    assert_eq!(
+        (thick.kerf, thick.material, thick.leads.lead_in, thick.pierce_time, warnings.len()),
+        (1.8, Some(7), 6.0, 3.0, 0)
+    );
+    assert_eq!(cutting(&plasma, "S235", 0.125).0.kerf, 1.2);
+    assert_eq!(cutting(&plasma, "brass", 0.25).1[0].code, "no-preset");
+    assert_eq!(cutting(&machine::load("grbl-router").unwrap(), "oak", 0.5).0.milling.thickness, 12.7);
+}
+
+#[test]
+fn a_setting_that_a_machine_cannot_use_gets_a_warning() {
+    for name in machine::names() {
+        assert_eq!(machine::warnings(&machine::load(name).unwrap()), [], "{name}");
+    }
+    for (base, line, expected) in [
+        ("linuxcnc-plasma", "pierce_delay = 0.4", "`pierce_delay` does not change how m cuts"),
+        ("linuxcnc-plasma", "power = 45", "sets no power"),
+        ("mach3-plasma", "material = 3", "`code.material` is empty"),
+        ("grbl-laser", "milling.pass_depth = 1", "it is no router"),
+        ("grbl-router", "layer = [{ name = 'a', passes = 2 }]", "it has no beam"),
+        ("fanuc-router", "code.single_tool = ''", "no length offset"),
+        ("fanuc-router", "code.opening = 'O0001'", "numbers every sheet O0001"),
+    ] {
+        let warnings = machine::warnings(&machine::parse(&format!("base = '{base}'\n{line}"), "m.toml").unwrap());
+        assert!(warnings.len() == 1 && warnings[0].message.contains(expected), "{line}: {warnings:?}");
+    }
 }

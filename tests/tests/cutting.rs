@@ -65,7 +65,7 @@ fn a_printed_machine_can_be_edited_and_used() {
     folder.offcut("nest job.toml --solver bottom-left --machine mine.toml").exits(0).prints("Machine mine");
     assert!(folder.read("out/sheet-1.nc").contains("M4 S1000"));
     folder.write("mine.toml", text.replace("lead_in", "leadin"));
-    folder.offcut("machine mine.toml").exits(2).warns("mine.toml:15").warns("did you mean `leads.lead_in`");
+    folder.offcut("machine mine.toml").exits(2).warns("mine.toml:19").warns("did you mean `leads.lead_in`");
     folder.offcut("nest job.toml --tabs 2").exits(2).warns("need --machine");
 }
 

@@ -5,47 +5,46 @@
 
 use std::f64::consts::PI;
 
-use offcut_geometry::{Point, Segment};
+use offcut_geometry::{Point, PreparedSegment, Segment};
 use rayon::prelude::*;
 
-use crate::Role;
-use crate::check::TOLERANCE;
-use crate::curve::{Curve, SAME_POINT, turn};
+use crate::curve::{SAME_POINT, TOLERANCE, prepared};
 use crate::index::Curves;
 use crate::scene::Scene;
+use crate::toolpath::Role;
 use crate::track::{Leg, Track};
 
 /// A shared stretch shorter than this many millimetres, plus two kerfs, is not worth the pierce that it costs.
-const LEAST_SHARED: f64 = 2.0;
+const MIN_SHARED: f64 = 2.0;
 
 /// The sharpest corner, as a turn in radians, that is cut to a point.
 const SHARPEST_MITRE: f64 = PI * 0.76;
 
 /// What is left to cut of one part's outline.
-pub(crate) struct Share {
+pub(crate) struct Remainder {
     /// The whole closed track, or open stretches of it. There may be none.
     pub(crate) tracks: Vec<Track>,
     /// The parts that cut the rest.
     pub(crate) donors: Vec<usize>,
 }
 
-/// Shares out `outlines`, the track of each part of the scene.
-pub(crate) fn share(scene: &Scene, outlines: &[Track]) -> Vec<Share> {
-    let mitred: Vec<Track> = outlines.par_iter().map(|track| mitred(scene, track).unwrap_or(track.clone())).collect();
+/// What each part must cut of `outlines`, which has the track of each.
+pub(crate) fn divide(scene: &Scene, outlines: &[&Track]) -> Vec<Remainder> {
+    let mitred: Vec<Track> = outlines.par_iter().map(|&track| mitred(scene, track).unwrap_or(track.clone())).collect();
     let lines =
         Curves::new(mitred.iter().enumerate().flat_map(|(part, track)| {
             track.legs().iter().filter(|leg| is_line(leg)).map(move |leg| (leg.segment, part))
         }));
-    let mut shares: Vec<Share> =
+    let mut remainders: Vec<Remainder> =
         mitred.into_par_iter().enumerate().map(|(part, track)| remainder(scene, part, track, &lines)).collect();
     if scene.machine.leads.lead_in > 0.0 {
-        let mut order: Vec<usize> = (0..shares.len()).collect();
+        let mut order: Vec<usize> = (0..remainders.len()).collect();
         order.sort_by_key(|&part| rank(scene, part));
         for part in order {
-            add_pre_cuts(scene, &mut shares, part);
+            add_pre_cuts(scene, &mut remainders, part);
         }
     }
-    shares
+    remainders
 }
 
 /// Parts whose left edges agree to a millimetre are a column, ranked upwards.
@@ -66,7 +65,7 @@ fn mitred(scene: &Scene, track: &Track) -> Option<Track> {
         let (before, after, corner) = ((index + count - 1) % count, (index + 1) % count, legs[index].segment);
         let Some(arc) = corner.arc().filter(|arc| arc.radius < scene.radius() + TOLERANCE) else { continue };
         let headings = [legs[before].segment.tangent_at(1.0), legs[after].segment.tangent_at(0.0)];
-        let is_tangent = (turn(headings[0], headings[1]) - arc.sweep).abs() < 1e-6;
+        let is_tangent = (headings[0].angle_to(headings[1]) - arc.sweep).abs() < 1e-6;
         if !is_line(&legs[before]) || !is_line(&legs[after]) || !is_tangent || arc.sweep.abs() > SHARPEST_MITRE {
             continue;
         }
@@ -81,7 +80,7 @@ fn mitred(scene: &Scene, track: &Track) -> Option<Track> {
 }
 
 /// What the parts before `part` leave of its `track`.
-fn remainder(scene: &Scene, part: usize, track: Track, lines: &Curves) -> Share {
+fn remainder(scene: &Scene, part: usize, track: Track, lines: &Curves) -> Remainder {
     let tolerance = scene.machine.common_lines.tolerance + TOLERANCE;
     let is_donor =
         |other: usize| rank(scene, other) < rank(scene, part) && scene.parts[other].parent == scene.parts[part].parent;
@@ -98,14 +97,14 @@ fn remainder(scene: &Scene, part: usize, track: Track, lines: &Curves) -> Share 
         }
     }
     let mut runs = merged(overlaps, track.length(), tolerance);
-    runs.retain(|run| run.to - run.from >= LEAST_SHARED + 2.0 * scene.machine.kerf);
-    let Some(first) = runs.first() else { return Share { tracks: vec![track], donors: Vec::new() } };
+    runs.retain(|run| run.to - run.from >= MIN_SHARED + 2.0 * scene.machine.kerf);
+    let Some(first) = runs.first() else { return Remainder { tracks: vec![track], donors: Vec::new() } };
     let next_starts = runs.iter().skip(1).map(|run| run.from).chain([first.from + track.length()]);
     let gaps = runs.iter().map(|run| run.to).zip(next_starts).filter(|(from, to)| to - from > tolerance);
     let mut donors: Vec<usize> = runs.iter().flat_map(|run| &run.donors).copied().collect();
     donors.sort_unstable();
     donors.dedup();
-    Share { tracks: gaps.filter_map(|(from, to)| track.between(from, to)).collect(), donors }
+    Remainder { tracks: gaps.filter_map(|(from, to)| track.between(from, to)).collect(), donors }
 }
 
 /// A stretch of a track that other parts cut.
@@ -116,8 +115,8 @@ struct Run {
 }
 
 /// The distances along the line `own` between which `other` runs within `tolerance` of it.
-fn overlap(own: Segment, other: &Curve, tolerance: f64) -> Option<(f64, f64)> {
-    let [a, b] = [other.segment.start, other.segment.end].map(|end| Curve::new(own).fraction_at(end));
+fn overlap(own: Segment, other: &PreparedSegment, tolerance: f64) -> Option<(f64, f64)> {
+    let [a, b] = [other.segment.start, other.segment.end].map(|end| prepared(own).fraction_at(end));
     let is_beside = [a, b].iter().all(|&fraction| other.distance_to(own.point_at(fraction)) <= tolerance);
     let (from, to) = (a.min(b) * own.length(), a.max(b) * own.length());
     (is_beside && to - from > tolerance).then_some((from, to))
@@ -148,21 +147,21 @@ fn merged(mut runs: Vec<Run>, length: f64, tolerance: f64) -> Vec<Run> {
 
 /// Each open stretch of `part` starts at the edge of a donor, which is loose by then. So the donor, while it is still
 /// held, cuts the first lead-in's length of the stretch and returns; the beam later starts at the end of that kerf.
-fn add_pre_cuts(scene: &Scene, shares: &mut [Share], part: usize) {
+fn add_pre_cuts(scene: &Scene, remainders: &mut [Remainder], part: usize) {
     let reach = 2.0 * (scene.machine.common_lines.tolerance + TOLERANCE);
-    for index in 0..shares[part].tracks.len() {
-        let track = shares[part].tracks[index].clone();
+    for index in 0..remainders[part].tracks.len() {
+        let track = remainders[part].tracks[index].clone();
         let length = scene.machine.leads.lead_in.min(track.length() / 2.0);
         let Some(rest) = track.between(length, track.length()).filter(|_| !track.is_closed()) else { continue };
         let spur = track.stretch(0.0, length);
-        let is_taken = shares[part].donors.clone().into_iter().any(|donor| {
-            shares[donor]
+        let is_taken = remainders[part].donors.clone().into_iter().any(|donor| {
+            remainders[donor]
                 .tracks
                 .iter_mut()
                 .any(|host| with_spur(host, &spur, reach).map(|longer| *host = longer).is_some())
         });
         if is_taken {
-            shares[part].tracks[index] = rest;
+            remainders[part].tracks[index] = rest;
         }
     }
 }
@@ -170,10 +169,9 @@ fn add_pre_cuts(scene: &Scene, shares: &mut [Share], part: usize) {
 /// `host` with a trip along `spur` and back, if it passes within `reach` of the spur's start.
 fn with_spur(host: &Track, spur: &[Leg], reach: f64) -> Option<Track> {
     let start = spur.first()?.segment.start;
-    let passes = |leg: &Leg| leg.role == Role::Cut && Curve::new(leg.segment).distance_to(start) <= reach;
+    let passes = |leg: &Leg| leg.role == Role::Cut && prepared(leg.segment).distance_to(start) <= reach;
     let index = host.legs().iter().position(passes)?;
-    let segment = host.legs()[index].segment;
-    let at = host.station(index) + segment.length() * Curve::new(segment).fraction_at(start);
+    let at = host.station_near(index, start);
     let step_across = Some(Leg::cut(Segment::line(host.point_at(at), start)));
     let out = step_across.iter().filter(|leg| leg.segment.length() > SAME_POINT).chain(spur);
     let out: Vec<Leg> = out.map(|leg| leg.with_role(Role::PreCut)).collect();

@@ -3,22 +3,26 @@
 use std::f64::consts::PI;
 
 use offcut_geometry::Ring;
+use offcut_model::{Operation as Action, Style};
 use rayon::prelude::*;
 
-use crate::common::{self, Share};
-use crate::curve::{encloses, polyline};
-use crate::offset::Loop;
+use crate::common::{self, Remainder};
+use crate::error::Error;
+use crate::index::Region;
+use crate::leads;
+use crate::loops::Loop;
+use crate::machine::{Direction, Process};
 use crate::operation::{Entry, Operation};
 use crate::scene::Scene;
-use crate::tabs::Tabs;
+use crate::tabs::{self, Tabs};
+use crate::toolpath::StrokeKind;
 use crate::track::Track;
-use crate::{Direction, Error, Process, StrokeKind, leads};
 
 /// All that cuts a sheet.
 #[derive(Default)]
 pub(crate) struct Cutting {
     pub(crate) operations: Vec<Operation>,
-    /// The stretches of outlines that a beam leaves uncut on purpose.
+    /// The stretches of contours that a beam leaves uncut on purpose.
     pub(crate) joints: Vec<Track>,
     /// The parts that got fewer tabs than were asked for.
     pub(crate) short_of_tabs: Vec<usize>,
@@ -31,7 +35,7 @@ pub(crate) struct Cutting {
 /// The operations of one part.
 #[derive(Default)]
 struct PartCutting {
-    /// Each with the contour that it cuts: a hole, or the outline for a pocket.
+    /// Each with the contour that it cuts: a hole, or the outline for a bay.
     inner: Vec<(usize, Operation)>,
     /// In the order that they are made.
     outline: Vec<Operation>,
@@ -50,19 +54,21 @@ struct Numbers {
 }
 
 pub(crate) fn plan(scene: &Scene) -> Result<Cutting, Error> {
-    let outlines: Vec<_> = (0..scene.parts.len()).into_par_iter().map(|part| outline_track(scene, part)).collect();
-    let outlines: Vec<Track> = outlines.into_iter().collect::<Result<_, _>>()?;
-    let shares = if scene.machine.common_lines.enabled {
-        common::share(scene, &outlines)
+    let tracks: Vec<_> = (0..scene.parts.len()).into_par_iter().map(|part| tracks(scene, part)).collect();
+    let tracks: Vec<Vec<Track>> = tracks.into_iter().collect::<Result<_, _>>()?;
+    let tabs = tabs::place(scene, &tracks)?;
+    let remainders: Vec<Option<Remainder>> = if scene.machine.common_lines.enabled {
+        common::divide(scene, &tracks.iter().map(|own| &own[0]).collect::<Vec<_>>()).into_iter().map(Some).collect()
     } else {
-        outlines.into_iter().map(|track| Share { tracks: vec![track], donors: Vec::new() }).collect()
+        tracks.iter().map(|_| None).collect()
     };
-    let parts: Vec<_> = shares.into_par_iter().enumerate().map(|(part, share)| plan_part(scene, part, share)).collect();
+    let of_parts = tracks.into_par_iter().zip(tabs).zip(remainders).enumerate();
+    let parts: Vec<_> =
+        of_parts.map(|(part, ((tracks, tabs), left))| plan_part(scene, part, tracks, &tabs, left)).collect();
 
     let (mut cutting, mut numbers) = (Cutting::default(), Vec::new());
     let mut of_contour = vec![Vec::new(); scene.contours.len()];
     for (index, part) in parts.into_iter().enumerate() {
-        let part = part?;
         cutting.shares_lines |= !part.donors.is_empty();
         let mut own = Numbers { donors: part.donors, ..Numbers::default() };
         for (contour, operation) in part.inner {
@@ -92,7 +98,8 @@ impl Cutting {
         let mut last = Vec::new();
         for track in scene.lines.iter().filter_map(Track::along) {
             let part = scene.part_at(track.point_at(track.length() / 2.0));
-            let slit = self.add(Operation::line(StrokeKind::Slit, part, track));
+            let parameters = scene.machine.parameters_for(Action::Slit, &Style::default());
+            let slit = self.add(Operation::line(StrokeKind::Slit, part, track).with_parameters(parameters));
             part.map_or(&mut last, |part| &mut numbers[part].inner).push(slit);
         }
         for slit in last {
@@ -130,8 +137,8 @@ impl Cutting {
             for &hole in scene.parts[part].parent.iter().flat_map(|&parent| &of_contour[parent]) {
                 self.operations[hole].after.extend(own.outline.last());
             }
-            for &pocket in &of_contour[scene.parts[part].contours.start] {
-                self.wait_for_parts_within(scene, numbers, pocket);
+            for &bay in &of_contour[scene.parts[part].contours.start] {
+                self.wait_for_parts_within(scene, numbers, bay);
             }
         }
         for operation in &mut self.operations {
@@ -140,19 +147,16 @@ impl Cutting {
         }
     }
 
-    /// A pocket with a narrow mouth is cut like a hole, and may have parts in it like one. With common lines they
+    /// A bay with a narrow mouth is cut like a hole, and may have parts in it like one. With common lines they
     /// may be waiting for the part round them already.
-    fn wait_for_parts_within(&mut self, scene: &Scene, numbers: &[Numbers], pocket: usize) {
+    fn wait_for_parts_within(&mut self, scene: &Scene, numbers: &[Numbers], bay: usize) {
         if scene.machine.common_lines.enabled {
             return;
         }
-        let track = &self.operations[pocket].track;
-        let (bounds, ring) = (track.bounds(), polyline(&track.path()));
-        let is_within = |&part: &usize| {
-            bounds.contains(scene.outline(part).bounds.centre()) && encloses(&ring, scene.point_in(part))
-        };
-        let within = (0..numbers.len()).filter(is_within).filter_map(|part| numbers[part].outline.last());
-        self.operations[pocket].after.extend(within);
+        let inside = Region::new([self.operations[bay].track.path()]);
+        let within = scene.parts_within(inside.bounds()).filter(|&part| inside.contains(scene.point_in(part)));
+        let within = within.filter_map(|part| numbers[part].outline.last());
+        self.operations[bay].after.extend(within);
     }
 }
 
@@ -173,58 +177,76 @@ fn placed_piece(scene: &Scene, part: usize, shaped: &Loop) -> Ring {
     ring
 }
 
-fn outline_track(scene: &Scene, part: usize) -> Result<Track, Error> {
-    let no_track = || Error::Unsafe(format!("no path could be found round {}", scene.describe(part)));
-    Ok(placed_track(scene, part, scene.parts[part].kind.loops()[0].loops.first().ok_or_else(no_track)?))
+/// Each loop of `part` with the index of its contour. The one round its outline comes first.
+fn loops<'a>(scene: &'a Scene, part: usize) -> impl Iterator<Item = (usize, &'a Loop)> {
+    let of_contours = scene.parts[part].contours.clone().zip(scene.parts[part].kind.loops());
+    of_contours.flat_map(|(contour, loops)| loops.loops.iter().map(move |shaped| (contour, shaped)))
 }
 
-fn plan_part(scene: &Scene, part: usize, share: Share) -> Result<PartCutting, Error> {
-    let (machine, placed) = (scene.machine, &scene.parts[part]);
-    let operation = |kind, track: Track| {
-        let entries = match track.is_closed() {
-            true => leads::entries(scene, &track, kind),
-            // What is left by common lines starts in a kerf that is there already.
-            false if machine.common_lines.enabled => vec![Entry::default()],
-            false => vec![leads::square_entry(scene, &track)],
-        };
-        Operation { kind, part: Some(part), track, entries, after: Vec::new(), frees: Ring::new() }
-    };
-    let loops = placed.contours.clone().zip(placed.kind.loops());
-    let inner: Vec<(usize, &Loop)> =
-        loops.flat_map(|(contour, loops)| loops.loops.iter().map(move |shaped| (contour, shaped))).skip(1).collect();
-    let hole = |(contour, shaped): (usize, &Loop)| {
-        let is_small = shaped.track.length() / PI + machine.kerf < machine.small_holes.diameter - 1e-6;
-        let kind = if is_small { StrokeKind::SmallHole } else { StrokeKind::Hole };
-        let frees = placed_piece(scene, part, shaped);
-        (contour, Operation { frees, ..operation(kind, placed_track(scene, part, shaped)) })
-    };
-    let mut cutting = PartCutting {
-        inner: inner.into_par_iter().map(hole).collect(),
-        donors: share.donors,
-        ..PartCutting::default()
-    };
+/// The track of each of the [`loops`] of `part`.
+fn tracks(scene: &Scene, part: usize) -> Result<Vec<Track>, Error> {
+    if scene.parts[part].kind.loops()[0].loops.is_empty() {
+        return Err(Error::Unsafe(format!("no path could be found round {}", scene.describe(part))));
+    }
+    Ok(loops(scene, part).map(|(_, shaped)| placed_track(scene, part, shaped)).collect())
+}
 
-    let (mut tracks, mut frees) = (share.tracks, placed_piece(scene, part, &placed.kind.loops()[0].loops[0]));
-    if let [track] = &tracks[..]
-        && let Some(tabs) = Tabs::place(scene, part, track)?
-    {
-        cutting.is_short_of_tabs = tabs.count() < machine.tabs.count as usize;
-        frees.clear();
-        if machine.process == Process::Router {
-            tracks = Vec::from_iter(tabs.marked(track));
+/// `tracks` and `tabs` are those of the [`loops`] of `part`. With common lines, `remainder` replaces the first.
+fn plan_part(
+    scene: &Scene,
+    part: usize,
+    tracks: Vec<Track>,
+    tabs: &[Tabs],
+    remainder: Option<Remainder>,
+) -> PartCutting {
+    let (machine, placed) = (scene.machine, &scene.parts[part]);
+    let is_short_of_tabs = tabs::needs_tabs(scene, part) && tabs[0].count() < machine.tabs.count as usize;
+    let mut cutting = PartCutting { is_short_of_tabs, ..PartCutting::default() };
+    if machine.process == Process::Beam {
+        cutting.joints = tabs.iter().zip(&tracks).flat_map(|(tabs, track)| tabs.joints(track)).collect();
+    }
+    let stretches = |(track, tabs): (Track, &Tabs)| match machine.process {
+        _ if tabs.count() == 0 => vec![track],
+        Process::Router => Vec::from_iter(tabs.marked(&track)),
+        _ => tabs.between(&track),
+    };
+    let mut stretches: Vec<Vec<Track>> = tracks.into_iter().zip(tabs).map(stretches).collect();
+    if let Some(Remainder { tracks, donors }) = remainder {
+        (stretches[0], cutting.donors) = (tracks, donors);
+    }
+    let loops: Vec<(usize, &Loop)> = loops(scene, part).collect();
+    let operations = |(index, stretches): (usize, Vec<Track>)| {
+        let (contour, shaped) = loops[index];
+        let is_small = shaped.track.length() / PI + machine.kerf < machine.small_holes.diameter - 1e-6;
+        let kind = if index == 0 {
+            StrokeKind::Outline
+        } else if is_small {
+            StrokeKind::SmallHole
         } else {
-            cutting.joints = tabs.joints(track);
-            tracks = tabs.between(track);
+            StrokeKind::Hole
+        };
+        let style = placed.kind.features.contour_style(contour - placed.contours.start);
+        let parameters = Some(machine.parameters_for(Action::Cut, &style));
+        let operation = |track: Track| {
+            // What is left by common lines starts in a kerf that is there already.
+            let is_remainder = !track.is_closed() && machine.common_lines.enabled;
+            let entries = if is_remainder { vec![Entry::default()] } else { leads::entries(scene, &track, kind, part) };
+            Operation { kind, part: Some(part), track, entries, after: Vec::new(), frees: Ring::new(), parameters }
+        };
+        let mut operations: Vec<Operation> = stretches.into_iter().map(operation).collect();
+        if let Some(last) = operations.last_mut().filter(|_| tabs[index].count() == 0) {
+            last.frees = placed_piece(scene, part, shaped);
         }
-    }
-    cutting.outline = tracks.into_iter().map(|track| operation(StrokeKind::Outline, track)).collect();
-    if let Some(last) = cutting.outline.last_mut() {
-        last.frees = frees;
-    }
+        (contour, operations)
+    };
+    let mut of_loops = stretches.into_par_iter().enumerate().map(operations).collect::<Vec<_>>().into_iter();
+    cutting.outline = of_loops.next().map_or_else(Vec::new, |(_, operations)| operations);
+    cutting.inner =
+        of_loops.flat_map(|(contour, own)| own.into_iter().map(move |operation| (contour, operation))).collect();
     let lacks_lead = |operation: &Operation| {
         operation.entries[0].lead_in.is_none() && (operation.track.is_closed() || !machine.common_lines.enabled)
     };
     cutting.is_pierced_on_edge = machine.leads.lead_in > 0.0
         && cutting.inner.iter().map(|(_, operation)| operation).chain(&cutting.outline).any(lacks_lead);
-    Ok(cutting)
+    cutting
 }

@@ -41,6 +41,12 @@ pub enum Error {
         /// Of that.
         units: Units,
     },
+    /// A part, named with its place, has scrap round it but no stretch of outline that would take a tab.
+    #[error(
+        "no stretch of the outline of {0} would take a tab, as it is too small or too closely toothed; change \
+         --tab-width, or use --onion-skin in place of tabs"
+    )]
+    NoPlaceForTabs(String),
     /// The sequencer's order breaks the rules of the problem that it was given.
     #[error("the sequencer's order is wrong: {0}")]
     Route(String),
@@ -61,7 +67,7 @@ impl Error {
         let code = match self {
             Self::Setting { .. } => "machine-setting",
             Self::TooClose { .. } => "parts-too-close",
-            Self::NoRoomForTabs { .. } => "no-room-for-tabs",
+            Self::NoRoomForTabs { .. } | Self::NoPlaceForTabs(_) => "no-room-for-tabs",
             Self::Route(_) => "wrong-cut-order",
             Self::Unsafe(_) => "unsafe-toolpath",
             Self::OffTable(_) => "off-table",

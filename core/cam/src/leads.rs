@@ -4,16 +4,16 @@ use std::f64::consts::FRAC_PI_8;
 
 use offcut_geometry::{Point, Segment};
 
-use crate::curve::turn;
+use crate::machine::{Direction, LeadShape};
 use crate::operation::Entry;
 use crate::scene::Scene;
+use crate::toolpath::{Role, StrokeKind};
 use crate::track::Track;
-use crate::{Direction, LeadShape, Role, StrokeKind};
 
-/// The shares of its full size at which a lead is tried, until one fits.
+/// The fractions of its full size at which a lead is tried, until one fits.
 const SHRINKING: [f64; 4] = [1.0, 0.7, 0.45, 0.25];
 
-/// The millimetres between the entries offered to the router, within [`ENTRY_COUNTS`].
+/// The millimetres between the entries offered to the sequencer, within [`ENTRY_COUNTS`].
 const ENTRY_STEP: f64 = 15.0;
 
 /// The fewest entries of a contour that are tried, and the most that are offered.
@@ -28,43 +28,77 @@ const MIDDLE_PIERCE: f64 = 3.0;
 /// A lead may come this many millimetres closer to a part than half the kerf, as its own track may.
 const SLACK: f64 = 0.003;
 
-/// The ways into the closed `track`. They have the longest lead-in that fits anywhere, or none.
-pub(crate) fn entries(scene: &Scene, track: &Track, kind: StrokeKind) -> Vec<Entry> {
-    let leads = &scene.machine.leads;
-    let count = ((track.length() / ENTRY_STEP) as usize).clamp(ENTRY_COUNTS.0, ENTRY_COUNTS.1);
-    let places = |count: usize| {
-        let spread = (0..count).map(move |index| track.length() * (index as f64 + 0.5) / count as f64);
-        spread.filter(|&at| track.role_at(at) == Role::Cut)
+/// Says whether a beam may pierce at a point.
+pub(crate) type PierceTest<'a> = &'a dyn Fn(Point) -> bool;
+
+/// The ways into `track`, of `part`. Their pierces keep the machine's clearance from parts and from the stock's edge
+/// if any can, and from where the neighbours' kerfs will be too. With no room for a lead-in, they have none.
+pub(crate) fn entries(scene: &Scene, track: &Track, kind: StrokeKind, part: usize) -> Vec<Entry> {
+    let reach = scene.machine.kerf + scene.machine.pierce_clearance() - SLACK;
+    let is_clear = |pierce: Point| has_clearance(scene, pierce);
+    let is_clear_of_kerfs = |pierce: Point| {
+        is_clear(pierce)
+            && scene.edges.near_point(pierce, reach).all(|(contour, _)| scene.contours[contour].part == part)
     };
-    let fitting = |count: usize, lead_in: &dyn Fn(Spot) -> Option<Segment>| {
-        let entry = |at| Some(Entry { at, lead_in: Some(lead_in(Spot::on(scene, track, at))?), ..Entry::default() });
-        Some(places(count).filter_map(entry).collect::<Vec<_>>()).filter(|entries| !entries.is_empty())
-    };
-    let with_leads = || {
-        let bounds = track.bounds();
-        let is_small =
-            kind != StrokeKind::Outline && bounds.width().max(bounds.height()) <= MIDDLE_PIERCE * leads.lead_in;
-        let from_middle = is_small.then(|| fitting(count, &|spot| spot.lead_from(bounds.centre()))).flatten();
-        let mut tries = [(count, 1.0)].into_iter().chain(SHRINKING.map(|share| (count * CLOSER_LOOK, share)));
-        from_middle.or_else(|| {
-            tries.find_map(|(count, share)| fitting(count, &|spot| spot.lead(leads.shape, leads.lead_in * share)))
-        })
-    };
-    let found = (leads.lead_in > 0.0).then(with_leads).flatten();
-    let mut entries = found.unwrap_or_else(|| places(count).map(|at| Entry { at, ..Entry::default() }).collect());
-    if entries.is_empty() {
-        let first_cut = track.legs().iter().position(|leg| leg.role == Role::Cut);
-        entries.push(Entry { at: track.station(first_cut.unwrap_or(0)), ..Entry::default() });
-    }
-    let stride = entries.len().div_ceil(ENTRY_COUNTS.1);
-    entries.into_iter().step_by(stride).map(|entry| with_ending(scene, track, kind, entry)).collect()
+    let tests: [PierceTest; 3] = [&is_clear_of_kerfs, &is_clear, &|_| true];
+    // In a hole too narrow for the clearance, the first two would be tried everywhere in vain.
+    let size = track.bounds().width().min(track.bounds().height()) + scene.machine.kerf;
+    let is_narrow =
+        kind != StrokeKind::Outline && track.is_closed() && size < 2.0 * (scene.machine.pierce_clearance() - SLACK);
+    let found = tests[if is_narrow { 2 } else { 0 }..].iter().find_map(|test| with_lead_in(scene, track, kind, *test));
+    found.unwrap_or_else(|| without_lead_in(scene, track, kind))
 }
 
-/// The way into an open stretch of an outline. Its lead is square to the cut, as an arc would sweep through the
-/// joint behind it.
-pub(crate) fn square_entry(scene: &Scene, track: &Track) -> Entry {
-    let lead_in = Spot::on(scene, track, 0.0).longest_lead(LeadShape::Line, scene.machine.leads.lead_in);
-    Entry { lead_in, ..Entry::default() }
+/// Whether `pierce` keeps the machine's clearance from every part and from the stock's edge.
+pub(crate) fn has_clearance(scene: &Scene, pierce: Point) -> bool {
+    let clearance = scene.machine.pierce_clearance() - SLACK;
+    scene.edges.clears_point(pierce, clearance) && scene.in_stock(pierce, clearance)
+}
+
+/// The ways into `track` with the longest lead-in that fits anywhere and whose pierce passes `test`, if there are any.
+pub(crate) fn with_lead_in(scene: &Scene, track: &Track, kind: StrokeKind, test: PierceTest) -> Option<Vec<Entry>> {
+    let leads = Some(&scene.machine.leads).filter(|leads| leads.lead_in > 0.0)?;
+    if !track.is_closed() {
+        // The lead is square to the cut, as an arc would sweep through the joint behind it.
+        let lead_in = Spot::on(scene, track, 0.0, test).longest_lead(LeadShape::Line, leads.lead_in);
+        return lead_in.map(|_| vec![Entry { lead_in, ..Entry::default() }]);
+    }
+    let fitting = |count: usize, lead_in: &dyn Fn(Spot) -> Option<Segment>| {
+        let entry =
+            |at| Some(Entry { at, lead_in: Some(lead_in(Spot::on(scene, track, at, test))?), ..Entry::default() });
+        Some(places(track, count).filter_map(entry).collect::<Vec<_>>()).filter(|entries| !entries.is_empty())
+    };
+    let (bounds, count) = (track.bounds(), entry_count(track));
+    let is_small = kind != StrokeKind::Outline && bounds.width().max(bounds.height()) <= MIDDLE_PIERCE * leads.lead_in;
+    let from_middle =
+        (is_small && test(bounds.centre())).then(|| fitting(count, &|spot| spot.lead_from(bounds.centre())));
+    let mut tries = [(count, 1.0)].into_iter().chain(SHRINKING.map(|fraction| (count * CLOSER_LOOK, fraction)));
+    let found = from_middle.flatten().or_else(|| {
+        tries.find_map(|(count, fraction)| fitting(count, &|spot| spot.lead(leads.shape, leads.lead_in * fraction)))
+    })?;
+    let stride = found.len().div_ceil(ENTRY_COUNTS.1);
+    Some(found.into_iter().step_by(stride).map(|entry| with_ending(scene, track, kind, entry)).collect())
+}
+
+fn without_lead_in(scene: &Scene, track: &Track, kind: StrokeKind) -> Vec<Entry> {
+    if !track.is_closed() {
+        return vec![Entry::default()];
+    }
+    let mut starts: Vec<f64> = places(track, entry_count(track)).collect();
+    if starts.is_empty() {
+        starts.push(track.station(track.legs().iter().position(|leg| leg.role == Role::Cut).unwrap_or(0)));
+    }
+    starts.into_iter().map(|at| with_ending(scene, track, kind, Entry { at, ..Entry::default() })).collect()
+}
+
+fn entry_count(track: &Track) -> usize {
+    ((track.length() / ENTRY_STEP) as usize).clamp(ENTRY_COUNTS.0, ENTRY_COUNTS.1)
+}
+
+/// Up to `count` distances spread along `track`, off its tabs and dogbones.
+fn places(track: &Track, count: usize) -> impl Iterator<Item = f64> {
+    let spread = (0..count).map(move |index| track.length() * (index as f64 + 0.5) / count as f64);
+    spread.filter(|&at| track.role_at(at) == Role::Cut)
 }
 
 /// The unit vector from a track heading along `tangent` into the scrap.
@@ -79,7 +113,7 @@ fn with_ending(scene: &Scene, track: &Track, kind: StrokeKind, entry: Entry) -> 
     let overcut = overcut.min(track.length() / 2.0);
     // A hole's slug drops as the cut closes, and a lead-out would cross the void.
     let size = if kind == StrokeKind::Outline { machine.leads.lead_out } else { 0.0 };
-    let end = Spot::on(scene, track, entry.at + overcut);
+    let end = Spot::on(scene, track, entry.at + overcut, &|_| true);
     let lead_out = Spot { heading: -end.heading, ..end }.longest_lead(machine.leads.shape, size).map(Segment::reversed);
     Entry { overcut, lead_out, ..entry }
 }
@@ -93,16 +127,18 @@ struct Spot<'a> {
     heading: Point,
     /// Square to that, into the scrap.
     outwards: Point,
+    /// What the far end of the lead must pass.
+    test: PierceTest<'a>,
 }
 
 impl<'a> Spot<'a> {
-    fn on(scene: &'a Scene, track: &Track, at: f64) -> Self {
+    fn on(scene: &'a Scene, track: &Track, at: f64, test: PierceTest<'a>) -> Self {
         let heading = track.tangent_at(at);
-        Self { scene, point: track.point_at(at), heading, outwards: towards_scrap(scene, heading) }
+        Self { scene, point: track.point_at(at), heading, outwards: towards_scrap(scene, heading), test }
     }
 
     fn longest_lead(self, shape: LeadShape, size: f64) -> Option<Segment> {
-        SHRINKING.into_iter().filter(|_| size > 0.0).find_map(|share| self.lead(shape, size * share))
+        SHRINKING.into_iter().filter(|_| size > 0.0).find_map(|fraction| self.lead(shape, size * fraction))
     }
 
     /// A lead from `size` out in the scrap: of `shape` if that fits, or else a line.
@@ -114,13 +150,14 @@ impl<'a> Spot<'a> {
         // The pierce blows a hole wider than the kerf.
         let radius = self.scene.radius();
         let pierce = radius + radius.min(size / 2.0) - SLACK;
-        arc.into_iter().chain([line]).find(|&lead| self.scene.edges.clears_point(lead.start, pierce) && self.fits(lead))
+        let is_clear = |start: Point| (self.test)(start) && self.scene.edges.clears_point(start, pierce);
+        arc.into_iter().chain([line]).find(|&lead| is_clear(lead.start) && self.fits(lead))
     }
 
     /// A lead from `pierce`: the arc that arrives on the heading if that fits, or else a line.
     fn lead_from(self, pierce: Point) -> Option<Segment> {
         let line = Segment::line(pierce, self.point);
-        let bulge = (turn(self.point - pierce, self.heading) / 2.0).tan().clamp(-1.0, 1.0);
+        let bulge = ((self.point - pierce).angle_to(self.heading) / 2.0).tan().clamp(-1.0, 1.0);
         let arc = (self.scene.machine.leads.shape == LeadShape::Arc).then_some(Segment { bulge, ..line });
         let is_in_scrap = (pierce - self.point).dot(self.outwards) > 0.0;
         arc.into_iter().chain([line]).find(|&lead| is_in_scrap && self.fits(lead))

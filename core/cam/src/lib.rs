@@ -1,29 +1,50 @@
 //! Machines and verified toolpaths for offcut.
 //!
-//! A [`Planner`] turns each [`Nest`] into a [`Toolpath`] for a [`Machine`]. It offsets the parts by half the kerf,
-//! finds where each contour can be entered, and has a router, which it does not trust, choose the order. The result
-//! is checked against the true parts before it is handed back. All planning is in millimetres.
+//! A [`Planner`] turns each [`Nest`] into a [`Toolpath`] for a [`Machine`]. It plans the engraving, pockets and
+//! drillings, offsets the parts by half the kerf, finds where each contour can be entered, and has a sequencer, which it
+//! does not trust, choose the order. The result is checked against the true parts before it is handed back. All
+//! planning is in millimetres.
 
-mod check;
+// Each group of modules uses only itself and those above it, and no two modules use each other.
+
+// Settings, input and results.
+mod error;
+mod machine;
+mod nest;
+mod toolpath;
+
+// Geometry.
+mod curve;
+mod fit;
+mod index;
+mod offset;
+mod track;
+
+// The work on one kind of part.
+mod kind;
+mod loops;
+mod milling;
+mod motion;
+mod operation;
+
+// The work on one sheet.
 mod common;
 mod contours;
-mod curve;
-mod error;
-mod index;
+mod engraving;
 mod leads;
-mod machine;
-mod marks;
-mod motion;
-mod offset;
-mod operation;
-mod plan;
+mod offcut;
+mod pierces;
 mod rapids;
 mod scene;
 mod scoring;
+mod scrap;
+mod stages;
 mod tabs;
+
+// The whole toolpath.
+mod check;
+mod plan;
 mod timing;
-mod toolpath;
-mod track;
 mod warnings;
 
 pub use error::Error;
@@ -31,5 +52,6 @@ pub use machine::{
     Comments, CommonLines, Dialect, Direction, Fills, Layer, LeadShape, Leads, Machine, Marks, Milling, Preset,
     Process, Rapids, SmallHoles, Tabs, Tool, ToolChange, ToolKind,
 };
-pub use plan::{Nest, Planner};
+pub use nest::Nest;
+pub use plan::Planner;
 pub use toolpath::{Move, Rapid, Role, Stroke, StrokeKind, Toolpath, Totals};

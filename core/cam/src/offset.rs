@@ -1,154 +1,94 @@
-//! The kerf offset of one kind of part, on its true arcs.
+//! The curves at a given distance from a set of contours, on true arcs.
+//!
+//! Each edge is moved sideways, and each corner that opens a gap gets an arc. Of these raw pieces, only the stretches
+//! that keep the whole distance from every edge stay, and their ends are joined. The raw pieces are never crossed with
+//! each other, so a rough contour, whose pieces nearly all cross, takes about n log n time and no special case.
 
-use std::f64::consts::PI;
+use offcut_geometry::{Bounds, Path, Segment};
+use rayon::prelude::*;
 
-use cavalier_contours::polyline::{PlineOffsetOptions, PlineSource, Polyline};
-use offcut_geometry::{Path, Point, Ring, Segment, Vertex};
+use crate::curve::{SAME_POINT, parallel, pieces};
+use crate::fit::simplified;
+use crate::index::{Boxes, Region};
 
-use crate::check::TOLERANCE;
-use crate::curve::{SAME_POINT, pieces, polyline, samples, turn};
-use crate::index::Curves;
-use crate::track::{Leg, Track};
-use crate::{Machine, Role};
+/// The gaps, in millimetres, across which ends are joined, in one round each. Ends mostly meet exactly; where two
+/// pieces cross at a very flat angle, rounding moves their crossing by up to a micron or two.
+const JOIN_GAPS: [f64; 4] = [1e-7, 1e-5, 2e-3, 0.05];
 
-/// The changes to the offset, in millimetres, that are tried until one gives sound tracks. A slot or a hole exactly
-/// as wide as the tool has no offset, but a slightly smaller one runs down its middle.
-const NUDGES: [f64; 5] = [0.0, -0.001, 0.001, -0.0023, 0.0023];
+/// A loop shorter than this many millimetres is rounding error. One in a hole as wide as the tool is 0.006 long.
+const MIN_LOOP: f64 = 0.004;
 
-/// A place is within the tool's reach if the tool overlaps the part there by less than this many millimetres.
-const REACH_SLACK: f64 = 0.0005;
+/// How far, in millimetres, a result may stray so that it has fewer segments.
+pub(crate) const FIT_TOLERANCE: f64 = 0.001;
 
-/// Material that the tool cannot reach is reported from this many millimetres thick, or half its radius if that is
-/// more. A round tool leaves 0.41 of its radius in every square inside corner.
-const LEAST_REPORTED: f64 = 0.1;
-
-/// The least turn of an inside corner that gets a dogbone, and the most; in radians. A sharper corner would need a
-/// long gash.
-const DOGBONE_TURNS: (f64, f64) = (PI * 0.16, PI * 0.76);
-
-/// The loops that cut one contour of a part. Each has the scrap on its left.
-pub(crate) struct Loops {
-    /// For an outline, the loop round it comes first; any others cut pockets whose mouths are too narrow to enter.
-    /// A hole has one for each stretch of it that is wide enough, which may be none.
-    pub(crate) loops: Vec<Loop>,
-    /// Where the most is left uncut, and how thick it is, if that is worth telling.
-    pub(crate) uncut: Option<(Point, f64)>,
-}
-
-pub(crate) struct Loop {
-    pub(crate) track: Track,
-    /// The piece that it sets loose, if that could get in the way.
-    pub(crate) frees: Ring,
-}
-
-impl Loops {
-    /// `contour` has the material on its left, as a shape's contours do.
-    pub(crate) fn of(contour: &Path, is_hole: bool, machine: &Machine) -> Self {
-        let radius = machine.kerf / 2.0;
-        let contour = contour.reversed();
-        let mut tracks = best_tracks(&contour, radius);
-        tracks.sort_by_cached_key(|track| track.path().signed_area() > 0.0);
-        if machine.milling.dogbones {
-            let corners = inside_corners(&contour, radius);
-            tracks = tracks.iter().filter_map(|track| with_dogbones(track, &corners, radius)).collect();
-        }
-        let uncut = most_uncut(&contour, &tracks, radius);
-        // The rings stay clear of the track, where every stroke ends.
-        let tolerance = (radius / 2.0).clamp(0.02, 0.5);
-        let with_piece = |(index, track): (usize, Track)| {
-            let frees = match !is_hole && index == 0 {
-                _ if !machine.rapids.avoid_loose => Ring::new(),
-                true => contour.reversed().flatten(tolerance),
-                false => slug(&track, machine).map_or_else(Ring::new, |slug| slug.flatten(tolerance)),
-            };
-            Loop { track, frees }
-        };
-        Self { loops: tracks.into_iter().enumerate().map(with_piece).collect(), uncut }
-    }
-}
-
-/// The closed curves at `distance` to the left of `contour`.
-fn offset(contour: &Path, distance: f64) -> Vec<Path> {
-    let source = polyline(contour);
-    let source = source.remove_redundant(SAME_POINT).unwrap_or(source);
-    let path = |result: &Polyline| {
-        let vertices = result.iter_vertexes().map(|vertex| Vertex::from([vertex.x, vertex.y, vertex.bulge]));
-        Path { vertices: vertices.collect(), closed: true }
-    };
+/// The closed curves at `distance` to the left of the paths of `region`, running the same way.
+pub(crate) fn left_of(region: &Region, distance: f64) -> Vec<Path> {
     if distance < SAME_POINT {
-        return vec![path(&source)];
+        return region.paths().iter().map(|path| simplified(path, FIT_TOLERANCE)).collect();
     }
-    let options = PlineOffsetOptions { handle_self_intersects: true, ..PlineOffsetOptions::new() };
-    source.parallel_offset_opt(distance, &options).iter().filter(|result| result.is_closed()).map(path).collect()
+    let raw: Vec<Segment> = region.paths().iter().flat_map(|path| raw_pieces(path, distance)).collect();
+    let edges = region.edges();
+    let kept: Vec<Segment> =
+        raw.par_iter().with_min_len(64).flat_map_iter(|&piece| edges.beyond(piece, distance)).collect();
+    let loops = joined(&kept).into_iter().filter(|path| path.length() >= MIN_LOOP);
+    loops.map(|path| simplified(&path, FIT_TOLERANCE)).collect()
 }
 
-/// The tracks at `radius` from `contour`. If no try is sound, the final check refuses the least bad.
-fn best_tracks(contour: &Path, radius: f64) -> Vec<Track> {
-    let edges = Curves::unowned(pieces(contour));
-    let mut best = (usize::MAX, Vec::new());
-    for nudge in NUDGES {
-        let mut tracks: Vec<Track> = offset(contour, radius + nudge).iter().filter_map(Track::along).collect();
-        tracks.retain(|track| track.segments().all(|segment| edges.clears(segment, radius - TOLERANCE)));
-        let made = Curves::unowned(tracks.iter().flat_map(Track::segments));
-        let wanted = pieces(contour).flat_map(samples).map(|(point, left)| point + left * radius);
-        let is_missed =
-            |&point: &Point| made.clears_point(point, TOLERANCE) && edges.clears_point(point, radius - REACH_SLACK);
-        let missed = wanted.filter(is_missed).count();
-        if missed < best.0 {
-            best = (missed, tracks);
-        }
-        if missed == 0 {
-            break;
-        }
-    }
-    best.1
-}
-
-/// The piece that falls out of the loop `track`, unless it is small enough to fall through the bed.
-fn slug(track: &Track, machine: &Machine) -> Option<Path> {
-    let size = |path: &Path| path.bounds().width().max(path.bounds().height());
-    let path = Some(track.path()).filter(|path| size(path) - machine.kerf >= machine.rapids.falling_slug)?;
-    offset(&path, (machine.kerf / 2.0).max(0.05)).into_iter().max_by(|a, b| size(a).total_cmp(&size(b)))
-}
-
-/// The point of `contour` with the most material left beside it, and how much, unless that is no more than any
-/// round tool leaves.
-fn most_uncut(contour: &Path, tracks: &[Track], radius: f64) -> Option<(Point, f64)> {
-    let made = Curves::unowned(tracks.iter().flat_map(Track::segments));
-    let reach = radius + LEAST_REPORTED.max(radius / 2.0);
-    let points = pieces(contour).flat_map(|segment| [segment.start, segment.point_at(0.5)]);
-    let thickness = |point: Point| {
-        let distances = made.all().iter().map(|(curve, _)| curve.distance_to(point));
-        (point, distances.fold(f64::INFINITY, f64::min) - radius)
-    };
-    points.filter(|&point| made.clears_point(point, reach)).map(thickness).max_by(|a, b| a.1.total_cmp(&b.1))
-}
-
-/// Each corner at which `contour` turns towards the scrap enough for a dogbone, as the line to it from where a tool
-/// of `radius` must stop. Curved edges move that point a little.
-fn inside_corners(contour: &Path, radius: f64) -> Vec<Segment> {
-    let segments: Vec<Segment> = pieces(contour).collect();
-    let corner = |(before, after): (&Segment, &Segment)| {
-        let (arriving, leaving) = (before.tangent_at(1.0), after.tangent_at(0.0));
-        let angle =
-            Some(turn(arriving, leaving)).filter(|angle| (DOGBONE_TURNS.0..=DOGBONE_TURNS.1).contains(angle))?;
-        Some(Segment::line(before.end + (leaving - arriving).unit() * (radius / (angle / 2.0).cos()), before.end))
-    };
-    segments.iter().zip(segments.iter().cycle().skip(1)).filter_map(corner).collect()
-}
-
-/// `track` with a move towards each of `corners` that it turns at, until the tool just touches it, and back. At the
-/// end of a slot as wide as the tool, one turn serves two corners.
-fn with_dogbones(track: &Track, corners: &[Segment], radius: f64) -> Option<Track> {
-    let ends = Curves::new(track.segments().map(|segment| Segment::line(segment.end, segment.end)).zip(0..));
-    let mut trips = vec![Vec::new(); track.legs().len()];
-    for corner in corners {
-        if let Some((index, _)) = ends.near_point(corner.start, radius / 2.0).min_by(|a, b| a.1.total_cmp(&b.1)) {
-            let here = track.legs()[index].segment.end;
-            let tip = corner.end + (here - corner.end).unit() * radius;
-            let out = Leg { segment: Segment::line(here, tip), role: Role::Dogbone };
-            trips[index].extend([out, out.reversed()]);
+fn raw_pieces(path: &Path, distance: f64) -> Vec<Segment> {
+    let edges: Vec<Segment> = pieces(path).collect();
+    let mut raw = Vec::new();
+    for (edge, next) in edges.iter().zip(edges.iter().cycle().skip(1)) {
+        raw.extend(parallel(*edge, distance));
+        let (arriving, leaving) = (edge.tangent_at(1.0), next.tangent_at(0.0));
+        let turn = arriving.angle_to(leaving);
+        // At a cusp, rounding decides the sign of the turn. An arc too many is trimmed away later.
+        let turn = if turn > std::f64::consts::PI - 1e-6 { -std::f64::consts::PI } else { turn };
+        if turn < 0.0 {
+            let [start, end] = [arriving, leaving].map(|heading| edge.end + heading.left() * distance);
+            raw.push(Segment { start, end, bulge: (turn / 4.0).tan() });
         }
     }
-    Track::new(track.legs().iter().zip(trips).flat_map(|(&leg, trips)| [leg].into_iter().chain(trips)), true)
+    raw.retain(|piece| piece.start.distance(piece.end) > JOIN_GAPS[0]);
+    raw
+}
+
+/// The loops that `pieces` form when each end is joined to the nearest start that is free.
+fn joined(pieces: &[Segment]) -> Vec<Path> {
+    let (mut next, mut is_reached) = (vec![None; pieces.len()], vec![false; pieces.len()]);
+    for index in 0..pieces.len() {
+        let following = (index + 1) % pieces.len();
+        if pieces[index].end.distance(pieces[following].start) <= JOIN_GAPS[0] {
+            (next[index], is_reached[following]) = (Some(following), true);
+        }
+    }
+    for gap in JOIN_GAPS {
+        let free: Vec<usize> = (0..pieces.len()).filter(|&index| !is_reached[index]).collect();
+        let starts = Boxes::new(free.iter().map(|&index| Bounds::of([pieces[index].start])));
+        let mut pairs = Vec::new();
+        for (from, piece) in pieces.iter().enumerate().filter(|&(index, _)| next[index].is_none()) {
+            let near = starts.touching(Bounds::of([piece.end]).grown(gap)).map(|start| free[start]);
+            pairs.extend(near.map(|to| (piece.end.distance(pieces[to].start).to_bits(), from, to)));
+        }
+        // Distances are positive, so their bits sort as they do.
+        pairs.sort_unstable();
+        for (_, from, to) in pairs {
+            if next[from].is_none() && !is_reached[to] {
+                (next[from], is_reached[to]) = (Some(to), true);
+            }
+        }
+    }
+    let mut loops = Vec::new();
+    for first in 0..pieces.len() {
+        let (mut segments, mut here) = (Vec::new(), first);
+        while let Some(following) = next[here].take() {
+            let bridge = Segment::line(pieces[here].end, pieces[following].start);
+            segments.push(pieces[here]);
+            segments.extend(Some(bridge).filter(|bridge| bridge.length() > FIT_TOLERANCE));
+            here = following;
+        }
+        if here == first && segments.len() > 1 {
+            loops.push(Path::from_segments(segments, true));
+        }
+    }
+    loops
 }

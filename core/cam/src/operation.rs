@@ -1,10 +1,14 @@
-//! One cut of a sheet with the ways to make it, and the router's choice among them.
+//! One cut of a sheet with the ways to make it, and the sequencer's choice among them.
 
 use offcut_geometry::{Point, Ring, Segment};
-use offcut_plugin::{Cut, RoutingProblem, Step, Way};
+use offcut_model::Style;
+use offcut_plugin::{Cut, SequencingProblem, Step, Way};
 
+use crate::error::Error;
+use crate::machine::{Machine, Parameters, Process};
+use crate::motion::{self, Mill, Sweep};
+use crate::toolpath::{Move, Role, Stroke, StrokeKind};
 use crate::track::{Leg, Track};
-use crate::{Error, Machine, Role, StrokeKind, motion};
 
 /// The ways into a closed line that is followed with no offset.
 const RING_ENTRIES: usize = 4;
@@ -21,6 +25,8 @@ pub(crate) struct Operation {
     pub(crate) after: Vec<usize>,
     /// The piece that it sets loose, or nothing.
     pub(crate) frees: Ring,
+    /// Its settings, if they are not those of a plain cut.
+    pub(crate) parameters: Option<Parameters>,
 }
 
 /// One way to make an operation.
@@ -45,7 +51,16 @@ impl Operation {
         } else {
             [false, true].map(|backwards| Entry { backwards, ..Entry::default() }).into()
         };
-        Self { kind, part, track, entries, after: Vec::new(), frees: Ring::new() }
+        Self { kind, part, track, entries, after: Vec::new(), frees: Ring::new(), parameters: None }
+    }
+
+    pub(crate) fn with_parameters(self, parameters: Parameters) -> Self {
+        Self { parameters: Some(parameters), ..self }
+    }
+
+    /// The settings that it is made with.
+    pub(crate) fn parameters(&self, machine: &Machine) -> Parameters {
+        self.parameters.unwrap_or_else(|| machine.parameters_for(offcut_model::Operation::Cut, &Style::default()))
     }
 
     /// The distances along the track at which `entry` starts and has been all the way.
@@ -53,37 +68,84 @@ impl Operation {
         if entry.backwards { (self.track.length(), 0.0) } else { (entry.at, entry.at + self.track.length()) }
     }
 
-    /// Its course from above, leads included.
+    /// Its course from above, leads included, and once however many passes it takes.
     pub(crate) fn course(&self, entry: &Entry) -> Vec<Leg> {
-        let (start, end) = self.span(entry);
-        let lead = |segment: Option<Segment>, role| segment.map(|segment| Leg { segment, role });
-        let overcut = self.track.stretch(end, end + entry.overcut).into_iter().map(|leg| leg.with_role(Role::Overcut));
-        let lead_in = lead(entry.lead_in, Role::LeadIn).into_iter();
-        lead_in
-            .chain(self.track.stretch(start, end))
-            .chain(overcut)
-            .chain(lead(entry.lead_out, Role::LeadOut))
-            .collect()
+        self.passes(entry, 1)
     }
 
-    fn way(&self, entry: &Entry, machine: &Machine) -> Way {
+    /// Its stroke, made by `entry` with `parameters`.
+    pub(crate) fn stroke(&self, entry: &Entry, parameters: &Parameters, machine: &Machine) -> Stroke {
+        let course = self.course(entry).into_iter().map(|leg| leg.segment);
+        Stroke {
+            placement: self.part,
+            ..motion::stroke(self.kind, parameters, course, self.moves(entry, parameters, machine))
+        }
+    }
+
+    pub(crate) fn moves(&self, entry: &Entry, parameters: &Parameters, machine: &Machine) -> Vec<Move> {
+        let percent = if self.kind == StrokeKind::SmallHole { machine.small_holes.percent } else { 100.0 };
+        let parameters = Parameters { feed: parameters.feed * percent / 100.0, ..*parameters };
+        match machine.process {
+            Process::Score => motion::level(self.course(entry), parameters.feed),
+            Process::Beam => motion::level(self.passes(entry, parameters.passes), parameters.feed),
+            Process::Router => {
+                let mut mill = Mill::new(&parameters, machine);
+                self.sweeps(entry, &parameters, machine).into_iter().for_each(|sweep| mill.follow(&self.track, sweep));
+                mill.moves
+            }
+        }
+    }
+
+    /// The legs of a beam that follows it `count` times: round and round, or there and back by turns.
+    fn passes(&self, entry: &Entry, count: u32) -> Vec<Leg> {
+        let (start, end) = self.span(entry);
+        let lead = |segment: Option<Segment>, role| segment.map(|segment| Leg { segment, role });
+        let pass = |index: u32| match self.track.is_closed() || index.is_multiple_of(2) {
+            true => self.track.stretch(start, end),
+            false => self.track.stretch(end, start),
+        };
+        let overcut = self.track.stretch(end, end + entry.overcut).into_iter().map(|leg| leg.with_role(Role::Overcut));
+        let legs = lead(entry.lead_in, Role::LeadIn).into_iter().chain((0..count).flat_map(pass));
+        legs.chain(overcut).chain(lead(entry.lead_out, Role::LeadOut)).collect()
+    }
+
+    /// A router's runs. A mark of one pass is too shallow to need a ramp.
+    fn sweeps(&self, entry: &Entry, parameters: &Parameters, machine: &Machine) -> Vec<Sweep> {
+        let (start, end) = self.span(entry);
+        match parameters.depth.filter(|&depth| self.kind == StrokeKind::Mark && depth <= parameters.pass_depth) {
+            Some(depth) => vec![Sweep::level(start, end, depth)],
+            None => motion::sweeps(&self.track, (start, end), parameters, machine),
+        }
+    }
+
+    /// The distance along the track at which the tool leaves it.
+    fn last_distance(&self, entry: &Entry, machine: &Machine) -> f64 {
+        let ((start, end), parameters) = (self.span(entry), self.parameters(machine));
+        match machine.process {
+            Process::Router => self.sweeps(entry, &parameters, machine).last().map_or(end, |sweep| sweep.to),
+            Process::Beam if !self.track.is_closed() && parameters.passes.is_multiple_of(2) => start,
+            _ => end + entry.overcut,
+        }
+    }
+
+    pub(crate) fn way(&self, entry: &Entry, machine: &Machine) -> Way {
         let on_track = |distance| self.track.point_at(distance);
         Way {
             entry: entry.lead_in.map_or_else(|| on_track(self.span(entry).0), |lead| lead.start),
-            exit: entry.lead_out.map_or_else(|| on_track(motion::last_distance(self, entry, machine)), |lead| lead.end),
+            exit: entry.lead_out.map_or_else(|| on_track(self.last_distance(entry, machine)), |lead| lead.end),
         }
     }
 }
 
-/// What a router must order. The tool starts at `origin`.
-pub(crate) fn problem(operations: &[Operation], origin: Point, machine: &Machine) -> RoutingProblem {
+/// What a sequencer must order. The tool starts at `origin`.
+pub(crate) fn problem(operations: &[Operation], origin: Point, machine: &Machine) -> SequencingProblem {
     let cut = |operation: &Operation| Cut {
         ways: operation.entries.iter().map(|entry| operation.way(entry, machine)).collect(),
         length: operation.track.length(),
         after: operation.after.clone(),
         frees: operation.frees.clone(),
     };
-    RoutingProblem { origin, cuts: operations.iter().map(cut).collect() }
+    SequencingProblem { origin, cuts: operations.iter().map(cut).collect() }
 }
 
 /// Refuses a route that does not make each operation once, in one of its ways and in its turn.

@@ -1,50 +1,22 @@
 //! From a nested sheet to its checked toolpath.
 
-use std::sync::OnceLock;
+use std::collections::BTreeSet;
 
-use offcut_core::{Layout, Part};
-use offcut_geometry::{Bounds, Path, Point, Segment, Shape, Units};
-use offcut_model::{Cancel, Details, Diagnostic};
-use offcut_plugin::{Placement, RoutingProblem, Sheet, Step};
+use offcut_core::Part;
+use offcut_geometry::{Bounds, Path, Point, Segment, Units};
+use offcut_model::{Cancel, Details};
+use offcut_plugin::{SequencingProblem, Step};
 use rayon::prelude::*;
 
 use crate::contours::{self, Cutting};
-use crate::offset::Loops;
+use crate::error::Error;
+use crate::kind::Kind;
+use crate::machine::{Machine, Parameters, Process};
+use crate::nest::Nest;
 use crate::operation::{self, Entry, Operation};
 use crate::scene::Scene;
-use crate::{Error, Machine, Move, Process, Rapid, Stroke, StrokeKind, Toolpath};
-use crate::{check, marks, motion, rapids, scoring, timing, warnings};
-
-/// What lies on one sheet, in the units of its parts.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Nest {
-    /// The stock, if it is known. Leads stay within it.
-    pub stock: Option<Shape>,
-    /// The parts to cut out.
-    pub placements: Vec<Placement>,
-    /// Open lines to cut or score as they are, with no offset.
-    pub lines: Vec<Path>,
-    /// What is engraved besides the parts' own marks.
-    pub marks: Vec<Path>,
-    /// Whether it is a guillotine pattern, whose scores run from edge to edge.
-    pub edge_to_edge: bool,
-    /// The piece of the stock that is kept for another job.
-    pub offcut: Option<Shape>,
-}
-
-impl Nest {
-    /// One sheet of a layout.
-    pub fn of_sheet(layout: &Layout, sheet: &Sheet) -> Self {
-        Self {
-            stock: Some(layout.stock_shape(sheet)),
-            placements: sheet.placements.clone(),
-            edge_to_edge: layout.job.guillotine.is_some(),
-            offcut: offcut_core::remnant::remnant(&layout.job, sheet),
-            ..Self::default()
-        }
-    }
-}
+use crate::toolpath::{Rapid, Stroke, StrokeKind, Toolpath};
+use crate::{check, engraving, offcut, pierces, rapids, scoring, stages, timing, warnings};
 
 /// Plans the toolpaths of any number of sheets. Each kind of part is offset once, when a sheet first has it.
 pub struct Planner<'a> {
@@ -54,168 +26,177 @@ pub struct Planner<'a> {
     cancel: Cancel,
 }
 
-/// A kind of part, in millimetres.
-pub(crate) struct Kind {
-    pub(crate) name: String,
-    pub(crate) shape: Shape,
-    pub(crate) marks: Vec<Path>,
-    pub(crate) features: offcut_model::Features,
-    loops: OnceLock<Vec<Loops>>,
-}
+/// An operation, and the way that was chosen to make it.
+type Choice<'a> = (&'a Operation, Entry);
 
-impl Kind {
-    pub(crate) fn of(part: &Part, units: Units) -> Self {
-        Self {
-            name: part.name.clone(),
-            shape: part.shape.scaled(units.millimetres()),
-            marks: part.marks.iter().map(|mark| mark.path.scaled(units.millimetres())).collect(),
-            features: Default::default(),
-            loops: OnceLock::new(),
-        }
-    }
-
-    /// The loops of its outline, then of each hole; none until a sheet has needed them.
-    pub(crate) fn loops(&self) -> &[Loops] {
-        self.loops.get().map_or(&[], Vec::as_slice)
-    }
-
-    fn offset(&self, machine: &Machine) {
-        if self.loops.get().is_none() {
-            // Within `get_or_init`, a thread that waits for rayon could take up work that waits for this cell.
-            let contours: Vec<&Path> = self.shape.contours().collect();
-            let loops = contours.par_iter().enumerate().map(|(index, contour)| Loops::of(contour, index > 0, machine));
-            let loops = loops.collect();
-            self.loops.get_or_init(|| loops);
-        }
-    }
-}
-
-/// An operation, and the way that the router chose to make it.
-type Choice<'a> = (&'a Operation, &'a Entry);
+/// A stroke, and the piece that it sets loose or nothing.
+type Cut<'a> = (Stroke, &'a [Point]);
 
 impl<'a> Planner<'a> {
     /// A planner for `parts`, whose lengths are in `units`. It refuses a machine whose settings make no sense.
     pub fn new(machine: &'a Machine, parts: &[Part], units: Units) -> Result<Self, Error> {
         machine.validate()?;
-        Ok(Self {
-            machine,
-            units,
-            kinds: parts.iter().map(|part| Kind::of(part, units)).collect(),
-            cancel: Cancel::new(),
-        })
+        let kinds = parts.iter().map(|part| Kind::of(part, units)).collect();
+        Ok(Self { machine, units, kinds, cancel: Cancel::new() })
     }
 
     /// With the styles, slits, fills, pockets and drillings of the parts.
     pub fn with_details(mut self, details: &Details) -> Self {
         for (kind, part) in self.kinds.iter_mut().zip(&details.parts) {
-            kind.features = part.features.scaled(self.units.millimetres());
+            kind.set_features(part.features.scaled(self.units.millimetres()));
         }
         self
     }
 
-    /// With a token that makes [`plan`](Self::plan) stop with [`Error::Cancelled`].
+    /// With a token that makes [`plan`](Self::plan) stop at its next stage, with [`Error::Cancelled`].
     pub fn cancelled_by(self, cancel: Cancel) -> Self {
         Self { cancel, ..self }
     }
 
     /// The toolpath of `nest`, checked against its parts.
     ///
-    /// `router` orders the marks, if there are any, and then the cuts. Its problems are in millimetres.
+    /// `sequencer` orders the marks, if there are any, and then the cuts. Its problems are in millimetres.
     pub fn plan<E: From<Error>>(
         &self,
         nest: &Nest,
-        mut router: impl FnMut(&RoutingProblem) -> Result<Vec<Step>, E>,
+        mut sequencer: impl FnMut(&SequencingProblem) -> Result<Vec<Step>, E>,
     ) -> Result<Toolpath, E> {
+        let (scene, marks, cutting) = self.operations(nest)?;
+        let mut routes = [Vec::new(), Vec::new()];
+        for (operations, route) in [&marks, &cutting.operations].into_iter().zip(&mut routes) {
+            if !operations.is_empty() {
+                self.stop_if_cancelled()?;
+                *route = sequencer(&operation::problem(operations, self.machine.park, self.machine))?;
+                operation::check_route(operations, route)?;
+            }
+        }
+        Ok(self.toolpath(&scene, nest, &marks, &cutting, &routes)?)
+    }
+
+    fn stop_if_cancelled(&self) -> Result<(), Error> {
+        if self.cancel.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// The scene of `nest`, its marks, and its cuts.
+    fn operations(&self, nest: &Nest) -> Result<(Scene<'_>, Vec<Operation>, Cutting), Error> {
         let machine = self.machine;
-        if self.cancel.is_cancelled() {
-            return Err(Error::Cancelled.into());
-        }
+        self.stop_if_cancelled()?;
         let scene = Scene::new(nest, &self.kinds, machine, self.units)?;
-        let cutting = self.cutting(&scene, nest)?;
-        let marks = if machine.marks.enabled { marks::plan(&scene, &nest.marks) } else { Vec::new() };
-        let mut choices = Vec::new();
-        for operations in [&marks, &cutting.operations].into_iter().filter(|operations| !operations.is_empty()) {
-            let route = router(&operation::problem(operations, machine.park, machine))?;
-            operation::check_route(operations, &route)?;
-            choices.extend(route.iter().map(|step| (&operations[step.cut], &operations[step.cut].entries[step.way])));
+        let marks = if machine.marks.enabled { engraving::marks(&scene, &nest.marks) } else { Vec::new() };
+        if machine.process == Process::Score {
+            let operations = scoring::plan(&scene, nest.edge_to_edge);
+            return Ok((scene, marks, Cutting { operations, ..Cutting::default() }));
         }
-        let mut toolpath = assemble(&scene, &choices);
-        check::check(&scene, &toolpath.strokes, &cutting.joints)?;
-        let has_marks = !nest.marks.is_empty() || scene.parts.iter().any(|part| !part.kind.marks.is_empty());
-        let warnings = warnings::gather(&scene, &cutting, &toolpath, has_marks && !machine.marks.enabled);
-        toolpath.diagnostics = warnings.iter().map(|text| Diagnostic::new("toolpath", text)).collect();
+        for mirrored in [false, true] {
+            let placed = nest.placements.iter().filter(|placement| placement.pose.orientation.mirror == mirrored);
+            let used: BTreeSet<usize> = placed.map(|placement| placement.part).collect();
+            used.par_iter()
+                .try_for_each(|&kind| self.stop_if_cancelled().map(|()| self.kinds[kind].prepare(machine, mirrored)))?;
+        }
+        let cutting = contours::plan(&scene)?;
+        Ok((scene, marks, cutting))
+    }
+
+    /// The checked toolpath that takes `marks` and `cutting` in the order of their `routes`.
+    fn toolpath(
+        &self,
+        scene: &Scene,
+        nest: &Nest,
+        marks: &[Operation],
+        cutting: &Cutting,
+        routes: &[Vec<Step>; 2],
+    ) -> Result<Toolpath, Error> {
+        let machine = self.machine;
+        self.stop_if_cancelled()?;
+        let marks = choices(marks, &routes[0]).par_iter().map(|choice| stroke(machine, &[*choice])).collect();
+        let mut cuts: Vec<Cut> =
+            stages::before_contours(scene, marks).into_iter().map(|stroke| (stroke, &[][..])).collect();
+        let mut chosen = choices(&cutting.operations, &routes[1]);
+        pierces::move_off_open_kerfs(scene, &mut chosen);
+        if machine.milling.onion_skin > 0.0 {
+            cuts.extend(with_onion_skin(machine, &chosen, &routes[1]));
+        } else {
+            let runs: Vec<&[Choice]> = chosen.chunk_by(|first, second| runs_on(machine, first, second)).collect();
+            cuts.par_extend(runs.par_iter().map(|run| (stroke(machine, run), &run[0].0.frees[..])));
+        }
+        if machine.cut_offcut && machine.process != Process::Score {
+            cuts.extend(offcut::plan(scene).iter().map(|cut| (stroke(machine, &[(cut, cut.entries[0])]), &[][..])));
+        }
+        let mut toolpath = with_rapids(scene, cuts);
+        self.stop_if_cancelled()?;
+        let findings = check::check(scene, &toolpath, &cutting.joints)?;
+        toolpath.diagnostics = warnings::gather(scene, nest, cutting, &toolpath, &findings);
         timing::estimate(&mut toolpath, machine);
         Ok(toolpath.finished(scene.parts.len(), self.units))
     }
-
-    fn cutting(&self, scene: &Scene, nest: &Nest) -> Result<Cutting, Error> {
-        if self.machine.process == Process::Score {
-            return Ok(Cutting { operations: scoring::plan(scene, nest.edge_to_edge), ..Cutting::default() });
-        }
-        let mut used: Vec<usize> = nest.placements.iter().map(|placement| placement.part).collect();
-        used.sort_unstable();
-        used.dedup();
-        used.par_iter().for_each(|&kind| self.kinds[kind].offset(self.machine));
-        contours::plan(scene)
-    }
 }
 
-/// The strokes of `choices` and the rapids between them, in millimetres.
-fn assemble(scene: &Scene, choices: &[Choice]) -> Toolpath {
-    let runs_on = |(first, leaving): &Choice, (second, entering): &Choice| {
-        let (end, start) = (first.span(leaving).1, second.span(entering).0);
-        !scene.machine.straight_scores
-            && [first.kind, second.kind] == [StrokeKind::Score; 2]
-            && first.track.point_at(end) == second.track.point_at(start)
-    };
-    let runs: Vec<&[Choice]> = choices.chunk_by(runs_on).collect();
-    let mut strokes: Vec<Stroke> = runs.par_iter().map(|run| stroke(scene, run)).collect();
+fn choices<'a>(operations: &'a [Operation], route: &[Step]) -> Vec<Choice<'a>> {
+    route.iter().map(|step| (&operations[step.cut], operations[step.cut].entries[step.way])).collect()
+}
 
+/// Whether the wheel stays down from the first score to the second.
+fn runs_on(machine: &Machine, (first, leaving): &Choice, (second, entering): &Choice) -> bool {
+    let (end, start) = (first.span(leaving).1, second.span(entering).0);
+    !machine.straight_scores
+        && [first.kind, second.kind] == [StrokeKind::Score; 2]
+        && first.track.point_at(end) == second.track.point_at(start)
+}
+
+/// The cuts of `chosen`, which follow `route`, in two rounds. The first leaves the onion skin under every outline, and
+/// under each hole that has a part in it. The second cuts through, the smallest first, while the vacuum is strongest.
+fn with_onion_skin<'a>(machine: &Machine, chosen: &[Choice<'a>], route: &[Step]) -> Vec<Cut<'a>> {
+    let skin = machine.milling.thickness - machine.milling.onion_skin;
+    let (mut first_round, mut second_round, mut sizes) = (Vec::new(), Vec::new(), vec![0.0; route.len()]);
+    for (&(operation, entry), step) in chosen.iter().zip(route) {
+        let parameters = operation.parameters(machine);
+        let cut = |parameters: Parameters| operation.stroke(&entry, &parameters, machine);
+        if operation.kind != StrokeKind::Outline && operation.after.is_empty() {
+            first_round.push((cut(parameters), &operation.frees[..]));
+            continue;
+        }
+        first_round.push((cut(Parameters { depth: Some(skin), ..parameters }), &[][..]));
+        // Nothing counts as smaller than what it must follow.
+        sizes[step.cut] =
+            operation.after.iter().map(|&first| sizes[first]).fold(operation.track.bounds().area().round(), f64::max);
+        second_round
+            .push((sizes[step.cut], (cut(Parameters { start_depth: skin, ..parameters }), &operation.frees[..])));
+    }
+    second_round.sort_by(|a, b| a.0.total_cmp(&b.0));
+    first_round.into_iter().chain(second_round.into_iter().map(|(_, cut)| cut)).collect()
+}
+
+/// The toolpath of `cuts`, with the rapids between them and the names of their parts.
+fn with_rapids(scene: &Scene, cuts: Vec<Cut>) -> Toolpath {
+    let (mut strokes, pieces): (Vec<Stroke>, Vec<&[Point]>) = cuts.into_iter().unzip();
     let park = scene.machine.park;
-    let starts = strokes.iter().map(|stroke| stroke.moves[0].segment.start).chain([park]);
-    let ends = strokes.iter().map(|stroke| stroke.moves[stroke.moves.len() - 1].segment.end);
-    let legs: Vec<(Point, Point)> = [park].into_iter().chain(ends).zip(starts).collect();
-    let pieces: Vec<&[Point]> = runs.iter().map(|run| &run[0].0.frees[..]).collect();
-    // The head can surely go wherever there is stock, and wherever it cuts.
+    let starts = strokes.iter().map(Stroke::start).chain([park]);
+    let legs: Vec<(Point, Point)> = [park].into_iter().chain(strokes.iter().map(Stroke::end)).zip(starts).collect();
+    // If the table is not known, the head can surely go wherever there is stock, and wherever it cuts.
     let known = scene.stock.as_ref().map_or(Bounds::EMPTY, |stock| stock.bounds).union(Bounds::of([park]));
-    let table = strokes.iter().map(|stroke| stroke.path.bounds()).fold(known, Bounds::union);
-    let mut rapids = rapids::plan(&legs, &pieces, table);
+    let visited = || strokes.iter().map(|stroke| stroke.path.bounds()).fold(known, Bounds::union);
+    let mut rapids = rapids::plan(&legs, &pieces, scene.machine.travel_limits().unwrap_or_else(visited));
     let home = rapids.pop().unwrap_or_default();
     for (stroke, approach) in strokes.iter_mut().zip(rapids) {
-        stroke.approach = approach;
+        stroke.approach = Rapid { feed: stroke.approach.feed, ..approach };
+        stroke.part = stroke.placement.map(|part| scene.parts[part].kind.name.clone());
     }
     Toolpath { strokes, home, ..Toolpath::default() }
 }
 
 /// The stroke of one operation, or of scores that follow on from each other.
-fn stroke(scene: &Scene, run: &[Choice]) -> Stroke {
-    let (first, entry) = run[0];
-    let mut moves: Vec<Move> =
-        run.iter().flat_map(|(operation, entry)| motion::moves(operation, entry, scene.machine)).collect();
-    let path = if first.kind == StrokeKind::Score {
-        moves.dedup_by(|next, last| lengthen(&mut last.segment, next.segment));
-        Path::from_segments(moves.iter().map(|step| step.segment), false)
-    } else {
-        Path::from_segments(first.course(entry).iter().map(|leg| leg.segment), false)
-    };
-    let part = first.part.map(|part| scene.parts[part].kind.name.clone());
-    let role =
-        if first.kind == StrokeKind::Mark { offcut_model::Operation::Mark } else { offcut_model::Operation::Cut };
-    let crate::machine::Parameters { tool, power, air_assist, .. } =
-        scene.machine.parameters_for(role, &Default::default());
-    Stroke {
-        kind: first.kind,
-        part,
-        placement: first.part,
-        tool: tool.number,
-        width: tool.diameter,
-        power,
-        air_assist,
-        approach: Rapid::default(),
-        path,
-        moves,
-        seconds: 0.0,
+fn stroke(machine: &Machine, run: &[Choice]) -> Stroke {
+    let (first, entry) = &run[0];
+    let parameters = first.parameters(machine);
+    let mut stroke = first.stroke(entry, &parameters, machine);
+    if first.kind == StrokeKind::Score {
+        stroke
+            .moves
+            .extend(run[1..].iter().flat_map(|(operation, entry)| operation.moves(entry, &parameters, machine)));
+        stroke.moves.dedup_by(|next, last| lengthen(&mut last.segment, next.segment));
+        stroke.path = Path::from_segments(stroke.moves.iter().map(|step| step.segment), false);
     }
+    stroke
 }
 
 /// Adds `next` to the line `last` if it runs straight on, so that the wheel does not pause at a crossing.

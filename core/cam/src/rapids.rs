@@ -7,8 +7,8 @@ use std::sync::OnceLock;
 use offcut_geometry::{Bounds, Point, edges};
 use rayon::prelude::*;
 
-use crate::Rapid;
 use crate::index::Boxes;
+use crate::toolpath::Rapid;
 
 /// How far, in millimetres, the corners of a detour stand off a piece: wide if there is room, or else close.
 const STAND_OFFS: [f64; 2] = [2.0, 0.3];

@@ -3,16 +3,20 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use cavalier_contours::polyline::Polyline;
-use offcut_geometry::{Bounds, Path, Point, Pose, Shape, Units};
+use offcut_geometry::{Bounds, Path, Point, Pose, PreparedSegment, Segment, Shape, Units};
 use rayon::prelude::*;
 
-use crate::check::TOLERANCE;
-use crate::curve::{encloses, pieces, polyline};
-use crate::error::{length, place};
-use crate::index::{Boxes, Curves};
-use crate::plan::Kind;
-use crate::{Error, Machine, Nest};
+use crate::curve::{SAME_POINT, TOLERANCE, pieces};
+use crate::error::{Error, length, place};
+use crate::index::{Boxes, Curves, Region};
+use crate::kind::Kind;
+use crate::machine::Machine;
+use crate::milling::Milled;
+use crate::nest::Nest;
+use crate::track::{Leg, Track};
+
+/// Short edges are tested for a neighbour this many at a time.
+const EDGE_GROUP: usize = 32;
 
 /// Parts may lie this many millimetres closer than the kerf, by the rounding of a layout or a drawing.
 const SPACING_SLACK: f64 = 0.003;
@@ -29,6 +33,8 @@ pub(crate) struct Scene<'a> {
     /// The edges of all parts; their owners are contours.
     pub(crate) edges: Curves,
     pub(crate) stock: Option<Stock>,
+    /// The piece of the stock that is kept.
+    pub(crate) offcut: Option<Shape>,
     /// Open lines to cut or score.
     pub(crate) lines: Vec<Path>,
     contour_boxes: Boxes,
@@ -47,35 +53,44 @@ pub(crate) struct Placed<'a> {
 pub(crate) struct Contour {
     pub(crate) part: usize,
     pub(crate) is_hole: bool,
-    /// With the material on its left.
-    pub(crate) path: Path,
     pub(crate) bounds: Bounds,
-    polyline: Polyline,
+    inside: Region,
     area: f64,
 }
 
 pub(crate) struct Stock {
     pub(crate) edges: Curves,
     pub(crate) bounds: Bounds,
-    contours: Vec<Polyline>,
+    pub(crate) shape: Shape,
 }
 
 impl Stock {
-    fn new(shape: &Shape) -> Self {
-        let edges = Curves::unowned(shape.contours().flat_map(pieces));
-        Self { edges, bounds: shape.bounds(), contours: shape.contours().map(polyline).collect() }
+    fn new(shape: Shape) -> Self {
+        Self { edges: Curves::unowned(shape.contours().flat_map(pieces)), bounds: shape.bounds(), shape }
     }
 
     /// Whether there is stock all round `point`, as far as `clearance`.
     pub(crate) fn surrounds(&self, point: Point, clearance: f64) -> bool {
-        self.edges.clears_point(point, clearance)
-            && self.contours.iter().filter(|contour| encloses(contour, point)).count() % 2 == 1
+        self.edges.clears_point(point, clearance) && self.edges.encloses(point)
+    }
+}
+
+impl Placed<'_> {
+    /// What a router mills before it is cut out, in the part's own coordinates.
+    pub(crate) fn milled(&self) -> &[Milled] {
+        self.kind.milled(self.pose.orientation.mirror)
     }
 }
 
 impl Contour {
     fn new(part: usize, is_hole: bool, path: Path) -> Self {
-        Self { part, is_hole, bounds: path.bounds(), polyline: polyline(&path), area: path.signed_area().abs(), path }
+        let (area, inside) = (path.signed_area().abs(), Region::new([path]));
+        Self { part, is_hole, bounds: inside.bounds(), inside, area }
+    }
+
+    /// With the material on its left.
+    pub(crate) fn path(&self) -> &Path {
+        &self.inside.paths()[0]
     }
 }
 
@@ -98,8 +113,11 @@ impl<'a> Scene<'a> {
             machine,
             units,
             parts,
-            edges: Curves::new(owned.flat_map(|(index, contour)| pieces(&contour.path).map(move |edge| (edge, index)))),
-            stock: nest.stock.as_ref().map(|shape| Stock::new(&shape.scaled(scale))),
+            edges: Curves::new(
+                owned.flat_map(|(index, contour)| pieces(contour.path()).map(move |edge| (edge, index))),
+            ),
+            stock: nest.stock.as_ref().map(|shape| Stock::new(shape.scaled(scale))),
+            offcut: nest.offcut.as_ref().map(|shape| shape.scaled(scale)),
             lines: nest.lines.iter().map(|line| line.scaled(scale)).collect(),
             contour_boxes: Boxes::new(contours.iter().map(|contour| contour.bounds)),
             contours,
@@ -121,7 +139,29 @@ impl<'a> Scene<'a> {
     /// The contours round `point`.
     pub(crate) fn contours_round(&self, point: Point) -> impl Iterator<Item = usize> {
         let candidates = self.contour_boxes.touching(Bounds::of([point]));
-        candidates.filter(move |&index| encloses(&self.contours[index].polyline, point))
+        candidates.filter(move |&index| self.contours[index].inside.contains(point))
+    }
+
+    /// The parts whose bounding boxes lie within `bounds`.
+    pub(crate) fn parts_within(&self, bounds: Bounds) -> impl Iterator<Item = usize> {
+        let is_within =
+            move |contour: &&Contour| bounds.contains(contour.bounds.min) && bounds.contains(contour.bounds.max);
+        let touching = self.contour_boxes.touching(bounds).map(|index| &self.contours[index]);
+        touching.filter(|contour| !contour.is_hole).filter(is_within).map(|contour| contour.part)
+    }
+
+    /// The stretches of `line` that are on `part`. A bend line is often drawn past the edge, where a neighbour now lies.
+    pub(crate) fn on_part(&self, part: usize, line: &Path) -> Vec<Track> {
+        let is_on_part = |point: Point| {
+            self.part_at(point) == Some(part)
+                || self.edges.near_point(point, TOLERANCE).any(|(contour, _)| self.contours[contour].part == part)
+        };
+        let kept: Vec<Segment> = pieces(line).flat_map(|piece| self.edges.clip(piece, is_on_part)).collect();
+        let meet = |before: &Segment, after: &Segment| before.end.distance(after.start) < 3.0 * SAME_POINT;
+        let track = |run: &[Segment]| {
+            Track::new(run.iter().copied().map(Leg::cut), line.closed && meet(&run[run.len() - 1], &run[0]))
+        };
+        kept.chunk_by(meet).filter_map(track).collect()
     }
 
     /// The part whose material is at `point`. On an edge the answer may go either way.
@@ -137,7 +177,7 @@ impl<'a> Scene<'a> {
 
     /// A point in the material of `part`.
     pub(crate) fn point_in(&self, part: usize) -> Point {
-        let longest = pieces(&self.outline(part).path).max_by(|a, b| a.length().total_cmp(&b.length()));
+        let longest = pieces(self.outline(part).path()).max_by(|a, b| a.length().total_cmp(&b.length()));
         longest.map_or(Point::ZERO, |edge| edge.point_at(0.5) + edge.tangent_at(0.5).left() * JUST_INSIDE)
     }
 
@@ -147,8 +187,29 @@ impl<'a> Scene<'a> {
             let Contour { part: other, is_hole, .. } = self.contours[contour];
             !is_hole && other != part && self.parts[other].parent == self.parts[part].parent
         };
-        let near = pieces(&self.outline(part).path).flat_map(|edge| self.edges.near_segment(edge, reach, is_beside));
+        let edges = self.edges.all();
+        let outline = self.parts[part].contours.start;
+        let own =
+            &edges[edges.partition_point(|edge| edge.1 < outline)..edges.partition_point(|edge| edge.1 <= outline)];
+        let near = own.chunks(EDGE_GROUP).flat_map(|group| self.near_group(group, reach, &is_beside));
         near.map(|(contour, _)| self.contours[contour].part).collect()
+    }
+
+    /// The contours, of those `wanted`, that are less than `reach` from any of `group`, and their distances. One search
+    /// rules out a whole group of short edges, each of which would otherwise find hundreds of its own part's.
+    fn near_group(
+        &self,
+        group: &[(PreparedSegment, usize)],
+        reach: f64,
+        wanted: &impl Fn(usize) -> bool,
+    ) -> Vec<(usize, f64)> {
+        let bounds = group.iter().map(|(edge, _)| edge.segment.bounds()).fold(Bounds::EMPTY, Bounds::union);
+        let spread = bounds.diagonal() / 2.0;
+        if spread < reach && !self.edges.near_point(bounds.centre(), reach + spread).any(|(contour, _)| wanted(contour))
+        {
+            return Vec::new();
+        }
+        group.iter().flat_map(|(edge, _)| self.edges.near_segment(edge.segment, reach, wanted)).collect()
     }
 
     /// A copy of a part, for a message.
@@ -156,15 +217,21 @@ impl<'a> Scene<'a> {
         format!("{:?} at {}", self.parts[part].kind.name, place(self.outline(part).bounds.centre(), self.units))
     }
 
+    /// A length in millimetres, for a message.
+    pub(crate) fn length(&self, millimetres: f64) -> String {
+        length(millimetres / self.units.millimetres(), self.units)
+    }
+
     fn smallest(&self, contours: impl Iterator<Item = usize>) -> Option<usize> {
         contours.min_by(|&a, &b| self.contours[a].area.total_cmp(&self.contours[b].area))
     }
 
     fn check_spacing(&self) -> Result<(), Error> {
-        let gaps = self.edges.all().par_iter().flat_map_iter(|(edge, contour)| {
-            let part = self.contours[*contour].part;
+        let of_contours = self.edges.all().par_chunk_by(|a, b| a.1 == b.1);
+        let gaps = of_contours.flat_map(|edges| edges.par_chunks(EDGE_GROUP)).flat_map_iter(|group| {
+            let part = self.contours[group[0].1].part;
             let is_later = move |other: usize| self.contours[other].part > part;
-            let near = self.edges.near_segment(edge.segment, self.machine.kerf - SPACING_SLACK, is_later);
+            let near = self.near_group(group, self.machine.kerf - SPACING_SLACK, &is_later).into_iter();
             near.map(move |(other, gap)| (gap, part, self.contours[other].part))
         });
         let Some((gap, first, second)) = gaps.min_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))))

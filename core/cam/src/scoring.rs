@@ -4,17 +4,14 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use offcut_core::guillotine::{Axis, Content, CutTree};
-use offcut_geometry::{Bounds, Point, Segment};
+use offcut_geometry::{Bounds, Point, PreparedSegment, Segment};
 
-use crate::StrokeKind;
-use crate::curve::{Curve, pieces, turn};
+use crate::curve::{SAME_POINT, SNAP, pieces};
 use crate::index::{Boxes, Curves};
 use crate::operation::Operation;
 use crate::scene::Scene;
+use crate::toolpath::StrokeKind;
 use crate::track::{Leg, Track};
-
-/// Lines and points within this many millimetres of each other are the same.
-pub(crate) const SNAP: f64 = 0.01;
 
 /// Where just two lines meet and turn by less than this many radians, the wheel has no reason to leave them.
 const SMOOTH_TURN: f64 = PI / 6.0;
@@ -135,14 +132,14 @@ impl Network {
 }
 
 fn is_smooth(before: Segment, after: Segment) -> bool {
-    turn(before.tangent_at(1.0), after.tangent_at(0.0)).abs() <= SMOOTH_TURN
+    before.tangent_at(1.0).angle_to(after.tangent_at(0.0)).abs() <= SMOOTH_TURN
 }
 
 /// The ends and crossings of `lines`, with those that fall together taken once.
 fn nodes(lines: &Curves) -> Vec<Point> {
     let ends = lines.all().iter().flat_map(|(line, _)| [line.segment.start, line.segment.end]);
-    let crossings = |line: &Curve| -> Vec<Point> {
-        lines.around(line.segment.bounds()).flat_map(|(other, _)| line.crossings(other)).collect()
+    let crossings = |line: &PreparedSegment| -> Vec<Point> {
+        lines.around(line.segment.bounds()).flat_map(|(other, _)| line.contacts(other, SAME_POINT)).collect()
     };
     let mut points: Vec<Point> = ends.chain(lines.all().iter().flat_map(|(line, _)| crossings(line))).collect();
     points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));

@@ -1,55 +1,238 @@
-//! Tabs and micro-joints: where they go, and what they do to an outline's track.
+//! Tabs and micro-joints: where they go, and what they do to a track.
+//!
+//! A tab joins a part to the piece of scrap beside it. Working outwards from the piece that is clamped, each part gets
+//! tabs to scrap that is held already, and then holds the further pieces beside it: the slugs in its holes, and any
+//! scrap that other parts depend on.
 
-use crate::curve::turn;
+use std::collections::{BTreeSet, VecDeque};
+
+use rayon::prelude::*;
+
+use crate::curve::{TOLERANCE, pieces};
+use crate::error::Error;
 use crate::leads::towards_scrap;
-use crate::machine::TAB_ANCHOR;
+use crate::machine::{Process, TAB_ANCHOR};
 use crate::scene::Scene;
+use crate::scrap::{self, Pieces};
+use crate::toolpath::Role;
 use crate::track::Track;
-use crate::{Error, Role};
 
-/// The places tried for each tab, across its share of the outline.
+/// The places tried for each tab, across its stretch of the track.
 const PLACES: usize = 41;
 
-/// A tab moves by up to this share of the distance between tabs to get off each radian of bend.
+/// The fewest and the most places round a track at which the scrap beside it is looked up.
+const SURVEY_PLACES: (usize, usize) = (32, 256);
+
+/// Where no tab of the set width would hold, as on pointed teeth, it is made longer by these factors, to span several.
+const WIDENINGS: [f64; 5] = [1.0, 2.0, 3.0, 5.0, 8.0];
+
+/// A tab moves by up to this fraction of the distance between tabs to get off each radian of bend.
 const BEND_COST: f64 = 0.5;
 
+/// A router's tabs also hold a piece of scrap from this many millimetres long. A shorter one goes up the extractor.
+const MIN_HELD_SCRAP: f64 = 15.0;
+
 /// The stretches of a closed track that stay uncut, as distances along it, in rising order.
+#[derive(Default)]
 pub(crate) struct Tabs(Vec<(f64, f64)>);
 
-impl Tabs {
-    /// Spreads tabs round the outline `track` of `part`, from the middle of its longest edge. They keep off
-    /// corners, where they would be hard to file, and off places where a neighbour's cut would sever them.
-    /// `None` if the part is to have none.
-    pub(crate) fn place(scene: &Scene, part: usize, track: &Track) -> Result<Option<Self>, Error> {
-        let (settings, size) = (&scene.machine.tabs, scene.parts[part].kind.shape.bounds());
-        if settings.count == 0 || settings.parts_under.is_some_and(|limit| size.width().min(size.height()) >= limit) {
-            return Ok(None);
+/// Whether `part` is to have tabs. A part too large for them is taken to stay where it is.
+pub(crate) fn needs_tabs(scene: &Scene, part: usize) -> bool {
+    let (settings, size) = (&scene.machine.tabs, scene.parts[part].kind.size);
+    settings.count > 0 && settings.parts_under.is_none_or(|limit| size.width().min(size.height()) < limit)
+}
+
+/// The tabs of each of the `tracks` of each part. A part's first track is its outline.
+pub(crate) fn place(scene: &Scene, tracks: &[Vec<Track>]) -> Result<Vec<Vec<Tabs>>, Error> {
+    let mut tabs: Vec<Vec<Tabs>> = tracks.iter().map(|own| own.iter().map(|_| Tabs::default()).collect()).collect();
+    if scene.machine.tabs.count == 0 {
+        return Ok(tabs);
+    }
+    let scrap = Pieces::scrap(scene, scene.machine.kerf + TAB_ANCHOR / 2.0 - 2.0 * scrap::FLATTENING);
+    let surveys: Vec<Vec<Survey>> =
+        tracks.par_iter().map(|own| own.par_iter().map(|track| Survey::new(scene, &scrap, track)).collect()).collect();
+    // The parts that could be held by each piece.
+    let mut beside = vec![BTreeSet::new(); scrap.count()];
+    for part in (0..tracks.len()).filter(|&part| needs_tabs(scene, part)) {
+        for site in &surveys[part][0].sites {
+            beside[site.piece].insert(part);
         }
-        // The round tool takes half a kerf from each end.
-        let span = (settings.width + scene.machine.kerf).min(track.length() / 2.0);
-        let count = (settings.count as usize).min((track.length() / (2.0 * span)) as usize).max(1);
-        let share = track.length() / count as f64;
+    }
+    let mut is_held = vec![false; scrap.count()];
+    let mut is_done = vec![false; tracks.len()];
+    let mut pending: VecDeque<usize> = (0..tracks.len()).filter(|&part| !needs_tabs(scene, part)).collect();
+    if let Some(sheet) = scrap.sheet {
+        is_held[sheet] = true;
+        pending.extend(&beside[sheet]);
+    }
+    while let Some(part) = pending.pop_front() {
+        if std::mem::replace(&mut is_done[part], true) {
+            continue;
+        }
+        let is_wanted = |piece: usize| {
+            let size = scrap.bounds(piece).width().max(scrap.bounds(piece).height());
+            beside[piece].iter().any(|&other| other != part)
+                || (scene.machine.process == Process::Router && size >= MIN_HELD_SCRAP)
+        };
+        for (index, survey) in surveys[part].iter().enumerate().skip(usize::from(!needs_tabs(scene, part))) {
+            let mut sites = match index {
+                0 => survey.spread_from_held(&|piece| is_held[piece]),
+                _ if survey.sites.iter().any(|site| is_wanted(site.piece)) => survey.spread(&is_wanted),
+                _ => continue,
+            };
+            for piece in survey.sites.iter().map(|site| site.piece).collect::<BTreeSet<_>>() {
+                if !is_held[piece] && is_wanted(piece) && sites.iter().all(|site| site.piece != piece) {
+                    sites.extend(survey.one_more(&sites, &|other| other == piece));
+                }
+            }
+            for site in sites.iter().filter(|site| !std::mem::replace(&mut is_held[site.piece], true)) {
+                pending.extend(&beside[site.piece]);
+            }
+            tabs[part][index] = survey.tabs(&sites);
+        }
+    }
+    is_done.iter().position(|done| !done).map_or(Ok(tabs), |part| Err(no_room(scene, part)))
+}
+
+/// The error for a `part` that nothing holds. More room is advised only if something lies nearer than that.
+fn no_room(scene: &Scene, part: usize) -> Error {
+    let room = scene.machine.room();
+    let is_other = |contour: usize| scene.contours[contour].part != part;
+    let is_crowded = pieces(scene.outline(part).path()).any(|edge| {
+        scene.edges.near_segment(edge, room - TOLERANCE, is_other).next().is_some()
+            || scene.stock.as_ref().is_some_and(|stock| !stock.edges.clears(edge, room - TOLERANCE))
+    });
+    match is_crowded {
+        true => Error::NoRoomForTabs {
+            part: scene.describe(part),
+            room: room / scene.units.millimetres(),
+            units: scene.units,
+        },
+        false => Error::NoPlaceForTabs(scene.describe(part)),
+    }
+}
+
+/// A place for a tab.
+#[derive(Clone, Copy)]
+struct Site {
+    /// The distance along the track at which it starts.
+    start: f64,
+    /// The length of track over it, with any dogbones on the way.
+    length: f64,
+    /// The piece of scrap that it joins.
+    piece: usize,
+}
+
+/// Where one track could have tabs.
+struct Survey<'a> {
+    scene: &'a Scene<'a>,
+    scrap: &'a Pieces,
+    track: &'a Track,
+    /// The length of track over a tab: the round tool takes half a kerf from each end.
+    span: f64,
+    /// Spread all round the track.
+    sites: Vec<Site>,
+}
+
+impl<'a> Survey<'a> {
+    fn new(scene: &'a Scene, scrap: &'a Pieces, track: &'a Track) -> Self {
+        let plain_span = scene.machine.tabs.width + scene.machine.kerf;
+        let mut survey = Self { scene, scrap, track, span: plain_span, sites: Vec::new() };
+        let has_room = track.bounds().width().min(track.bounds().height()) > scene.machine.kerf;
+        for factor in WIDENINGS.into_iter().filter(|_| has_room) {
+            survey.span = (factor * plain_span).min(track.length() / 2.0);
+            let count = ((2.0 * track.length() / plain_span) as usize).clamp(SURVEY_PLACES.0, SURVEY_PLACES.1);
+            survey.sites =
+                (0..count).filter_map(|index| survey.site(track.length() * index as f64 / count as f64)).collect();
+            if !survey.sites.is_empty() {
+                break;
+            }
+        }
+        survey
+    }
+
+    /// The tab that starts at `start`, if it would reach from the part to scrap that stands when all is cut.
+    fn site(&self, start: f64) -> Option<Site> {
+        let (track, radius) = (self.track, self.scene.radius());
+        let (middle, end) = (track.advance(start, self.span / 2.0), track.advance(start, self.span));
+        let (point, tangent) = (track.point_at(middle), track.tangent_at(middle));
+        // Round a sharp tip, the tool would cut the tab off from both of its ends.
+        let clearance = radius + (self.span - 2.0 * radius).clamp(0.0, self.scene.machine.tabs.width) / 8.0;
+        let leaves_neck = [(start, -1.0), (end, 1.0)]
+            .iter()
+            .all(|&(end, side)| side * tangent.dot(track.point_at(end) - point) > clearance);
+        let anchor = point + towards_scrap(self.scene, tangent) * (radius + TAB_ANCHOR / 2.0);
+        let is_plain = || [start, middle, end].iter().all(|&at| track.role_at(at) == Role::Cut);
+        let piece = (leaves_neck && is_plain()).then(|| self.scrap.at(anchor)).flatten()?;
+        Some(Site { start, length: end - start, piece })
+    }
+
+    /// Tabs spread round an outline, of which at least one joins a piece that is `held`.
+    fn spread_from_held(&self, is_held: &dyn Fn(usize) -> bool) -> Vec<Site> {
+        let holds = |sites: &Vec<Site>| sites.iter().any(|site| is_held(site.piece));
+        let anywhere = self.spread(&|piece| is_held(piece) || self.scrap.reaches_edge(piece));
+        let found = Some(anywhere).filter(holds).or_else(|| Some(self.spread(is_held)).filter(holds));
+        found.unwrap_or_else(|| Vec::from_iter(self.one_more(&[], is_held)))
+    }
+
+    /// The machine's count of tabs on pieces that pass `accept`, spread from the middle of the longest edge. They keep
+    /// off corners, where they would be hard to file.
+    fn spread(&self, accept: &dyn Fn(usize) -> bool) -> Vec<Site> {
+        let (track, span) = (self.track, self.span);
+        let count = (self.scene.machine.tabs.count as usize).min((track.length() / (2.0 * span)) as usize).max(1);
+        let pitch = track.length() / count as f64;
         let leg_length = |index: usize| track.station(index + 1) - track.station(index);
         let longest = (0..track.legs().len()).max_by(|&a, &b| leg_length(a).total_cmp(&leg_length(b))).unwrap_or(0);
         let first = track.station(longest) + (leg_length(longest) - span) / 2.0;
-        let place = |index: usize| {
-            // Each stays far enough within its own share to leave some cut between it and the next.
-            let (ideal, play) = (first + share * index as f64, share - 1.5 * span);
+        let place = |index: usize, taken: &[Site]| {
+            // Each stays far enough within its own stretch to leave some cut between it and the next.
+            let (ideal, play) = (first + pitch * index as f64, pitch - 1.5 * span);
             let shifts = (0..PLACES).map(|step| play * (step as f64 / (PLACES - 1) as f64 - 0.5));
-            let cost = |shift: f64| shift.abs() / share + BEND_COST * bend(scene, track, ideal + shift, span);
+            let cost = |shift: f64| shift.abs() / pitch + BEND_COST * self.bend(ideal + shift);
             let mut starts: Vec<(f64, f64)> = shifts.map(|shift| (cost(shift), ideal + shift)).collect();
             starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let holds = |start: f64| [0.0, 0.5, 1.0].iter().all(|part| is_anchored(scene, track, start + span * part));
-            starts.into_iter().map(|(_, start)| (start, start + span)).find(|&(start, _)| holds(start))
+            let sites = starts.into_iter().filter_map(|(_, start)| self.site(start));
+            let mut free = sites.filter(|site| accept(site.piece) && self.is_clear_of(site, taken));
+            // A dogbone over a tab is cut only down to the tab, so such a site comes last.
+            let best = free.next()?;
+            Some([best].into_iter().chain(free).find(|site| site.length <= span + TOLERANCE).unwrap_or(best))
         };
-        let tabs: Vec<(f64, f64)> = (0..count).filter_map(place).collect();
-        if tabs.is_empty() {
-            let room = scene.machine.room() / scene.units.millimetres();
-            return Err(Error::NoRoomForTabs { part: scene.describe(part), room, units: scene.units });
+        let mut taken = Vec::new();
+        for index in 0..count {
+            taken.extend(place(index, &taken));
         }
-        Ok(Some(Self(tabs)))
+        taken
     }
 
+    /// Whether some cut would lie between `site` and each of `others`.
+    fn is_clear_of(&self, site: &Site, others: &[Site]) -> bool {
+        let ends_before =
+            |a: &Site, b: &Site| (b.start - a.start).rem_euclid(self.track.length()) >= a.length + 0.2 * self.span;
+        others.iter().all(|other| ends_before(site, other) && ends_before(other, site))
+    }
+
+    /// The straightest site on a piece that passes `accept`, clear of those `taken`.
+    fn one_more(&self, taken: &[Site], accept: &dyn Fn(usize) -> bool) -> Option<Site> {
+        let free = self.sites.iter().filter(|site| accept(site.piece) && self.is_clear_of(site, taken));
+        free.min_by(|a, b| self.bend(a.start).total_cmp(&self.bend(b.start))).copied()
+    }
+
+    /// The radians that the track turns within a kerf of a tab at `start`. A hollow counts double.
+    fn bend(&self, start: f64) -> f64 {
+        let kerf = self.scene.machine.kerf;
+        let [before, after] = [start - kerf, start + self.span + kerf].map(|at| self.track.tangent_at(at));
+        before.angle_to(after).abs() * if after.dot(towards_scrap(self.scene, before)) > 0.0 { 2.0 } else { 1.0 }
+    }
+
+    fn tabs(&self, sites: &[Site]) -> Tabs {
+        let starts = sites.iter().map(|site| (site.start.rem_euclid(self.track.length()), site.length));
+        let mut tabs: Vec<(f64, f64)> = starts.map(|(start, length)| (start, start + length)).collect();
+        tabs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Tabs(tabs)
+    }
+}
+
+impl Tabs {
     pub(crate) fn count(&self) -> usize {
         self.0.len()
     }
@@ -57,7 +240,10 @@ impl Tabs {
     /// `track` with its tabs marked, for a router to rise over.
     pub(crate) fn marked(&self, track: &Track) -> Option<Track> {
         let legs = self.0.iter().zip(self.gaps(track)).flat_map(|(&(start, end), (from, to))| {
-            let tab = track.stretch(start, end).into_iter().map(|leg| leg.with_role(Role::Tab));
+            let tab = track
+                .stretch(start, end)
+                .into_iter()
+                .map(|leg| if leg.role == Role::Cut { leg.with_role(Role::Tab) } else { leg });
             tab.chain(track.stretch(from, to))
         });
         Track::new(legs, true)
@@ -78,21 +264,4 @@ impl Tabs {
         let next_starts = self.0.iter().skip(1).map(|tab| tab.0).chain([self.0[0].0 + track.length()]);
         self.0.iter().map(|tab| tab.1).zip(next_starts)
     }
-}
-
-/// The radians that the track turns within a kerf of a tab at `start`. A hollow counts double.
-fn bend(scene: &Scene, track: &Track, start: f64, span: f64) -> f64 {
-    let [before, after] =
-        [start - scene.machine.kerf, start + span + scene.machine.kerf].map(|at| track.tangent_at(at));
-    turn(before, after).abs() * if after.dot(towards_scrap(scene, before)) > 0.0 { 2.0 } else { 1.0 }
-}
-
-/// Whether scrap will stand beside the track at `distance` when every part has been cut.
-fn is_anchored(scene: &Scene, track: &Track, distance: f64) -> bool {
-    let outwards = towards_scrap(scene, track.tangent_at(distance));
-    let middle = track.point_at(distance) + outwards * (scene.radius() + TAB_ANCHOR / 2.0);
-    let half = 0.9 * TAB_ANCHOR / 2.0;
-    track.role_at(distance) == Role::Cut
-        && scene.edges.clears_point(middle, scene.machine.kerf + half)
-        && scene.in_stock(middle, half)
 }

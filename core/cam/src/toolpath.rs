@@ -51,6 +51,8 @@ pub struct Stroke {
     pub moves: Vec<Move>,
     /// How long it takes, without the approach.
     pub seconds: f64,
+    /// Which of its part's milled features it belongs to.
+    pub(crate) feature: Option<usize>,
 }
 
 /// What a stroke is for.

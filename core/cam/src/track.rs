@@ -2,8 +2,8 @@
 
 use offcut_geometry::{Bounds, Path, Point, Pose, Segment};
 
-use crate::Role;
-use crate::curve::pieces;
+use crate::curve::{pieces, prepared};
+use crate::toolpath::Role;
 
 /// A leg shorter than this many millimetres is rounding error.
 const NO_LENGTH: f64 = 1e-7;
@@ -69,6 +69,12 @@ impl Track {
         self.stations[index]
     }
 
+    /// The distance to the point of the leg `index` that is nearest to `point`.
+    pub(crate) fn station_near(&self, index: usize, point: Point) -> f64 {
+        let segment = self.legs[index].segment;
+        self.stations[index] + segment.length() * prepared(segment).fraction_at(point)
+    }
+
     pub(crate) fn length(&self) -> f64 {
         self.stations[self.legs.len()]
     }
@@ -97,6 +103,24 @@ impl Track {
 
     pub(crate) fn role_at(&self, distance: f64) -> Role {
         self.legs[self.locate(distance).0].role
+    }
+
+    /// The role at `distance`, or that of the leg from which a dogbone there sets out.
+    pub(crate) fn role_before_dogbone(&self, distance: f64) -> Role {
+        let (before, after) = self.legs.split_at(self.locate(distance).0 + 1);
+        let mut roles = before.iter().rev().chain(after.iter().rev()).map(|leg| leg.role);
+        roles.find(|&role| role != Role::Dogbone).unwrap_or(Role::Cut)
+    }
+
+    /// The distance that lies `length` beyond `from` on a closed track, not counting its dogbones.
+    pub(crate) fn advance(&self, from: f64, length: f64) -> f64 {
+        let (mut here, mut left) = (from, length);
+        while left > NO_LENGTH && here < from + self.length() {
+            let legs = self.stretch(here, here + left).into_iter();
+            (here, left) =
+                (here + left, legs.filter(|leg| leg.role == Role::Dogbone).map(|leg| leg.segment.length()).sum());
+        }
+        here
     }
 
     /// The legs from one distance to another, backwards if the second is less.
@@ -134,11 +158,8 @@ impl Track {
 
     /// The track placed by `pose`. A mirror swaps its left and right.
     pub(crate) fn transformed(&self, pose: Pose) -> Self {
-        let (map, side) = (pose.mapping(), if pose.orientation.mirror { -1.0 } else { 1.0 });
-        let place = |&Leg { segment: Segment { start, end, bulge }, role }| Leg {
-            segment: Segment { start: map(start), end: map(end), bulge: bulge * side },
-            role,
-        };
+        let map = placing(pose);
+        let place = |leg: &Leg| Leg { segment: map(leg.segment), ..*leg };
         Self { legs: self.legs.iter().map(place).collect(), ..self.clone() }
     }
 
@@ -149,4 +170,10 @@ impl Track {
         let (start, end) = (self.stations[index], self.stations[index + 1]);
         (index, ((distance - start) / (end - start)).clamp(0.0, 1.0))
     }
+}
+
+/// The map that places segments by `pose`.
+pub(crate) fn placing(pose: Pose) -> impl Fn(Segment) -> Segment {
+    let (map, side) = (pose.mapping(), if pose.orientation.mirror { -1.0 } else { 1.0 });
+    move |Segment { start, end, bulge }| Segment { start: map(start), end: map(end), bulge: bulge * side }
 }

@@ -72,12 +72,15 @@ impl<'a> Document<'a> {
         Error::at(self.file, entry.map(|entry| entry.line), cause)
     }
 
+    /// The unit of the file's lengths.
+    pub(super) fn units(&self) -> Result<Units, Error> {
+        let Some(entry) = self.get("units") else { return Ok(Units::Millimetres) };
+        serde_json::from_value(entry.value.clone())
+            .map_err(|_| self.error(entry, &format!("`units` must be \"mm\" or \"in\", not {}", entry.value)))
+    }
+
     pub(super) fn apply(&self, settings: &mut Settings) -> Result<(), Error> {
-        let units = match self.get("units") {
-            Some(entry) => serde_json::from_value(entry.value.clone())
-                .map_err(|_| self.error(entry, &format!("`units` must be \"mm\" or \"in\", not {}", entry.value)))?,
-            None => Units::Millimetres,
-        };
+        let units = self.units()?;
         for entry in self.entries.iter().filter(|entry| !FILE_KEYS.contains(&entry.key.as_str())) {
             settings.set(&entry.key, entry.value.clone(), units).map_err(|cause| self.error(entry, &cause))?;
         }

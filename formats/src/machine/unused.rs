@@ -9,7 +9,11 @@ use super::settings::Settings;
 pub(super) fn warnings(machine: &Machine, defaults: &Settings) -> Vec<Diagnostic> {
     let settings = Settings::of(machine);
     let mut warnings = Vec::new();
-    for key in settings.keys().into_iter().filter(|key| settings.get(key) != defaults.get(key)) {
+    let is_given = |key: &String| match (settings.get(key), defaults.get(key)) {
+        (Some(own), Some(default)) if own.is_number() => own.as_f64() != default.as_f64(),
+        (own, default) => own != default,
+    };
+    for key in settings.keys().into_iter().filter(is_given) {
         if let Some(reason) = why_unused(machine, &key) {
             let message = format!("`{key}` does not change how {} cuts: {reason}", machine.name);
             warnings.push(Diagnostic::new("unused-setting", message));

@@ -66,7 +66,7 @@ fn what_is_too_narrow_is_reported_and_not_gouged() {
 }
 
 #[test]
-fn a_waisted_hole_is_cut_as_two_and_a_pocket_as_a_hole() {
+fn a_waisted_hole_is_cut_as_two_and_a_bay_as_a_hole() {
     let bell = [[10., 10.], [30., 10.], [30., 19.5], [50., 19.5], [50., 10.], [70., 10.]];
     let bell: Vec<[f64; 2]> = bell.into_iter().chain(bell.into_iter().rev().map(|[x, y]| [x, 40.0 - y])).collect();
     let toolpath =
@@ -201,7 +201,7 @@ fn star() -> impl Strategy<Value = Path> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(4), failure_persistence: None, ..ProptestConfig::with_cases(60) })]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn any_part_is_cut_at_half_a_kerf(

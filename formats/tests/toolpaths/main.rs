@@ -2,7 +2,11 @@
 
 mod beams;
 mod common_lines;
+mod engraving;
+mod holding;
+mod pockets;
 mod programs;
+mod rough;
 mod routers;
 mod scoring;
 
@@ -10,7 +14,8 @@ use offcut_cam::{Error, Machine, Move, Nest, Planner, Stroke, StrokeKind, Toolpa
 use offcut_core::{Part, Placement};
 use offcut_formats::machine;
 use offcut_geometry::{Orientation, Path, Point, Pose, Shape, Units};
-use offcut_plugin::{RoutingProblem, Step};
+use offcut_model::{Details, Feature, Operation, PartDetails};
+use offcut_plugin::{SequencingProblem, Step};
 
 /// A built-in machine, with changes such as `"kerf=1 tabs.count=2"`.
 fn machine(name: &str, changes: &str) -> Machine {
@@ -31,6 +36,37 @@ fn plate(width: f64, height: f64, holes: Vec<Path>) -> Part {
     Part::new("plate", Shape::new(rectangle(0.0, 0.0, width, height), holes))
 }
 
+fn circle(x: f64, y: f64, diameter: f64) -> Path {
+    Path::circle(Point::new(x, y), diameter / 2.0)
+}
+
+fn feature(operation: Operation, path: Path, depth: Option<f64>) -> Feature {
+    let mut feature = Feature::new(operation, path);
+    feature.depth = depth;
+    feature
+}
+
+/// The same cases on every run. `PROPTEST_CASES` asks for more.
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    let cases = if std::env::var_os("PROPTEST_CASES").is_some() { Config::default().cases } else { cases };
+    Config { cases, rng_seed: RngSeed::Fixed(4), failure_persistence: None, max_shrink_iters: 20, ..Config::default() }
+}
+
+fn codes(toolpath: &Toolpath) -> Vec<&str> {
+    toolpath.diagnostics().iter().map(|warning| &*warning.code).collect()
+}
+
+/// How deep a router has cut at `point` when `toolpath` ends.
+fn depth_at(toolpath: &Toolpath, point: Point) -> f64 {
+    let near = toolpath.strokes.iter().filter(|stroke| stroke.path.bounds().grown(stroke.width).contains(point));
+    let depths = near.flat_map(|stroke| {
+        let passes = move |step: &&Move| step.segment.nearest(point).distance(point) <= stroke.width / 2.0;
+        stroke.moves.iter().filter(passes).map(|step| step.depth)
+    });
+    depths.fold(0.0, f64::max)
+}
+
 fn at(x: f64, y: f64) -> Pose {
     Orientation::default().at(Point::new(x, y))
 }
@@ -38,6 +74,7 @@ fn at(x: f64, y: f64) -> Pose {
 /// Parts on a sheet of 1000 by 600.
 struct Table {
     parts: Vec<Part>,
+    details: Details,
     nest: Nest,
 }
 
@@ -45,17 +82,26 @@ impl Table {
     fn new() -> Self {
         let mut nest = Nest::default();
         nest.stock = Some(Shape::rectangle(1000.0, 600.0));
-        Self { parts: Vec::new(), nest }
+        Self { parts: Vec::new(), details: Details::default(), nest }
     }
 
     fn with(mut self, part: Part, poses: impl IntoIterator<Item = Pose>) -> Self {
         self.nest.placements.extend(poses.into_iter().map(|pose| Placement { part: self.parts.len(), pose }));
         self.parts.push(part);
+        self.details.parts.push(PartDetails::default());
+        self
+    }
+
+    /// Gives `features` to the part that was added last.
+    fn having(mut self, features: impl IntoIterator<Item = Feature>) -> Self {
+        self.details.parts.last_mut().unwrap().features.features.extend(features);
         self
     }
 
     fn try_plan(&self, machine: &Machine) -> Result<Toolpath, Error> {
-        Planner::new(machine, &self.parts, Units::Millimetres)?.plan(&self.nest, |problem| Ok(nearest_first(problem)))
+        Planner::new(machine, &self.parts, Units::Millimetres)?
+            .with_details(&self.details)
+            .plan(&self.nest, |problem| Ok(nearest_first(problem)))
     }
 
     fn plan(&self, machine: &Machine) -> Toolpath {
@@ -76,7 +122,7 @@ impl Table {
     }
 }
 
-fn nearest_first(problem: &RoutingProblem) -> Vec<Step> {
+fn nearest_first(problem: &SequencingProblem) -> Vec<Step> {
     let (mut route, mut done, mut here) = (Vec::new(), vec![false; problem.cuts.len()], problem.origin);
     while route.len() < done.len() {
         let ready =

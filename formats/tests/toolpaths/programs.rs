@@ -38,7 +38,7 @@ fn words(line: &str) -> Vec<(char, &str)> {
 }
 
 /// Holds `program` to the limits of GRBL 1.1, and returns the length fed in the plane, in millimetres.
-fn run_on_grbl(program: &str) -> f64 {
+pub(super) fn run_on_grbl(program: &str) -> f64 {
     let (mut here, mut fed, mut scale, mut has_feed, mut is_on) = (Point::ZERO, 0.0, 1.0, false, false);
     for line in program.lines() {
         assert!(line.len() < 80 && line.is_ascii() && !line.contains(['!', '~', '?', '%', '/', '\u{18}']), "{line}");
@@ -114,7 +114,7 @@ fn no_name_can_become_a_command() {
 
 /// Asserts that `program` has `lines`, in this order.
 #[track_caller]
-fn assert_has(program: &str, lines: &[&str]) {
+pub(super) fn assert_has(program: &str, lines: &[&str]) {
     let mut rest = program.lines();
     for line in lines {
         assert!(rest.any(|candidate| candidate.ends_with(line)), "no {line:?} in its place in:\n{program}");
@@ -140,7 +140,10 @@ fn a_laser_marks_at_its_own_power_and_dwells_lit() {
 fn fanuc_gets_its_frame_capitals_and_decimal_points() {
     let program = program("fanuc-router", "");
     assert!(program.starts_with("%\nO0001\n(") && program.ends_with(" M30\n%\n") && program == program.to_uppercase());
-    assert_has(&program, &["N1 G21", "G0 Z6.0", "M3 S12000", "G4 P3000", "G0 Z1.0", "G1 Z0.0 F600.0", "G0 Z6.0", "M5"]);
+    assert_has(
+        &program,
+        &["N1 G21", "T1 M6", "G0 G43 H1 Z6.0", "M3 S12000", "G4 P3000", "G0 Z1.0", "G1 Z0.0 F600.0", "G0 Z6.0", "M5"],
+    );
     let numbers = program.lines().filter(|line| line.starts_with('N')).flat_map(words);
     assert!(numbers.filter(|(letter, _)| "XYZIJF".contains(*letter)).all(|(_, number)| number.contains('.')));
 }

@@ -33,7 +33,7 @@ fn passes_are_even_and_ramped_and_the_last_goes_all_round() {
 fn a_hole_or_slot_as_wide_as_the_tool_is_cut() {
     let holes = vec![Path::circle(Point::new(20.0, 20.0), 3.0), rectangle(40.0, 17.0, 80.0, 23.0)];
     let table = Table::new().with(plate(100.0, 40.0, holes), [at(20.0, 20.0)]);
-    let toolpath = table.plan(&machine("grbl-router", ""));
+    let toolpath = table.plan(&machine("grbl-router", "milling.held_down=true"));
     assert_eq!((toolpath.totals.pierces, &toolpath.warnings[..]), (3, &[][..]));
     assert_near(table.clearance(&toolpath), 3.0);
 }

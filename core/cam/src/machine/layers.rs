@@ -117,6 +117,8 @@ pub(crate) struct Parameters {
     /// How deep a router goes in all. A pocket or a drilling may have none.
     pub(crate) depth: Option<f64>,
     pub(crate) pass_depth: f64,
+    /// How deep an earlier stroke has gone along the same track.
+    pub(crate) start_depth: f64,
 }
 
 impl Machine {
@@ -133,6 +135,7 @@ impl Machine {
         let is_engraved = matches!(operation, Operation::Mark | Operation::Fill)
             || (operation.is_blind() && self.process != Process::Router);
         let chosen = of_layers!(tool).or(marks.tool.filter(|_| is_engraved)).filter(|_| operation != Operation::Cut);
+        let chosen = chosen.filter(|&number| operation == Operation::Drill || self.tool(number).kind == ToolKind::Mill);
         let tool = chosen.map_or(tool, |number| self.tool(number));
         let (feed, power) = match operation {
             _ if !is_engraved => (tool.feed.unwrap_or(self.feed), tool.power.unwrap_or(self.power)),
@@ -156,6 +159,7 @@ impl Machine {
             line_spacing: of_layers!(line_spacing).unwrap_or(fills.line_spacing),
             depth,
             pass_depth: tool.pass_depth.unwrap_or(pass_depth),
+            start_depth: 0.0,
         }
     }
 

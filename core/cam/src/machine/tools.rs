@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Machine;
 
+/// The stepover, in percent, of a machine that was built in code and states none.
+const DEFAULT_STEPOVER: f64 = 45.0;
+
 /// One of a router's tools. A setting that it leaves out is the machine's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -62,6 +65,11 @@ impl Machine {
     /// The tool of this `number`, or the contour tool if there is none.
     pub fn tool(&self, number: u32) -> Tool {
         self.all_tools().find(|tool| tool.number == number).unwrap_or(self.contour_tool())
+    }
+
+    /// The most distance between the laps with which `tool` clears a pocket.
+    pub(crate) fn stepover(&self, tool: &Tool) -> f64 {
+        tool.diameter * if self.milling.stepover > 0.0 { self.milling.stepover } else { DEFAULT_STEPOVER } / 100.0
     }
 
     /// The most speed at which `tool` sinks.

@@ -1,0 +1,149 @@
+//! What is engraved or slit before the parts are cut out: marks, filled shapes and slits.
+
+use offcut_geometry::{Bounds, Path, Point, Segment, edges};
+use offcut_model::{Feature, Operation as Action, Style};
+use rayon::prelude::*;
+
+use crate::machine::{Machine, Parameters, Process};
+use crate::motion;
+use crate::operation::Operation;
+use crate::scene::Scene;
+use crate::toolpath::{Stroke, StrokeKind};
+use crate::track::Track;
+
+/// How far, in millimetres, the ends of scan lines may stray from a filled shape's arcs.
+const FILL_TOLERANCE: f64 = 0.005;
+
+/// What a machine does with a feature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Treatment {
+    /// Cut through along its line.
+    Slit,
+    /// Engraved along its line, or round its boundary.
+    Traced,
+    /// Engraved by scan lines.
+    Scanned,
+    /// Left to [`milling`](crate::milling).
+    Milled,
+    /// Left out, as a layer's settings ask.
+    Skipped,
+    /// Left out, as it is on the underside.
+    Underside,
+    /// Left out, as the machine cannot make it.
+    Omitted,
+}
+
+pub(crate) fn treatment(feature: &Feature, machine: &Machine) -> Treatment {
+    let (action, Machine { marks, fills, .. }) = (feature.operation, machine);
+    match machine.process {
+        _ if machine.parameters_for(action, &feature.style).skip => Treatment::Skipped,
+        Process::Score => Treatment::Omitted,
+        _ if action == Action::Slit => Treatment::Slit,
+        Process::Router if action.is_blind() || (action == Action::Fill && marks.enabled) => Treatment::Milled,
+        _ if feature.underside => Treatment::Underside,
+        _ if !marks.enabled || (action.is_blind() && !fills.pockets) => Treatment::Omitted,
+        // A blind feature with no depth is a guess of the importer's, so only its place is shown.
+        _ if fills.enabled && (action == Action::Fill || (action.is_blind() && feature.depth.is_some())) => {
+            Treatment::Scanned
+        }
+        _ => Treatment::Traced,
+    }
+}
+
+/// The marks of every part, and then `others`, which lie on the sheet as they are.
+pub(crate) fn marks(scene: &Scene, others: &[Path]) -> Vec<Operation> {
+    let settings = |style: &Style| Some(scene.machine.parameters_for(Action::Mark, style)).filter(|found| !found.skip);
+    let of_parts = scene.parts.par_iter().enumerate().flat_map_iter(|(part, placed)| {
+        let marks = placed.kind.marks.iter().enumerate();
+        let marks =
+            marks.filter_map(|(index, mark)| Some((mark, settings(&placed.kind.features.mark_style(index, mark))?)));
+        marks.flat_map(move |(mark, parameters)| along(scene, part, &mark.path, StrokeKind::Mark, parameters))
+    });
+    let mut operations: Vec<Operation> = of_parts.collect();
+    if let Some(parameters) = settings(&Style::default()) {
+        let others = others.iter().filter_map(|mark| Track::along(&mark.scaled(scene.units.millimetres())));
+        operations
+            .extend(others.map(|track| Operation::line(StrokeKind::Mark, None, track).with_parameters(parameters)));
+    }
+    operations
+}
+
+/// The lines of the features that get the treatment `wanted`, which is to be slit or traced.
+pub(crate) fn lines(scene: &Scene, wanted: Treatment) -> Vec<Operation> {
+    let (kind, action) =
+        if wanted == Treatment::Slit { (StrokeKind::Slit, Action::Slit) } else { (StrokeKind::Mark, Action::Mark) };
+    let of_feature = |(part, feature): (usize, &Feature)| -> Vec<Operation> {
+        let parameters = scene.machine.parameters_for(action, &feature.style);
+        let paths = [&feature.path].into_iter().chain(&feature.islands);
+        paths.flat_map(|path| along(scene, part, path, kind, parameters)).collect()
+    };
+    features(scene, wanted).into_par_iter().flat_map_iter(of_feature).collect()
+}
+
+/// The strokes of each shape that is engraved by scan lines.
+pub(crate) fn fills(scene: &Scene) -> Vec<Vec<Stroke>> {
+    let fills = features(scene, Treatment::Scanned).into_par_iter().map(|(part, feature)| fill(scene, part, feature));
+    fills.filter(|strokes| !strokes.is_empty()).collect()
+}
+
+fn features<'a>(scene: &'a Scene, wanted: Treatment) -> Vec<(usize, &'a Feature)> {
+    let all = scene.parts.iter().enumerate();
+    let all = all.flat_map(|(part, placed)| placed.kind.features.features.iter().map(move |feature| (part, feature)));
+    all.filter(|(_, feature)| treatment(feature, scene.machine) == wanted).collect()
+}
+
+/// The operations along `path`, which is in the coordinates of `part`.
+fn along(scene: &Scene, part: usize, path: &Path, kind: StrokeKind, parameters: Parameters) -> Vec<Operation> {
+    let tracks = scene.on_part(part, &path.transformed(scene.parts[part].pose)).into_iter();
+    tracks.map(|track| Operation::line(kind, Some(part), track).with_parameters(parameters)).collect()
+}
+
+fn fill(scene: &Scene, part: usize, feature: &Feature) -> Vec<Stroke> {
+    let machine = scene.machine;
+    let parameters = machine.parameters_for(feature.operation, &feature.style);
+    let direction = Point::from_angle(machine.fills.angle.to_radians());
+    let lines = scan_lines(&feature.transformed(scene.parts[part].pose), direction, parameters.line_spacing);
+    let on_part = lines.into_iter().flat_map(|line| scene.on_part(part, &Path::from_segments([line], false)));
+    let stroke = |track: Track| {
+        let moves = motion::level(track.legs().iter().copied(), parameters.feed);
+        Stroke { placement: Some(part), ..motion::stroke(StrokeKind::Fill, &parameters, track.segments(), moves) }
+    };
+    let pass: Vec<Stroke> = on_part.map(stroke).collect();
+    let mut strokes: Vec<Stroke> = (0..parameters.passes).flat_map(|_| pass.iter().cloned()).collect();
+    for stroke in strokes.iter_mut().skip(1) {
+        stroke.approach.feed = machine.code.power_words.then_some(parameters.feed);
+    }
+    strokes
+}
+
+/// The lines in `direction` that cross the area of `feature`, `spacing` apart, and there and back by turns.
+fn scan_lines(feature: &Feature, direction: Point, spacing: f64) -> Vec<Segment> {
+    let levelled = |path: &Path| -> Vec<Point> {
+        path.flatten(FILL_TOLERANCE)
+            .into_iter()
+            .map(|point| Point::new(point.dot(direction), direction.cross(point)))
+            .collect()
+    };
+    let rings: Vec<Vec<Point>> = [&feature.path].into_iter().chain(&feature.islands).map(levelled).collect();
+    let bounds = Bounds::of(rings.iter().flatten().copied());
+    if !bounds.height().is_finite() {
+        return Vec::new();
+    }
+    let mut rows = vec![Vec::new(); (bounds.height() / spacing).round().max(1.0) as usize];
+    let first = bounds.centre().y - spacing * (rows.len() - 1) as f64 / 2.0;
+    let row_above = |y: f64, rows: usize| (((y - first) / spacing).ceil().max(0.0) as usize).min(rows);
+    for (start, end) in rings.iter().flat_map(|ring| edges(ring)) {
+        let crossed = row_above(start.y.min(end.y), rows.len())..row_above(start.y.max(end.y), rows.len());
+        for row in crossed {
+            let y = first + spacing * row as f64;
+            rows[row].push(start.lerp(end, ((y - start.y) / (end.y - start.y)).clamp(0.0, 1.0)).x);
+        }
+    }
+    let mut lines = Vec::new();
+    for (row, mut crossings) in rows.into_iter().enumerate() {
+        crossings.sort_by(|a: &f64, b| if row % 2 == 0 { a.total_cmp(b) } else { b.total_cmp(a) });
+        let point = |x: f64| Point::new(x, first + spacing * row as f64).turned(direction);
+        lines.extend(crossings.chunks_exact(2).map(|pair| Segment::line(point(pair[0]), point(pair[1]))));
+    }
+    lines
+}

@@ -1,0 +1,37 @@
+//! What is to be cut from one sheet.
+
+use offcut_core::Layout;
+use offcut_core::remnant::remnant;
+use offcut_geometry::{Path, Shape};
+use offcut_plugin::{Placement, Sheet};
+
+/// What lies on one sheet, in the units of its parts.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Nest {
+    /// The stock, if it is known. Leads stay within it.
+    pub stock: Option<Shape>,
+    /// The parts to cut out.
+    pub placements: Vec<Placement>,
+    /// Open lines to cut or score as they are, with no offset.
+    pub lines: Vec<Path>,
+    /// What is engraved besides the parts' own marks.
+    pub marks: Vec<Path>,
+    /// Whether it is a guillotine pattern, whose scores run from edge to edge.
+    pub edge_to_edge: bool,
+    /// The piece of the stock that is kept for another job.
+    pub offcut: Option<Shape>,
+}
+
+impl Nest {
+    /// One sheet of a layout.
+    pub fn of_sheet(layout: &Layout, sheet: &Sheet) -> Self {
+        Self {
+            stock: Some(layout.stock_shape(sheet)),
+            placements: sheet.placements.clone(),
+            edge_to_edge: layout.job.guillotine.is_some(),
+            offcut: remnant(&layout.job, sheet),
+            ..Self::default()
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! A laser's fills, marks, slits and passes, and their settings by colour and layer.
+
+use offcut_cam::Role;
+use offcut_formats::gcode;
+use offcut_geometry::Mark;
+use offcut_model::Style;
+
+use super::*;
+
+fn line(from: [f64; 2], to: [f64; 2]) -> Path {
+    Path::from_points([from, to].map(Point::from), false)
+}
+
+/// Two copies of a plate with a hole, a filled ring, a blue mark, a mark on a layer, and a slit drawn past its edge.
+fn coasters() -> Table {
+    let mut part = plate(100.0, 60.0, vec![circle(85.0, 45.0, 10.0)]);
+    part.marks = [10.0, 15.0].map(|y| Mark { path: line([50.0, y], [90.0, y]), layer: "Notes".into() }).into();
+    let mut ring = feature(Operation::Fill, circle(25.0, 30.0, 20.0), None);
+    (ring.islands, ring.style.fill) = (vec![circle(25.0, 30.0, 10.0)], Some([0, 0, 0]));
+    let slit = feature(Operation::Slit, line([45.0, -20.0], [45.0, 30.0]), None);
+    let mut table = Table::new().with(part, [at(10.0, 10.0), at(10.0, 83.0)]).having([slit, ring]);
+    table.details.parts[0].features.mark_styles = vec![Style::new("", Some([0, 0, 255]), None)];
+    table
+}
+
+fn length_of(toolpath: &Toolpath, kind: StrokeKind) -> f64 {
+    let strokes = toolpath.strokes.iter().filter(|stroke| stroke.kind == kind);
+    strokes
+        .flat_map(|stroke| &stroke.moves)
+        .filter(|step| step.role == Role::Cut)
+        .map(|step| step.segment.length())
+        .sum()
+}
+
+#[test]
+fn fills_come_first_then_marks_then_slits_then_the_passes_of_each_cut() {
+    let laser = machine("grbl-laser", "passes=3");
+    let toolpath = coasters().plan(&laser);
+    let mut stages = kinds(&toolpath);
+    stages.dedup();
+    assert_eq!(stages[..4], [StrokeKind::Fill, StrokeKind::Mark, StrokeKind::Slit, StrokeKind::Hole]);
+    assert_near(length_of(&toolpath, StrokeKind::Slit), 2.0 * 3.0 * 30.0);
+    assert_near(length_of(&toolpath, StrokeKind::Outline), 2.0 * 3.0 * (320.0 + 0.2 * std::f64::consts::PI));
+    assert_near(length_of(&toolpath, StrokeKind::Mark), 160.0);
+    assert!((length_of(&toolpath, StrokeKind::Fill) * 0.1 / (2.0 * 75.0 * std::f64::consts::PI) - 1.0).abs() < 0.005);
+    assert_eq!((toolpath.totals.pierces, toolpath.warnings.len()), (6, 0));
+
+    let program = gcode::write(&toolpath, &laser, "1");
+    programs::assert_has(&program, &["M4 S300", " S0", " S300", "M5", "M4 S200", "M8", "M3 S1000", "M9"]);
+    assert_eq!(program.matches("M4 S300").count(), 2, "the beam stays on through each filled shape");
+    programs::run_on_grbl(&program);
+}
+
+#[test]
+fn scan_lines_stay_within_the_shape_at_any_angle() {
+    let toolpath = coasters().plan(&machine("grbl-laser", "fills.angle=30 fills.line_spacing=0.5"));
+    for stroke in
+        toolpath.strokes.iter().filter(|stroke| stroke.kind == StrokeKind::Fill && stroke.placement == Some(0))
+    {
+        let (scan, centre) = (stroke.moves[0].segment, Point::new(35.0, 40.0));
+        assert!(
+            scan.nearest(centre).distance(centre) > 4.99
+                && scan.start.distance(centre).max(scan.end.distance(centre)) < 10.001
+        );
+        assert_near(scan.tangent_at(0.0).cross(Point::from_angle(30f64.to_radians())), 0.0);
+    }
+}
+
+#[test]
+fn a_colour_or_a_layer_has_its_own_settings() {
+    let layers = "layer.1.colour=#00f layer.1.power=450 layer.1.feed=900 layer.1.passes=2 layer.1.air_assist=true \
+                  layer.2.name=notes layer.2.skip=true layer.3.colour=black layer.3.power=77";
+    let toolpath = coasters().plan(&machine("grbl-laser", layers));
+    assert_near(length_of(&toolpath, StrokeKind::Mark), 2.0 * 2.0 * 40.0);
+    for stroke in &toolpath.strokes {
+        let expected = match stroke.kind {
+            StrokeKind::Mark => (450.0, 900.0, true),
+            StrokeKind::Fill => (77.0, 3000.0, false),
+            _ => (1000.0, 600.0, true),
+        };
+        assert_eq!((stroke.power, stroke.moves[0].feed, stroke.air_assist), expected);
+    }
+}
+
+#[test]
+fn a_beam_engraves_a_pocket_or_leaves_it_out_and_says_so() {
+    let pocket = feature(Operation::Pocket, rectangle(10.0, 10.0, 20.0, 20.0), Some(2.0));
+    let table = Table::new().with(plate(50.0, 50.0, Vec::new()), [at(10.0, 10.0)]).having([pocket]);
+    for (name, changes, code, marked) in [
+        ("grbl-laser", "", "pocket-engraved", 1000.0),
+        ("grbl-laser", "fills.pockets=false", "feature-left-out", 0.0),
+        ("linuxcnc-plasma", "marks.enabled=true", "pocket-engraved", 40.0),
+        ("linuxcnc-plasma", "", "feature-left-out", 0.0),
+    ] {
+        let toolpath = table.plan(&machine(name, changes));
+        assert_eq!((codes(&toolpath), toolpath.totals.pierces), (vec![code], 1));
+        assert_near(toolpath.totals.marked, marked);
+    }
+}
+
+#[test]
+fn a_router_clears_a_filled_shape_with_the_tool_for_marks() {
+    let tools = "tool.1.number=1 tool.1.diameter=6 tool.2.number=2 tool.2.diameter=2 marks.tool=2";
+    let toolpath = coasters().plan(&machine("linuxcnc-router", tools));
+    let depths = [[42.5, 40.0], [35.0, 40.0], [70.0, 20.5], [70.0, 22.0], [55.0, 30.0]];
+    assert_eq!(depths.map(|point| depth_at(&toolpath, point.into())), [0.3, 0.0, 0.3, 0.0, 6.3]);
+}
