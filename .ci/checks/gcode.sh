@@ -15,26 +15,29 @@ if ! command -v rs274 >/dev/null; then
   "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends linuxcnc-uspace
 fi
 
-# Nests the inputs for each of the four contour machines, and judges every sheet. Steps make the nests repeatable.
-#
-# The routers' tools are small, and judged as 0.02 mm smaller still. The judge grows each part with GEOS, which
-# overshoots by 2% of the tool's radius in a tight hollow, and it fails on a hole within 0.04 mm of the tool's size.
+# Nests the inputs for each of the four contour machines with its own kerf or tool, and judges every sheet. Steps
+# make the nests repeatable.
 contours() {
-  local title=$1 entry machine kerf judged flag program
+  local title=$1 entry machine kerf flag program
   shift
-  for entry in "linuxcnc-plasma 1.5 1.5" "grbl-laser 0.2 0.2" \
-    "linuxcnc-router 2.38 2.36 --router" "grbl-router 3.175 3.155 --router"; do
-    read -r machine kerf judged flag <<<"$entry"
-    "$offcut" nest "$@" --machine "$machine" --kerf "$kerf" --steps 5000 --out "$work/$title-$machine" >/dev/null
+  for entry in "linuxcnc-plasma 1.5" "grbl-laser 0.2" "linuxcnc-router 6 --router" "grbl-router 6 --router"; do
+    read -r machine kerf flag <<<"$entry"
+    "$offcut" nest "$@" --machine "$machine" --steps 5000 --out "$work/$title-$machine" >/dev/null
     for program in "$work/$title-$machine"/sheet-*.nc; do
       printf '%s, %s, %s: ' "$title" "$machine" "$(basename "$program")"
-      "$shared/judge/run" gcode "$program" "${program%.nc}.dxf" --kerf "$judged" ${flag:+"$flag"}
+      "$shared/judge/run" gcode "$program" "${program%.nc}.dxf" --kerf "$kerf" ${flag:+"$flag"}
     done
   done
 }
 
 contours shop examples/shop/job.toml
 contours public "$shared"/drawings/public/*.{dxf,svg} --sheet 2000x1000
+
+cabinets=$shared/shops/cabinets
+"$offcut" nest "$cabinets/cnc" --quantity 2 --sheet 2800x2070 --machine "$cabinets/router.toml" --held-down \
+  --steps 5000 --out "$work/cabinets" >/dev/null
+printf 'cabinets, depths: '
+"$shared/judge/run" depths "$work/cabinets" "$cabinets/router.toml" "$cabinets/depths.json"
 
 # The listed cycles are rounded to 0.01 mm.
 tail -n +2 "$shared/scoring/best.csv" | tr -d '\r' | while IFS=, read -r drawing cycle; do
