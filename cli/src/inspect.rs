@@ -1,110 +1,25 @@
-//! `offcut inspect`, and the flags that say how drawings are read.
+//! `offcut inspect`.
+
+mod flags;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
-use offcut_import::{Drawing, Grain, Options, Part, Role, Rule, Selector, Settings, Trouble, Turns, Unit};
+use offcut_core::geometry::Units;
+use offcut_import::colour::hex;
+use offcut_import::{Defect, Imported, LayerSummary, Settings, Turns};
+use offcut_model::text::figure;
 use serde_json::json;
 
-/// The troubles that are printed for people to read.
-const TROUBLES_LISTED: usize = 20;
-/// The widest that the column of names gets, in characters.
+pub use flags::ImportArgs;
+
+/// The defects, and the layers, that are printed for people to read.
+const DEFECTS_LISTED: usize = 20;
+const LAYERS_LISTED: usize = 60;
+/// The widest that a column of names gets, in characters.
 const NAME_COLUMN: usize = 60;
-
-/// How drawings and cut lists are read.
-#[derive(clap::Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Reading drawings")]
-pub struct ImportArgs {
-    /// The unit of the numbers in the files, whatever they say: mm, cm, m, in, ft, pt or px
-    #[arg(long, value_name = "UNIT")]
-    drawing_units: Option<Unit>,
-    /// The px in an inch of an SVG [default: 96, or 72 from Illustrator]
-    #[arg(long, value_name = "N")]
-    dpi: Option<f64>,
-    /// Ends this close join [default: 0.01mm]
-    #[arg(long, value_name = "LENGTH", value_parser = millimetres)]
-    join_tolerance: Option<f64>,
-    /// How far fitted arcs may stray from splines and dense polylines [default: 0.01mm]
-    #[arg(long, value_name = "LENGTH", value_parser = millimetres)]
-    curve_tolerance: Option<f64>,
-    /// The encoding of files that are not Unicode and name none, such as windows-1251
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
-    /// Cut the lines on this layer; * stands for any text
-    #[arg(long, value_name = "NAME")]
-    cut_layer: Vec<String>,
-    /// Engrave the lines on this layer
-    #[arg(long, value_name = "NAME")]
-    mark_layer: Vec<String>,
-    /// Do not read the lines on this layer
-    #[arg(long, value_name = "NAME")]
-    ignore_layer: Vec<String>,
-    /// Cut the lines of this colour: a name, #rrggbb or a DXF colour number
-    #[arg(long, alias = "cut-color", value_name = "COLOUR", value_parser = Selector::colour)]
-    cut_colour: Vec<Selector>,
-    /// Engrave the lines of this colour
-    #[arg(long, alias = "mark-color", value_name = "COLOUR", value_parser = Selector::colour)]
-    mark_colour: Vec<Selector>,
-    /// Do not read the lines of this colour
-    #[arg(long, alias = "ignore-color", value_name = "COLOUR", value_parser = Selector::colour)]
-    ignore_colour: Vec<Selector>,
-    /// Take quantity, material and thickness from names such as bracket_6mm_S235_x12.dxf
-    #[arg(long)]
-    from_names: bool,
-    /// Read this worksheet of a workbook; * stands for all that list parts [default: the first that does]
-    #[arg(long, value_name = "NAME")]
-    worksheet: Vec<String>,
-    /// Read what looks like a drawing's border as a part
-    #[arg(long)]
-    keep_border: bool,
-    /// Go on without the parts that have a gap, a crossing or a branch
-    #[arg(long)]
-    skip_troubles: bool,
-}
-
-impl ImportArgs {
-    /// The settings that the flags ask for.
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::from(self.options());
-        (settings.from_names, settings.worksheets) = (self.from_names, self.worksheet.clone());
-        settings
-    }
-
-    /// The options that the flags ask for.
-    pub fn options(&self) -> Options {
-        let layers = [(&self.ignore_layer, Role::Ignore), (&self.cut_layer, Role::Cut), (&self.mark_layer, Role::Mark)];
-        let colours =
-            [(&self.ignore_colour, Role::Ignore), (&self.cut_colour, Role::Cut), (&self.mark_colour, Role::Mark)];
-        let mut rules = Vec::new();
-        for (names, role) in layers {
-            rules.extend(names.iter().map(|name| Rule { selector: Selector::Layer(name.clone()), role }));
-        }
-        for (selectors, role) in colours {
-            rules.extend(selectors.iter().map(|selector| Rule { selector: selector.clone(), role }));
-        }
-        // The catch-all goes first, so that `--mark-layer '*' --ignore-layer NOTES` means what it says.
-        rules.sort_by_key(|rule| rule.selector != Selector::Layer("*".into()));
-        let defaults = Options::default();
-        Options {
-            units: self.drawing_units,
-            join_tolerance: self.join_tolerance.unwrap_or(defaults.join_tolerance),
-            curve_tolerance: self.curve_tolerance.unwrap_or(defaults.curve_tolerance),
-            dpi: self.dpi,
-            encoding: self.encoding.clone(),
-            rules,
-            keep_border: self.keep_border,
-            skip_troubles: self.skip_troubles,
-            ..defaults
-        }
-    }
-}
-
-/// A length in millimetres, unless it names its unit.
-fn millimetres(text: &str) -> Result<f64, String> {
-    text.parse().map(offcut_model::length::Length::millimetres)
-}
 
 /// The arguments of `offcut inspect`.
 #[derive(clap::Args, Debug)]
@@ -115,7 +30,7 @@ pub struct Args {
     /// Print the parts and warnings as JSON
     #[arg(long)]
     json: bool,
-    /// Draw what was read as an SVG, with every trouble circled
+    /// Draw what was read as an SVG, with every defect circled
     #[arg(long, value_name = "PICTURE.svg")]
     draw: Option<PathBuf>,
     /// Count parts as copies however they are turned, not only if they lie the same way or upside down
@@ -125,37 +40,34 @@ pub struct Args {
     import: ImportArgs,
 }
 
-/// Lists the parts that the files hold. Troubles are warnings here, as finding them is the point.
+/// Lists the parts that the files hold. Defects are warnings here, as finding them is the point.
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let turns = if args.any_angle { Turns::Any } else { Turns::Half };
-    let options = Options { turns, skip_troubles: true, ..args.import.settings().options };
-    let drawing = offcut_import::read_all(&args.files, &options)?;
+    let mut settings = args.import.settings();
+    settings.options.turns = if args.any_angle { Turns::Any } else { Turns::Half };
+    settings.options.skip_troubles = true;
+    let imported = offcut_import::load(&args.files, &settings)?;
     if let Some(path) = &args.draw {
-        draw(path, &args.files, &options)?;
+        draw(path, &args.files, &settings)?;
     }
-    let troubles = drawing.troubles.iter().map(ToString::to_string);
-    let warnings: Vec<String> = troubles.chain(drawing.warnings.iter().cloned()).collect();
-    let report = if args.json { json(&drawing, &warnings) } else { table(&drawing.parts) };
+    let report = if args.json { json(&imported) } else { part_table(&imported) + &layer_table(&imported.layers) };
     // A reader that stops early, such as `head`, is no error.
     _ = writeln!(std::io::stdout(), "{report}");
     if !args.json {
-        let unlisted = drawing.troubles.len().saturating_sub(TROUBLES_LISTED);
-        for warning in warnings[..drawing.troubles.len() - unlisted].iter().chain(&drawing.warnings) {
-            eprintln!("warning: {warning}");
+        let defects = &imported.drawing.troubles;
+        let listed = defects.iter().take(DEFECTS_LISTED).map(Defect::diagnostic);
+        listed.chain(imported.diagnostics).for_each(|warning| eprintln!("warning: {warning}"));
+        if defects.len() > DEFECTS_LISTED {
+            eprintln!("warning: and {} more defects, which --json lists", defects.len() - DEFECTS_LISTED);
         }
-        if unlisted > 0 {
-            eprintln!("warning: and {unlisted} more troubles, which --json lists");
-        }
-        if !drawing.troubles.is_empty() && args.draw.is_none() {
-            eprintln!(
-                "`offcut nest` stops at gaps, crossings and branches; add --draw trouble.svg to see them circled"
-            );
+        if !defects.is_empty() {
+            let advice = if args.draw.is_none() { "; add --draw defects.svg to see them circled" } else { "" };
+            eprintln!("`offcut nest` stops at these defects, unless it is given --skip-defects{advice}");
         }
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn draw(path: &Path, files: &[PathBuf], options: &Options) -> anyhow::Result<()> {
+fn draw(path: &Path, files: &[PathBuf], settings: &Settings) -> anyhow::Result<()> {
     ensure!(
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")),
         "--draw needs a name that ends in .svg"
@@ -169,57 +81,76 @@ fn draw(path: &Path, files: &[PathBuf], options: &Options) -> anyhow::Result<()>
             path.display()
         );
     }
-    std::fs::write(path, offcut_import::picture(files, options)?)
+    std::fs::write(path, offcut_import::picture_with(files, settings)?)
         .with_context(|| format!("cannot write {}", path.display()))
 }
 
-fn json(drawing: &Drawing, warnings: &[String]) -> String {
-    let part = |part: &Part| {
-        json!({
-            "name": part.name,
-            "quantity": part.quantity,
-            "area": part.shape.area(),
-            "width": part.shape.bounds().width(),
-            "height": part.shape.bounds().height(),
-            "holes": part.shape.holes.len(),
-            "marks": part.marks.len(),
-            "segments": part.shape.contours().map(|contour| contour.vertices.len()).sum::<usize>(),
-            "grain": grain(part),
-        })
+fn json(imported: &Imported) -> String {
+    let drawing = &imported.drawing;
+    let defect = |defect: &Defect| {
+        let (file, at) = (defect.file.display().to_string(), defect.drawn_at);
+        json!({"file": file, "layer": defect.layer, "kind": defect.kind.name(), "x": at.x, "y": at.y})
     };
-    let trouble = |trouble: &Trouble| {
-        let (file, at) = (trouble.file.display().to_string(), trouble.drawn_at);
-        json!({"file": file, "layer": trouble.layer, "kind": trouble.kind.name(), "x": at.x, "y": at.y})
-    };
-    let parts: Vec<_> = drawing.parts.iter().map(part).collect();
-    let troubles: Vec<_> = drawing.troubles.iter().map(trouble).collect();
-    format!("{:#}", json!({"parts": parts, "warnings": warnings, "troubles": troubles}))
+    let warnings = drawing.troubles.iter().map(Defect::to_string).chain(drawing.warnings.iter().cloned());
+    let report = json!({
+        "parts": imported.summaries(),
+        "layers": imported.layers,
+        "warnings": warnings.collect::<Vec<_>>(),
+        "troubles": drawing.troubles.iter().map(defect).collect::<Vec<_>>(),
+    });
+    format!("{report:#}")
 }
 
-fn grain(part: &Part) -> Option<&'static str> {
-    match part.grain {
-        Grain::Free => None,
-        Grain::AlongX => Some("x"),
-        Grain::AlongY => Some("y"),
-    }
+/// `names` without control characters, and padded to one width.
+fn column(names: impl Iterator<Item = String>) -> Vec<String> {
+    let names: Vec<String> = names.map(|name| name.replace(char::is_control, " ")).collect();
+    let room = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(NAME_COLUMN);
+    names.iter().map(|name| format!("{name:room$}")).collect()
 }
 
-fn table(parts: &[Part]) -> String {
-    let names: Vec<String> = parts.iter().map(|part| part.name.replace(char::is_control, " ")).collect();
-    let room = names.iter().map(|name| name.chars().count()).fold("part".len(), usize::max).min(NAME_COLUMN);
-    let mut lines = vec![format!("{:room$}  quantity  width mm  height mm     area mm²  holes  marks", "part")];
-    for (part, name) in parts.iter().zip(names) {
-        let (size, grain) = (part.shape.bounds(), grain(part).map(|side| format!("  grain along {side}")));
+fn part_table(imported: &Imported) -> String {
+    let parts = imported.summaries();
+    let names = column(std::iter::once("part".into()).chain(parts.iter().map(|part| part.name.clone())));
+    let mut lines =
+        vec![format!("{}  quantity  width mm  height mm     area mm²  holes  marks  slits  pockets", names[0])];
+    for ((part, details), name) in parts.iter().zip(&imported.details).zip(&names[1..]) {
+        let material = Some(details.material.title(Units::Millimetres)).filter(|title| !title.is_empty());
+        let remarks = material.into_iter().chain(part.grain.map(|side| format!("grain along {side}")));
         lines.push(format!(
-            "{name:room$}  {:8}  {:8.2}  {:9.2}  {:11.1}  {:5}  {:5}{}",
+            "{name}  {:8}  {:8.2}  {:9.2}  {:11.1}  {:5}  {:5}  {:5}  {:7}{}",
             part.quantity,
-            size.width(),
-            size.height(),
-            part.shape.area(),
-            part.shape.holes.len(),
-            part.marks.len(),
-            grain.unwrap_or_default()
+            part.width,
+            part.height,
+            part.area,
+            part.holes,
+            part.marks,
+            part.slits,
+            part.pockets,
+            remarks.map(|remark| format!("  {}", remark.replace(char::is_control, " "))).collect::<String>()
         ));
     }
+    lines.join("\n")
+}
+
+fn layer_table(layers: &[LayerSummary]) -> String {
+    let Some(first) = layers.first() else { return String::new() };
+    let has_several_files = layers.iter().any(|row| row.file != first.file);
+    let name = |row: &LayerSummary| {
+        let layer = if row.style.layer.is_empty() { "-" } else { &row.style.layer };
+        let file = row.file.file_name().unwrap_or_default().display();
+        if has_several_files { format!("{file}: {layer}") } else { layer.into() }
+    };
+    let listed = &layers[..layers.len().min(LAYERS_LISTED)];
+    let names = column(std::iter::once("layer".into()).chain(listed.iter().map(name)));
+    let mut lines = vec![format!("\n\n{}  colour   fill     count  role", names[0])];
+    for (row, name) in listed.iter().zip(&names[1..]) {
+        let [colour, fill] = [row.style.colour, row.style.fill].map(|colour| colour.map_or("-".into(), hex));
+        let depth = row.depth.map(|depth| format!(", {} mm deep", figure(depth))).unwrap_or_default();
+        let text = if row.is_text { " (text)" } else { "" };
+        lines.push(format!("{name}  {colour:7}  {fill:7}  {:5}  {}{depth}{text}", row.count, row.usage));
+    }
+    lines.extend(
+        (layers.len() > listed.len()).then(|| format!("and {} more, which --json lists", layers.len() - listed.len())),
+    );
     lines.join("\n")
 }

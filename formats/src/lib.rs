@@ -8,6 +8,8 @@ pub mod gcode;
 mod html;
 pub mod input;
 pub mod labels;
+pub mod layered;
+mod layers;
 pub mod layout;
 pub mod machine;
 mod number;

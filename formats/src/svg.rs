@@ -6,18 +6,19 @@ use ::svg::Node;
 use ::svg::node::element::{self, Group, Title};
 use offcut_cam::Toolpath;
 use offcut_core::{Layout, Sheet};
-use offcut_geometry::{Path, Point, Segment};
+use offcut_geometry::{Bounds, Path, Point, Segment, Units};
+use offcut_model::{Details, Operation};
 
 use crate::number::rounded;
 
 /// Finer than a ten-thousandth of a millimetre, in either unit.
-const DECIMALS: i32 = 7;
+pub(crate) const DECIMALS: i32 = 7;
 
 /// Arcs that bulge more are written in halves. SVG finds an arc's centre from its ends and radius, and near a
 /// half circle the least rounding moves that centre far.
 const LARGEST_BULGE: f64 = 0.6;
 
-/// The width of lines, as a share of the sheet's diagonal.
+/// The width of lines, as a fraction of the sheet's diagonal.
 const LINE_WIDTH: f64 = 5e-4;
 
 /// Fills that tell kinds of part apart, light enough for black text and lines.
@@ -32,9 +33,13 @@ pub(crate) fn fill(part: usize) -> &'static str {
 /// The drawing of one sheet, with the groups `SHEET`, `CUT`, `ENGRAVE` and `TOOLPATH`.
 /// A user unit is a unit of the job.
 pub fn sheet(layout: &Layout, sheet: &Sheet, toolpath: Option<&Toolpath>) -> String {
+    sheet_with(layout, &Details::default(), sheet, toolpath)
+}
+
+/// The same with the features in `details`, in groups that are named as in [`dxf::sheet_with`](crate::dxf::sheet_with).
+pub fn sheet_with(layout: &Layout, details: &Details, sheet: &Sheet, toolpath: Option<&Toolpath>) -> String {
     let stock = layout.stock_shape(sheet);
-    let (bounds, unit) = (stock.bounds(), layout.job.units.symbol());
-    let [left, width, height] = [bounds.min.x, bounds.width(), bounds.height()].map(|value| rounded(value, DECIMALS));
+    let bounds = stock.bounds();
     let layer = |name: &str, stroke: &str| {
         Group::new()
             .set("id", name)
@@ -61,19 +66,40 @@ pub fn sheet(layout: &Layout, sheet: &Sheet, toolpath: Option<&Toolpath>) -> Str
             marks.append(element::Path::new().set("d", path_data([&mark.path.transformed(placement.pose)], DECIMALS)));
         }
     }
-    let mut document = ::svg::Document::new()
-        .set("xmlns:inkscape", "http://www.inkscape.org/namespaces/inkscape")
-        .set("width", format!("{width}{unit}"))
-        .set("height", format!("{height}{unit}"))
-        .set("viewBox", format!("{left} {} {width} {height}", rounded(-bounds.max.y, DECIMALS)))
-        .add(layer("SHEET", "#868e96").add(outline))
-        .add(cuts)
-        .add(marks);
+    let mut others = Vec::new();
+    for (name, (operation, paths)) in crate::layers::features(layout, details, sheet) {
+        let stroke = match operation {
+            Operation::Slit => "#c2185b",
+            Operation::Pocket => "#2b8a3e",
+            Operation::Drill => "#0b7285",
+            _ => "#1d4ed8",
+        };
+        let group =
+            if name == "ENGRAVE" { &mut marks } else { others.push_mut(layer(&name, stroke).set("fill", "none")) };
+        paths.iter().for_each(|path| group.append(element::Path::new().set("d", path_data([path], DECIMALS))));
+    }
+    let mut document =
+        document(bounds, layout.job.units).add(layer("SHEET", "#868e96").add(outline)).add(cuts).add(marks);
+    others.into_iter().for_each(|group| document.append(group));
     if let Some(toolpath) = toolpath {
         let data = path_data(toolpath.strokes.iter().map(|stroke| &stroke.path), DECIMALS);
         let course = element::Path::new().set("fill", "none").set("stroke-opacity", "0.6").set("d", data);
         document.append(layer("TOOLPATH", "#d6322b").add(course));
     }
+    with_header(&document)
+}
+
+/// An empty page that shows `bounds`, once y is turned over. A user unit is one of `units`.
+pub(crate) fn document(bounds: Bounds, units: Units) -> ::svg::Document {
+    let [left, width, height] = [bounds.min.x, bounds.width(), bounds.height()].map(|value| rounded(value, DECIMALS));
+    ::svg::Document::new()
+        .set("xmlns:inkscape", "http://www.inkscape.org/namespaces/inkscape")
+        .set("width", format!("{width}{}", units.symbol()))
+        .set("height", format!("{height}{}", units.symbol()))
+        .set("viewBox", format!("{left} {} {width} {height}", rounded(-bounds.max.y, DECIMALS)))
+}
+
+pub(crate) fn with_header(document: &::svg::Document) -> String {
     format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- {} -->\n{document}\n", crate::SIGNATURE)
 }
 

@@ -14,7 +14,7 @@ pub struct Drawing {
     /// What was skipped, assumed or looks wrong. Each names its file.
     pub warnings: Vec<String>,
     /// What could not be read as parts. Empty unless [`Options::skip_troubles`](crate::Options) is set.
-    pub troubles: Vec<Trouble>,
+    pub troubles: Vec<Defect>,
 }
 
 /// One kind of part, in millimetres.
@@ -59,18 +59,18 @@ pub struct Nest {
     pub warnings: Vec<String>,
     /// Why `lines` are no contours, and the closed contours that cross. They are for the caller to weigh: a
     /// scoring pattern is all branches, but a plasma cutter should not start on an outline with a gap.
-    pub troubles: Vec<Trouble>,
+    pub troubles: Vec<Defect>,
 }
 
 /// A place where the lines of a drawing do not make a part.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Trouble {
+pub struct Defect {
     /// The drawing.
     pub file: PathBuf,
     /// The layer of the line at fault.
     pub layer: String,
     /// What is wrong.
-    pub kind: TroubleKind,
+    pub kind: DefectKind,
     /// Where, in millimetres with y up.
     pub position: Point,
     /// Where, in the file's own coordinates.
@@ -80,7 +80,7 @@ pub struct Trouble {
 /// What can be wrong with the lines of a drawing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum TroubleKind {
+pub enum DefectKind {
     /// Two ends face each other but do not meet.
     Gap {
         /// The distance between them, in millimetres.
@@ -98,7 +98,7 @@ pub enum TroubleKind {
     Crossing,
 }
 
-impl TroubleKind {
+impl DefectKind {
     /// A short name that does not change, such as `gap`.
     pub fn name(self) -> &'static str {
         match self {
@@ -111,18 +111,18 @@ impl TroubleKind {
     }
 }
 
-impl Trouble {
+impl Defect {
     /// The trouble with its kind as the code, its layer, and its point in the file's own coordinates.
     pub fn diagnostic(&self) -> Diagnostic {
         let place = coordinates(self.drawn_at);
         let cause = match self.kind {
-            TroubleKind::Gap { width, other_end } => {
+            DefectKind::Gap { width, other_end } => {
                 format!("a gap of {} mm from {place} to {}", figure(width), coordinates(other_end))
             }
-            TroubleKind::OpenEnd => format!("a line ends in the open at {place}"),
-            TroubleKind::Branch => format!("lines branch at {place}"),
-            TroubleKind::SelfCrossing => format!("a contour crosses itself at {place}"),
-            TroubleKind::Crossing => format!("two contours cross at {place}"),
+            DefectKind::OpenEnd => format!("a line ends in the open at {place}"),
+            DefectKind::Branch => format!("lines branch at {place}"),
+            DefectKind::SelfCrossing => format!("a contour crosses itself at {place}"),
+            DefectKind::Crossing => format!("two contours cross at {place}"),
         };
         let diagnostic = match &self.layer[..] {
             "" => Diagnostic::new(self.kind.name(), cause),
@@ -132,7 +132,7 @@ impl Trouble {
     }
 }
 
-impl fmt::Display for Trouble {
+impl fmt::Display for Defect {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         self.diagnostic().fmt(formatter)
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use offcut_model::Diagnostic;
 
-use crate::Trouble;
+use crate::Defect;
 
 /// The troubles that one error message lists.
 const TROUBLES_LISTED: usize = 10;
@@ -37,7 +37,7 @@ pub enum Error {
     Option(String),
     /// Some lines do not make parts, and [`Options::skip_troubles`](crate::Options) is not set.
     #[error("{}", list(.0))]
-    Troubles(Vec<Trouble>),
+    Troubles(Vec<Defect>),
     /// [`Settings::cancel`](crate::Settings) was set.
     #[error("reading was cancelled")]
     Cancelled,
@@ -54,7 +54,7 @@ impl Error {
                 diagnostic
             }
             Self::Option(cause) => Diagnostic::new("invalid-option", cause),
-            Self::Troubles(troubles) => return troubles.iter().map(Trouble::diagnostic).collect(),
+            Self::Troubles(troubles) => return troubles.iter().map(Defect::diagnostic).collect(),
             Self::Cancelled => Diagnostic::new("cancelled", self),
         }]
     }
@@ -65,8 +65,8 @@ fn line_named_in(cause: &str) -> Option<usize> {
     cause.split_once(':')?.0.rsplit_once("line ")?.1.parse().ok()
 }
 
-fn list(troubles: &[Trouble]) -> String {
-    let mut lines: Vec<String> = troubles.iter().take(TROUBLES_LISTED).map(Trouble::to_string).collect();
+fn list(troubles: &[Defect]) -> String {
+    let mut lines: Vec<String> = troubles.iter().take(TROUBLES_LISTED).map(Defect::to_string).collect();
     if troubles.len() > TROUBLES_LISTED {
         lines.push(format!("and {} more", troubles.len() - TROUBLES_LISTED));
     }

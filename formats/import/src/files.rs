@@ -12,10 +12,8 @@ use crate::collection::{Collection, List, rectangle};
 use crate::error::Refusal;
 use crate::imported::{fills_as_marks, omission};
 use crate::picture::View;
-use crate::sketch::Sketch;
-use crate::{
-    Drawing, Error, Imported, ImportedNest, Nest, Options, SIGNATURE, Settings, contour, cut_list, dxf, svg, text,
-};
+use crate::source::Source;
+use crate::{Drawing, Error, Imported, ImportedNest, Nest, Options, SIGNATURE, Settings, cut_list, dxf, text};
 
 /// Files that people take for drawings or cut lists, by their first bytes.
 const FOREIGN: [(&[u8], &str); 7] = [
@@ -106,7 +104,7 @@ pub fn load(paths: &[impl AsRef<Path>], settings: &Settings) -> Result<Imported,
 pub fn load_in_place(path: &Path, settings: &Settings) -> Result<ImportedNest, Error> {
     settings.check()?;
     let bytes = text::read_bytes(&settings.files, path)?;
-    let nest = format(path, &bytes).and_then(|format| contour::nest(path, sketch(format, &bytes, settings)?, settings));
+    let nest = format(path, &bytes).and_then(|format| source(format)?.nest(path, &bytes, settings));
     let mut read = nest.map_err(|cause| refused(path, cause, settings))?;
     read.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.file = Some(path.into()));
     read.nest.warnings = read.diagnostics.iter().map(Diagnostic::to_string).collect();
@@ -181,7 +179,7 @@ pub fn picture_with(paths: &[impl AsRef<Path>], settings: &Settings) -> Result<S
                     let rectangles = rows.iter().filter(|(_, drawing)| drawing.is_none());
                     Ok(View::of_list(rectangles.map(|(row, _)| rectangle(row)).collect()))
                 }
-                _ => view(&file, format, &bytes, settings),
+                _ => view(&file, format, &bytes, &settings.for_showing()),
             });
             views.push((file.display().to_string(), view.map_err(|cause| refused(&file, cause, settings))?));
         }
@@ -275,13 +273,13 @@ pub(crate) fn format(file: &Path, bytes: &[u8]) -> Result<Format, Refusal> {
 }
 
 pub(crate) fn view(file: &Path, format: Format, bytes: &[u8], settings: &Settings) -> Result<View, Refusal> {
-    contour::parts(file, sketch(format, bytes, settings)?, settings)
+    source(format)?.view(file, bytes, settings)
 }
 
-fn sketch(format: Format, bytes: &[u8], settings: &Settings) -> Result<Sketch, Refusal> {
+fn source(format: Format) -> Result<Source, Refusal> {
     match format {
-        Format::Dxf => dxf::read(bytes, &settings.options),
-        Format::Svg => svg::read(bytes, &settings.options),
+        Format::Dxf => Ok(Source::Dxf),
+        Format::Svg => Ok(Source::Svg),
         Format::CutList => Err("a cut list does not say where its parts lie; nest it first".into()),
     }
 }

@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use offcut_model::text::counted;
 use offcut_model::{Diagnostic, Feature, Features, Operation, PartDetails, Style};
 
-use crate::{Drawing, Nest, Usage};
+use serde::ser::{Serialize, SerializeStruct, Serializer};
+
+use crate::colour::hex;
+use crate::{Drawing, Grain, Nest, Part, Usage};
 
 /// The parts of one or more files, with all that the files say of them. Lengths are in millimetres.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,6 +24,72 @@ pub struct Imported {
     pub layers: Vec<LayerSummary>,
     /// The drawings that were read because the rows of an order name them.
     pub ordered_files: Vec<PathBuf>,
+}
+
+impl Imported {
+    /// The figures of each part.
+    pub fn summaries(&self) -> Vec<PartSummary> {
+        self.drawing.parts.iter().zip(&self.details).map(|(part, details)| PartSummary::new(part, details)).collect()
+    }
+}
+
+/// The figures of one kind of part, in millimetres. They serialise as `offcut inspect --json` has them.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct PartSummary {
+    /// The part's name.
+    pub name: String,
+    /// Its copies.
+    pub quantity: u32,
+    /// Its area, net of through holes only.
+    pub area: f64,
+    /// The width of its bounding box.
+    pub width: f64,
+    /// The height of its bounding box.
+    pub height: f64,
+    /// Its through holes.
+    pub holes: usize,
+    /// The lines and areas that are engraved.
+    pub marks: usize,
+    /// The open lines that are cut through.
+    pub slits: usize,
+    /// The blind features, drillings among them.
+    pub pockets: usize,
+    /// The lines and arcs in its contours.
+    pub segments: usize,
+    /// The side that must follow the grain: `x` or `y`.
+    pub grain: Option<char>,
+    /// The name of its material.
+    pub material: Option<String>,
+    /// Its thickness.
+    pub thickness: Option<f64>,
+}
+
+impl PartSummary {
+    fn new(part: &Part, details: &PartDetails) -> Self {
+        let count = |wanted: &[Operation]| {
+            details.features.features.iter().filter(|feature| wanted.contains(&feature.operation)).count()
+        };
+        Self {
+            name: part.name.clone(),
+            quantity: part.quantity,
+            area: part.shape.area(),
+            width: part.shape.bounds().width(),
+            height: part.shape.bounds().height(),
+            holes: part.shape.holes.len(),
+            marks: part.marks.len() + count(&[Operation::Mark, Operation::Fill]),
+            slits: count(&[Operation::Slit]),
+            pockets: count(&[Operation::Pocket, Operation::Drill]),
+            segments: part.shape.contours().map(|contour| contour.vertices.len()).sum(),
+            grain: match part.grain {
+                Grain::Free => None,
+                Grain::AlongX => Some('x'),
+                Grain::AlongY => Some('y'),
+            },
+            material: details.material.name.clone(),
+            thickness: details.material.thickness,
+        }
+    }
 }
 
 /// A drawing with everything where it was drawn. Lengths are in millimetres.
@@ -51,6 +120,22 @@ pub struct LayerSummary {
     pub usage: Usage,
     /// The depth of pockets and drillings, in millimetres.
     pub depth: Option<f64>,
+}
+
+impl Serialize for LayerSummary {
+    /// As `offcut inspect --json` has it, with colours as `#rrggbb`.
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut row = serializer.serialize_struct("LayerSummary", 8)?;
+        row.serialize_field("file", &self.file.to_string_lossy())?;
+        row.serialize_field("layer", &self.style.layer)?;
+        row.serialize_field("colour", &self.style.colour.map(hex))?;
+        row.serialize_field("fill", &self.style.fill.map(hex))?;
+        row.serialize_field("text", &self.is_text)?;
+        row.serialize_field("count", &self.count)?;
+        row.serialize_field("role", self.usage.name())?;
+        row.serialize_field("depth", &self.depth)?;
+        row.end()
+    }
 }
 
 /// A warning for callers that have no place for features, if there are `features` that they will miss.

@@ -1,13 +1,17 @@
-//! What the lines of a layer or a colour are for.
+//! What the lines of a layer or a colour are for, as far as rules and names tell.
 
 use crate::colour::Colour;
-use crate::{Options, Role, Selector};
+use crate::{Assignment, Selector, Settings, Usage};
 
-/// What a line is for, as far as its layer, colour and style tell.
+/// What a line is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Purpose {
     Cut,
+    Slit,
     Mark,
+    Fill,
+    Pocket,
+    Drill,
     /// The stock of a nest.
     Stock,
     /// A title block. It is not cut, and gives away the border around it.
@@ -17,10 +21,81 @@ pub(crate) enum Purpose {
     Ignore,
 }
 
-/// Layer names in capitals, with only their letters and digits. They are tried in order.
-const CONVENTIONS: [(&str, Purpose); 5] = [
+impl From<Usage> for Purpose {
+    fn from(usage: Usage) -> Self {
+        match usage {
+            Usage::Cut => Self::Cut,
+            Usage::Slit => Self::Slit,
+            Usage::Mark => Self::Mark,
+            Usage::Fill => Self::Fill,
+            Usage::Pocket => Self::Pocket,
+            Usage::Drill => Self::Drill,
+            Usage::Ignore => Self::Ignore,
+        }
+    }
+}
+
+impl Purpose {
+    pub fn usage(self) -> Usage {
+        match self {
+            Self::Cut => Usage::Cut,
+            Self::Slit => Usage::Slit,
+            Self::Mark => Usage::Mark,
+            Self::Fill => Usage::Fill,
+            Self::Pocket => Usage::Pocket,
+            Self::Drill => Usage::Drill,
+            Self::Stock | Self::Title | Self::Doubtful(_) | Self::Ignore => Usage::Ignore,
+        }
+    }
+}
+
+/// Where a purpose comes from, from the weakest source to the strongest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Basis {
+    /// Nothing speaks of it, so it is cut unless the drawing as a whole suggests otherwise.
+    Default,
+    /// A word somewhere in the layer's name.
+    Word,
+    /// The whole name of the layer, or the convention of the program that wrote the file.
+    Convention,
+    /// offcut wrote the line, with its role.
+    Tag,
+    /// The user.
+    Rule,
+}
+
+/// A purpose, with what goes with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Meaning {
+    pub purpose: Purpose,
+    pub basis: Basis,
+    /// The bits of the depth in millimetres, which unlike the number can be hashed.
+    depth: Option<u64>,
+    /// Whether the number taken for the depth may be a diameter, as in `DRILL_D5`.
+    pub may_be_diameter: bool,
+    pub underside: bool,
+}
+
+impl Meaning {
+    pub fn new(purpose: Purpose, basis: Basis) -> Self {
+        Self { purpose, basis, depth: None, may_be_diameter: false, underside: false }
+    }
+
+    pub fn with_depth(self, depth: Option<f64>) -> Self {
+        Self { depth: depth.filter(|depth| depth.is_finite() && *depth > 0.0).map(f64::to_bits), ..self }
+    }
+
+    /// In millimetres.
+    pub fn depth(self) -> Option<f64> {
+        self.depth.map(f64::from_bits)
+    }
+}
+
+/// Whole names in capitals, with only their letters and digits. They are tried in order.
+const CONVENTIONS: [(&str, Purpose); 6] = [
     ("SHEET", Purpose::Stock),
     ("TOOLPATH", Purpose::Ignore),
+    ("SLIT SLITS", Purpose::Slit),
     (
         "BEND* ENGRAV* ETCH ETCHING SCRIBE SCORE MARK MARKS MARKING FOLD FOLDS FOLDLINE* CREASE GRAVUR* BIEGELINIE* \
          IVBEND* IVROLL IVFEATUREPROFILES* SHEETMETALBENDLINES* UPCENTERLINES DOWNCENTERLINES",
@@ -35,46 +110,243 @@ const CONVENTIONS: [(&str, Purpose); 5] = [
     ),
 ];
 
-/// The purpose of a line, and the layer that decides it. `layers` holds its layer and those around that,
-/// innermost first. `doubt` is what its style says against cutting it.
-pub(crate) fn purpose<'a>(
-    layers: &[&'a str],
-    colour: Option<Colour>,
-    doubt: Option<&'static str>,
-    options: &Options,
-) -> (Purpose, &'a str) {
-    let innermost = layers.first().copied().unwrap_or_default();
-    let ruled = options.rules.iter().rev().find_map(|rule| {
-        let layer = match &rule.selector {
-            Selector::Layer(pattern) => {
-                let (pattern, unnamed) = (pattern.to_lowercase(), layers.is_empty().then_some(&""));
-                *layers.iter().chain(unnamed).find(|layer| matches(&pattern, &layer.to_lowercase()))?
-            }
-            Selector::Colour(wanted) => (colour == Some(*wanted)).then_some(innermost)?,
-        };
-        let purpose = match rule.role {
-            Role::Cut => Purpose::Cut,
-            Role::Mark => Purpose::Mark,
-            Role::Ignore => Purpose::Ignore,
-        };
-        Some((purpose, layer))
-    });
-    ruled
-        .or_else(|| layers.iter().find_map(|&layer| Some((by_convention(layer)?, layer))))
-        .unwrap_or((doubt.map_or(Purpose::Cut, Purpose::Doubtful), innermost))
+/// Words that may stand anywhere in a name, in capitals.
+const POCKET_WORDS: &str = "POCKET* DADO* GROOVE* RABBET* REBATE* RECESS* COUNTERBORE* CBORE* COUNTERSINK* CSINK CSK \
+                            BLIND TASCHE* SENKUNG* RAINURE* POCHE* CAJEADO*";
+const DRILL_WORDS: &str = "DRILL* BORE BORES BORING VBORE BOHR* PERCAGE* TALADRO*";
+const HOLE_WORDS: &str = "HOLE HOLES";
+const THROUGH_WORDS: &str = "THRU THROUGH DURCH*";
+const UNDERSIDE_WORDS: &str = "REV REVERSE UNDERSIDE BOTTOM BACKSIDE FLIP";
+const MARK_WORDS: &str = "*ENGRAV* ETCH* SCORE SCORES SCORED SCORING SCRIBE* MARK MARKS MARKING* MARKIER* RASTER* GRAVUR* \
+                          GRAVIER* GRAVAGE GRAVEER* GRAVER* GRABADO* GRAWER* INCISIONE MARQUAGE RITZ* FOLD FOLDS FOLDING \
+                          BEND BENDS BENDING CREASE* KISS* VCARVE CARVE CARVING CHAMFER* FILLET* SILK* TEXT TEXTS TEXTE \
+                          LABEL LABELS LETTERING ГРАВ*";
+const CUT_WORDS: &str = "CUT CUTS CUTTING CUTOUT* CUTLINE* OUTLINE* PROFILE* CONTOUR* KONTUR* THRU THROUGH HOLE HOLES \
+                         INNER INSIDE INTERIOR OUTER OUTSIDE EXTERIOR HINGE* FLEX SLIT SLITS SCHNITT* SCHNEID* DECOUPE* \
+                         DÉCOUPE* COUPE CORTE* TAGLIO SNIJ* РЕЗ*";
+const NOTE_WORDS: &str = "NOTE NOTES DIM DIMS DIMENSION* MEASUREMENT* ANNOTATION* GUIDE GUIDES GUIDELINE* CONSTRUCTION \
+                          REFERENCE* COMMENT* CMTS INSTRUCTION* LEGEND HILFS* BEMA* COTATION* COTAS CENTERLINE* CENTRELINE*";
+const OUTLINE_WORDS: &str = "OUTSIDE OUTER EXTERIOR OUTLINE* PROFILE* PART PARTS";
+const STOCK_WORDS: &str = "BOARD BOARDS SHEET SHEETS STOCK MATERIAL BED ARTBOARD WORKAREA WORKSPACE PAGE CANVAS TEMPLATE \
+                           PLYWOOD BOUNDARY BOUNDS BORDER PLATTE";
+/// Names with these letters in a row are not to be made.
+const NO_PRINT: [&str; 9] =
+    ["NOPRINT", "NONPRINT", "NOTPRINT", "NOPLOT", "NOCUT", "NOTCUT", "DONTCUT", "NONCUT", "IGNORE"];
+
+/// Decides about lines by the user's rules, and then by the names of their layers.
+pub(crate) struct Classifier {
+    rules: Vec<Assignment>,
+    guess: bool,
+    /// The millimetres in a depth that names no unit.
+    unit: f64,
+    /// The least depth at which the drawing cuts through, in millimetres.
+    thickness: Option<f64>,
 }
 
-/// The purpose that the name of a layer gives it, if any.
+impl Classifier {
+    /// `layers` are all that the drawing has, as the depth of its cuts may be in one of their names.
+    pub fn new(settings: &Settings, unit: f64, layers: impl Iterator<Item = String>) -> Self {
+        let cut_depth = |layer: String| {
+            let name = Name::new(&layer);
+            let is_cut = name.has("CUT") && name.has(OUTLINE_WORDS) && !name.has(POCKET_WORDS);
+            name.depth(unit, false).0.filter(|_| is_cut)
+        };
+        let thickness = layers.filter_map(cut_depth).reduce(f64::max);
+        Self { rules: settings.rules(), guess: settings.guess, unit, thickness }
+    }
+
+    /// Whether the user has rules that pick lines out, and do not only drop them.
+    pub fn has_picks(&self) -> bool {
+        self.rules.iter().any(|rule| rule.usage != Usage::Ignore)
+    }
+
+    /// The meaning of a line, and the layer that decides it, if one does. `layers` holds its layer and those around
+    /// that, innermost first. `stated` is what the program that wrote the file says of it.
+    pub fn meaning<'a>(
+        &self,
+        layers: &[&'a str],
+        colour: Option<Colour>,
+        stated: Option<Meaning>,
+    ) -> (Meaning, Option<&'a str>) {
+        let named = || {
+            let all = layers.iter().filter_map(|&layer| Some((self.by_name(layer)?, Some(layer))));
+            // A group named "outline" on the layer "Engrave" is engraved.
+            all.min_by_key(|(meaning, _)| meaning.purpose == Purpose::Cut)
+        };
+        let (drawn, layer) = match (stated, named()) {
+            (Some(stated), Some(named)) if stated.basis < Basis::Tag && named.0.purpose != Purpose::Cut => named,
+            (Some(stated), _) => (stated, None),
+            (None, named) => named.unwrap_or((Meaning::new(Purpose::Cut, Basis::Default), None)),
+        };
+        let ruled = self.rules.iter().rev().find_map(|rule| match &rule.selector {
+            Selector::Layer(pattern) => {
+                let (pattern, unnamed) = (pattern.to_lowercase(), layers.is_empty().then_some(&""));
+                let found = layers.iter().chain(unnamed).find(|layer| matches(&pattern, &layer.to_lowercase()))?;
+                Some((rule, Some(*found).filter(|_| pattern != "*").or(layer)))
+            }
+            Selector::Colour(wanted) => (colour == Some(*wanted)).then_some((rule, layer)),
+        });
+        let Some((rule, layer)) = ruled else { return (drawn, layer) };
+        let mut meaning = Meaning::new(rule.usage.into(), Basis::Rule);
+        if matches!(meaning.purpose, Purpose::Pocket | Purpose::Drill) {
+            let named = || Name::new(layer?).depth(self.unit, meaning.purpose == Purpose::Drill).0;
+            meaning = meaning.with_depth(rule.depth.or(drawn.depth()).or_else(named));
+            meaning.underside = drawn.underside;
+        }
+        (meaning, layer)
+    }
+
+    fn by_name(&self, layer: &str) -> Option<Meaning> {
+        let name = Name::new(layer);
+        let by_word = |purpose| Some(Meaning::new(purpose, Basis::Word));
+        if self.guess && NO_PRINT.iter().any(|word| name.plain.contains(word)) {
+            return Some(Meaning::new(Purpose::Doubtful("line"), Basis::Convention));
+        }
+        if let Some(purpose) = by_convention(layer).filter(|_| !(self.guess && name.plain == "TEXT")) {
+            return Some(Meaning::new(purpose, Basis::Convention));
+        }
+        if let Some(blind) = self.blind(&name) {
+            return Some(blind);
+        }
+        match (name.has(MARK_WORDS), name.has("CUT CUTS CUTTING THRU THROUGH") && !name.has("KISS")) {
+            _ if !self.guess => None,
+            (_, false) if name.has(NOTE_WORDS) || name.plain.contains("CENTERMARK") => {
+                by_word(Purpose::Doubtful("annotation"))
+            }
+            (true, false) => by_word(Purpose::Mark).map(|mark| Meaning { underside: name.has("REV REVERSE"), ..mark }),
+            // The layer holds both, so the colours decide.
+            (true, true) if !name.has("TEXT TEXTS") => None,
+            _ => by_word(Purpose::Cut).filter(|_| name.has(CUT_WORDS)),
+        }
+    }
+
+    /// The pocket or drilling that `name` stands for, or the cut if it goes through.
+    fn blind(&self, name: &Name) -> Option<Meaning> {
+        let purpose = match (name.has(POCKET_WORDS), name.has(DRILL_WORDS) || name.has(HOLE_WORDS)) {
+            (_, true) if name.has("BLIND") => Purpose::Drill,
+            (true, _) => Purpose::Pocket,
+            (_, true) => Purpose::Drill,
+            _ => return None,
+        };
+        let (depth, may_be_diameter) = name.depth(self.unit, purpose == Purpose::Drill);
+        let is_plain_hole = !name.has(POCKET_WORDS) && !name.has(DRILL_WORDS) && (depth.is_none() || may_be_diameter);
+        if is_plain_hole {
+            return None;
+        }
+        let is_deep = depth.zip(self.thickness).is_some_and(|(depth, thickness)| depth >= thickness);
+        if name.has(THROUGH_WORDS) || is_deep {
+            return Some(Meaning::new(Purpose::Cut, Basis::Convention));
+        }
+        let basis = if depth.is_some() || name.words.len() == 1 { Basis::Convention } else { Basis::Word };
+        let meaning = Meaning { may_be_diameter, underside: name.has(UNDERSIDE_WORDS), ..Meaning::new(purpose, basis) };
+        Some(meaning.with_depth(depth)).filter(|_| self.guess || basis == Basis::Convention)
+    }
+}
+
+/// The name of a layer, taken apart.
+struct Name {
+    /// Its letters and digits.
+    plain: String,
+    /// Its words and numbers in capitals. In a number, a comma or a `p` has become a point.
+    words: Vec<String>,
+}
+
+impl Name {
+    fn new(layer: &str) -> Self {
+        let letters: Vec<char> = layer.replace("_x5F_", "_").replace("_x20_", " ").chars().collect();
+        let (mut words, mut last) = (Vec::<String>::new(), ' ');
+        for (index, &letter) in letters.iter().enumerate() {
+            let is_point = matches!(letter, '.' | ',' | 'p' | 'P')
+                && last.is_ascii_digit()
+                && letters.get(index + 1).is_some_and(char::is_ascii_digit);
+            let continues = is_point
+                || (letter.is_ascii_digit() && last.is_ascii_digit())
+                || (letter.is_alphabetic() && last.is_alphabetic() && !(letter.is_uppercase() && last.is_lowercase()));
+            match words.last_mut() {
+                Some(word) if is_point => word.push('.'),
+                Some(word) if continues => word.extend(letter.to_uppercase()),
+                _ if letter.is_ascii_digit() && last == '.' => {
+                    words.push(format!("0.{letter}"));
+                }
+                _ if letter.is_alphanumeric() || letter == '"' => words.push(letter.to_uppercase().collect()),
+                _ => {}
+            }
+            last = if is_point { '0' } else { letter };
+        }
+        Self { plain: plain(layer), words }
+    }
+
+    /// Whether a word fits one of `patterns`, which have spaces between them.
+    fn has(&self, patterns: &str) -> bool {
+        patterns.split_whitespace().any(|pattern| self.words.iter().any(|word| matches(pattern, word)))
+    }
+
+    /// The depth in millimetres, and whether it may as well be a diameter. A number is a depth after `D`, `Z` or
+    /// `DEPTH`, or before `DEEP`. Otherwise it must have a unit, and in a drilling come after the diameter.
+    fn depth(&self, unit: f64, is_drilling: bool) -> (Option<f64>, bool) {
+        let word = |index: usize| self.words.get(index).map_or("", String::as_str);
+        let (mut labelled, mut measured, mut numbers) = (None, None, 0);
+        for (index, text) in self.words.iter().enumerate() {
+            let Some(number) = text.parse::<f64>().ok().filter(|_| text.starts_with(|c: char| c.is_ascii_digit()))
+            else {
+                continue;
+            };
+            let own_unit = match word(index + 1) {
+                "MM" => Some(1.0),
+                "CM" => Some(10.0),
+                "IN" | "INCH" | "\"" => Some(25.4),
+                _ => None,
+            };
+            let (before, after) = (word(index.wrapping_sub(1)), word(index + 1 + usize::from(own_unit.is_some())));
+            let is_diameter = |word: &str| matches!(word, "DIA" | "DIAM" | "DIAMETER" | "Ø" | "TOOL" | "BIT");
+            let value = number * own_unit.unwrap_or(unit);
+            if matches!(before, "D" | "Z" | "DP" | "DEPTH" | "DEEP" | "TIEFE") || matches!(after, "DEEP" | "TIEF") {
+                labelled = Some((value, before == "D"));
+            } else if own_unit.is_some()
+                && !is_diameter(after)
+                && (numbers > 0 || !(is_drilling || is_diameter(before)))
+            {
+                measured = Some((value, false));
+            }
+            numbers += usize::from(index > 0);
+        }
+        let found = labelled.or(measured);
+        (found.map(|(depth, _)| depth), is_drilling && numbers == 1 && found.is_some_and(|(_, is_bare)| is_bare))
+    }
+}
+
+/// The purpose that the whole name of a layer gives it, if any.
 pub(crate) fn by_convention(layer: &str) -> Option<Purpose> {
     let name = plain(layer);
     let has = |patterns: &str| patterns.split(' ').any(|pattern| matches(pattern, &name));
     CONVENTIONS.iter().find(|(patterns, _)| has(patterns)).map(|&(_, purpose)| purpose)
 }
 
+/// Whether the name of `layer` has a word for `usage`.
+pub(crate) fn says(layer: &str, usage: Usage) -> bool {
+    let name = Name::new(layer);
+    match usage {
+        Usage::Pocket => name.has(POCKET_WORDS),
+        Usage::Drill => name.has(DRILL_WORDS) || name.has(HOLE_WORDS),
+        _ => name.has(MARK_WORDS) && !name.has(CUT_WORDS),
+    }
+}
+
 /// Whether `layer` is named as borders are. So are some parts, and the name alone decides nothing.
 pub(crate) fn suggests_border(layer: &str) -> bool {
     let name = plain(layer);
     ["BORDER", "FRAME", "FORMAT", "TITLE", "RAHMEN", "CADRE"].iter().any(|word| name.contains(word))
+}
+
+/// The same for the outline of the stock.
+pub(crate) fn suggests_stock(layer: &str) -> bool {
+    let name = Name::new(layer);
+    name.has(STOCK_WORDS) && !name.has("CUT CUTS")
+}
+
+/// The same for the outlines of parts.
+pub(crate) fn suggests_outline(layer: &str) -> bool {
+    Name::new(layer).has(OUTLINE_WORDS)
 }
 
 /// The letters and digits of a name, in capitals, without a remark such as Inventor's "(ISO)".
@@ -84,9 +356,43 @@ fn plain(layer: &str) -> String {
 }
 
 /// Whether `name` fits `pattern`, in which `*` stands for any text.
-fn matches(pattern: &str, name: &str) -> bool {
+pub(crate) fn matches(pattern: &str, name: &str) -> bool {
     let Some((head, rest)) = pattern.split_once('*') else { return pattern == name };
     let (middle, tail) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inner = name.strip_prefix(head).and_then(|name| name.strip_suffix(tail));
     inner.is_some_and(|inner| middle.split('*').try_fold(inner, |left, word| Some(left.split_once(word)?.1)).is_some())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_give_purposes_and_depths() {
+        let classifier = Classifier::new(&Settings::default(), 1.0, ["TOP-CUT-OUTSIDE_18MM".into()].into_iter());
+        let cases = [
+            ("TOP-POCKET-INSIDE_09MM", Purpose::Pocket, Some(9.0)),
+            ("TOP-HOLE-6MM-DIAM_14MM", Purpose::Drill, Some(14.0)),
+            ("TOP-HOLE-6MM-DIAM_18MM", Purpose::Cut, None),
+            ("DRILL_35_D13", Purpose::Drill, Some(13.0)),
+            ("DADO z6p5", Purpose::Pocket, Some(6.5)),
+            ("pocket .25in", Purpose::Pocket, Some(6.35)),
+            ("Groove 4,5 mm deep", Purpose::Pocket, Some(4.5)),
+            ("Pocket 2", Purpose::Pocket, None),
+            ("Drill 5mm", Purpose::Drill, None),
+            ("DRILL_THRU", Purpose::Cut, None),
+            ("Holes 5mm", Purpose::Cut, None),
+            ("Vector Etch", Purpose::Mark, None),
+            ("02_laserEngraving", Purpose::Mark, None),
+            ("First Cuts", Purpose::Cut, None),
+            ("Sketch 1", Purpose::Cut, None),
+            ("00-NOPRINT_TEXT", Purpose::Doubtful("line"), None),
+            ("000_NOTES", Purpose::Doubtful("annotation"), None),
+        ];
+        for (name, purpose, depth) in cases {
+            let meaning = classifier.meaning(&[name], None, None).0;
+            assert_eq!((meaning.purpose, meaning.depth()), (purpose, depth), "{name}");
+        }
+        assert!(classifier.meaning(&["REV-POCKET_3MM"], None, None).0.underside);
+    }
 }

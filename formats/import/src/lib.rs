@@ -9,7 +9,7 @@
 //! in one place for both: `contour` chains and nests them, and `copies` counts the parts that are alike.
 
 mod collection;
-mod colour;
+pub mod colour;
 mod contour;
 mod copies;
 mod curve;
@@ -27,17 +27,26 @@ mod options;
 mod order;
 mod picture;
 mod plausible;
+mod preview;
 mod settings;
 mod sketch;
+mod source;
 mod svg;
+pub mod tag;
 pub mod text;
 
-pub use drawing::{Drawing, Grain, Nest, Part, Trouble, TroubleKind};
+pub use drawing::{Defect, DefectKind, Drawing, Grain, Nest, Part};
 pub use error::Error;
 pub use files::{list, list_in, load, load_in_place, parse, picture, picture_with, read, read_all, read_in_place};
-pub use imported::{Imported, ImportedNest, LayerSummary};
+pub use imported::{Imported, ImportedNest, LayerSummary, PartSummary};
 pub use options::{Options, Role, Rule, Selector, Turns, Unit};
+pub use preview::{Preview, preview};
 pub use settings::{Assignment, Settings, Usage};
+
+/// The earlier name of [`Defect`].
+pub use Defect as Trouble;
+/// The earlier name of [`DefectKind`].
+pub use DefectKind as TroubleKind;
 
 /// The words near the start of every file that offcut writes. Reading a folder passes over such files.
 pub const SIGNATURE: &str = "Written by offcut";

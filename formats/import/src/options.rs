@@ -129,8 +129,7 @@ impl Turns {
 impl Selector {
     /// The lines of a colour given by its CSS name, as `#rrggbb`, or by its DXF colour number.
     pub fn colour(name: &str) -> Result<Self, String> {
-        let css = || name.parse().ok().map(|colour: svgtypes::Color| [colour.red, colour.green, colour.blue]);
-        let colour = name.parse().ok().map(crate::colour::indexed).or_else(css);
+        let colour = name.parse().ok().map(crate::colour::indexed).or_else(|| crate::colour::from_css(name));
         colour.map(Self::Colour).ok_or_else(|| format!("{name:?} is not a colour such as red, #ff0000 or 1"))
     }
 }

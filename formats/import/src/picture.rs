@@ -1,12 +1,12 @@
 //! A picture of how files were read, with each trouble circled.
 
 use offcut_geometry::{Bounds, Path, Point, Pose};
-use offcut_model::{Diagnostic, PartDetails};
+use offcut_model::{Diagnostic, Operation, PartDetails};
 use svg::Document;
 use svg::node::element::{Circle, Group, Path as PathElement, Rectangle, Text, Title};
 
 use crate::plausible::Scale;
-use crate::{LayerSummary, Part, Trouble};
+use crate::{Defect, LayerSummary, Part};
 
 /// The width of the picture, the room around each file, and the height of a line of text, in px.
 const WIDTH: f64 = 1000.0;
@@ -17,6 +17,18 @@ const TALLEST: f64 = 700.0;
 /// The troubles of one file that are spelled out under it.
 const TROUBLES_LISTED: usize = 20;
 const RED: &str = "#d7191c";
+/// The colours of lines that make no part, and of those that are ignored.
+const REJECTED: &str = "#e08214";
+const IGNORED: &str = "#b8b8b8";
+/// The colour of the lines of each operation, and of the area inside them.
+const PAINTS: [(Operation, &str, &str); 6] = [
+    (Operation::Cut, "#1f3a5f", "#cfe0f3"),
+    (Operation::Pocket, "#7b3294", "#c2a5cf"),
+    (Operation::Drill, "#8c510a", "#dfc27d"),
+    (Operation::Fill, "#00796b", "#66c2a5"),
+    (Operation::Mark, "#1a9641", "none"),
+    (Operation::Slit, "#e7298a", "none"),
+];
 
 /// One file as it was read.
 #[derive(Default)]
@@ -24,14 +36,20 @@ pub(crate) struct View {
     /// Its parts, one for each copy, and its troubles.
     pub parts: Vec<Part>,
     pub details: Vec<PartDetails>,
-    pub troubles: Vec<Trouble>,
+    pub troubles: Vec<Defect>,
     pub diagnostics: Vec<Diagnostic>,
     pub layers: Vec<LayerSummary>,
+    /// The lines of each of the `layers`.
+    pub lines: Vec<Vec<Path>>,
     pub scale: Scale,
+    /// Leads back to the file's own coordinates, if the parts are where they are drawn.
+    pub to_file: Option<crate::curve::Affine>,
     /// For each part, where its origin is drawn.
     pub positions: Vec<Point>,
     /// The lines to be cut that are in no part.
     pub rejected: Vec<Path>,
+    /// The lines with which nothing is done.
+    pub ignored: Vec<Path>,
 }
 
 impl View {
@@ -52,12 +70,45 @@ impl View {
         Self { details: vec![PartDetails::default(); parts.len()], parts, positions, ..Self::default() }
     }
 
+    /// Adds the parts of a garment piece, to the right of those that are here.
+    pub fn append(&mut self, mut other: Self) {
+        let right = self
+            .parts
+            .iter()
+            .zip(&self.positions)
+            .map(|(part, at)| at.x + part.shape.bounds().width())
+            .fold(0.0, f64::max);
+        let corners = other.positions.iter().copied().chain(other.rejected.iter().map(|path| path.bounds().min));
+        let shift = Point::new(right + 20.0, 0.0) - Bounds::of(corners).min;
+        let moved = |path: &Path| path.transformed(Pose { position: shift, ..Pose::default() });
+        self.positions.extend(other.positions.iter().map(|&position| position + shift));
+        self.rejected.extend(other.rejected.iter().map(moved));
+        self.troubles
+            .extend(other.troubles.into_iter().map(|defect| Defect { position: defect.position + shift, ..defect }));
+        self.parts.append(&mut other.parts);
+        self.details.append(&mut other.details);
+        other.diagnostics.retain(|diagnostic| !self.diagnostics.contains(diagnostic));
+        self.diagnostics.append(&mut other.diagnostics);
+        for (row, lines) in other.layers.into_iter().zip(other.lines) {
+            let empty = LayerSummary { count: 0, ..row.clone() };
+            let known = self.layers.iter().position(|known| LayerSummary { count: 0, ..known.clone() } == empty);
+            let index = known.unwrap_or_else(|| {
+                self.layers.push(empty);
+                self.lines.push(Vec::new());
+                self.layers.len() - 1
+            });
+            self.layers[index].count += row.count;
+            self.lines[index].extend(lines.iter().map(moved));
+        }
+        self.scale = other.scale;
+    }
+
     /// The view under `caption`, with its top at `top`, and its height.
     fn draw(&self, caption: &str, top: f64) -> (Group, f64) {
         let parts = || self.parts.iter().zip(&self.positions);
         let placed = parts().map(|(part, &position)| part.shape.bounds().translated(position));
         let bounds = placed
-            .chain(self.rejected.iter().map(Path::bounds))
+            .chain(self.rejected.iter().chain(&self.ignored).map(Path::bounds))
             .reduce(Bounds::union)
             .unwrap_or(Bounds::from_size(1.0, 1.0));
         let scale = ((WIDTH - 2.0 * MARGIN) / bounds.width()).min(TALLEST / bounds.height());
@@ -75,12 +126,25 @@ impl View {
         let size = format!("{caption}: {:.1} x {:.1} mm", bounds.width(), bounds.height());
         let mut group =
             Group::new().add(text(size, Point::new(MARGIN, top + MARGIN), "black").set("font-weight", "bold"));
-        for (part, &position) in parts() {
-            group = group.add(element(&mut part.shape.contours(), position, "#1f3a5f").set("fill", "#cfe0f3"));
-            group = group.add(element(&mut part.marks.iter().map(|mark| &mark.path), position, "#1a9641"));
+        group = group.add(element(&mut self.ignored.iter(), Point::ZERO, IGNORED));
+        for (operation, stroke, fill) in PAINTS {
+            for ((part, &position), details) in parts().zip(&self.details) {
+                let features = details.features.features.iter().filter(|feature| feature.operation == operation);
+                let mut paths: Vec<&Path> =
+                    features.flat_map(|feature| std::iter::once(&feature.path).chain(&feature.islands)).collect();
+                paths.extend(part.shape.contours().filter(|_| operation == Operation::Cut));
+                paths.extend(part.marks.iter().map(|mark| &mark.path).filter(|_| operation == Operation::Mark));
+                if !paths.is_empty() {
+                    group = group.add(element(&mut paths.into_iter(), position, stroke).set("fill", fill));
+                }
+            }
         }
-        group = group.add(element(&mut self.rejected.iter(), Point::ZERO, "#e08214"));
+        group = group.add(element(&mut self.rejected.iter(), Point::ZERO, REJECTED));
         let mut bottom = origin.y + bounds.height() * scale + MARGIN;
+        let keys = PAINTS.iter().map(|(operation, colour, _)| (operation.name(), *colour));
+        for ((name, colour), column) in keys.chain([("ignored", IGNORED), ("defect", REJECTED)]).zip(0..) {
+            group = group.add(text(name.into(), Point::new(MARGIN + f64::from(column) * 4.0 * LINE, bottom), colour));
+        }
         for (trouble, number) in self.troubles.iter().zip(1..) {
             let (centre, message) = (to_page(trouble.position), trouble.to_string().replace(char::is_control, " "));
             let circle = Circle::new().set("cx", centre.x).set("cy", centre.y).set("r", LINE * 0.75);

@@ -14,8 +14,10 @@ const LONGEST_SHEET: f64 = 6100.0;
 const TINY: f64 = 5.0;
 /// The same, for a drawing that names no unit: most parts drawn in inches are shorter than this number.
 const TINY_WITHOUT_UNIT: f64 = 25.0;
-/// The same, for a file that names no unit and gives a reason to think of inches.
-const TINY_IF_IMPERIAL: f64 = 100.0;
+/// The same, for a file that names no unit and gives a reason to think of inches. Sheets are up to 120 in long.
+const TINY_IF_IMPERIAL: f64 = 121.0;
+/// Few holes in sheet material are narrower than this, in millimetres.
+const MIN_METRIC_HOLE: f64 = 0.9;
 /// A part that is narrower than this on average, in millimetres, would be all kerf.
 const SLIVER: f64 = 0.3;
 
@@ -41,11 +43,28 @@ pub(crate) fn warnings(parts: &[Part], scale: Scale) -> Vec<Diagnostic> {
         let cause = format!("is less than {SLIVER} mm wide: is it a doubled line, or the outline of a stroke?");
         Diagnostic::new("sliver", format!("{:?} {cause}", part.name)).of_part(&part.name)
     });
-    wrong_unit(parts.iter().map(|part| part.shape.bounds()), scale).into_iter().chain(sliver).collect()
+    let is_imperial = matches!(scale, Scale::Assumed { .. }) && looks_imperial(parts);
+    wrong_unit(parts.iter().map(|part| part.shape.bounds()), scale, is_imperial).into_iter().chain(sliver).collect()
 }
 
-/// A warning if the largest of `sizes` suggests another unit.
-pub(crate) fn wrong_unit(sizes: impl Iterator<Item = Bounds>, scale: Scale) -> Option<Diagnostic> {
+/// Whether `parts` have features that are too fine in millimetres, or sides in quarters, eighths or sixteenths.
+fn looks_imperial(parts: &[Part]) -> bool {
+    let contours = || parts.iter().flat_map(|part| part.shape.contours());
+    let is_fine = contours().any(|contour| contour.bounds().width().min(contour.bounds().height()) < MIN_METRIC_HOLE);
+    let sides =
+        contours().flat_map(|contour| contour.segments()).filter(|side| side.bulge == 0.0).map(|side| side.length());
+    let is_multiple = |length: f64, of: f64| (length / of - (length / of).round()).abs() * of < 0.001;
+    let (mut count, mut fractions, mut short) = (0, 0, 0);
+    for length in sides.filter(|&length| length > 0.1) {
+        count += 1;
+        fractions += usize::from(is_multiple(length, 1.0 / 16.0) && !is_multiple(length, 0.5));
+        short += usize::from(length < MIN_METRIC_HOLE && is_multiple(length, 1.0 / 16.0));
+    }
+    is_fine || 4 * fractions > count || 10 * short > count
+}
+
+/// A warning if the largest of `sizes` suggests another unit. `is_imperial` says that the shapes do too.
+pub(crate) fn wrong_unit(sizes: impl Iterator<Item = Bounds>, scale: Scale, is_imperial: bool) -> Option<Diagnostic> {
     let largest = sizes.max_by(|one, other| one.diagonal().total_cmp(&other.diagonal()))?;
     let (long, short) = (largest.width().max(largest.height()), largest.width().min(largest.height()));
     let advice = match scale {
@@ -54,7 +73,9 @@ pub(crate) fn wrong_unit(sizes: impl Iterator<Item = Bounds>, scale: Scale) -> O
             let name = if unit == Unit::INCH.millimetres() { "inches".into() } else { format!("units of {unit} mm") };
             format!("the file declares {name}; if its numbers are millimetres, pass --drawing-units mm")
         }
-        Scale::Assumed { may_be_inches } if long < if may_be_inches { TINY_IF_IMPERIAL } else { TINY_WITHOUT_UNIT } => {
+        Scale::Assumed { may_be_inches }
+            if long < if may_be_inches || is_imperial { TINY_IF_IMPERIAL } else { TINY_WITHOUT_UNIT } =>
+        {
             "the file names no unit; if its numbers are inches, pass --drawing-units in (or cm, or m)".into()
         }
         _ if !(TINY..=LONGEST_SHEET).contains(&long) => "if that is wrong, name the unit with --drawing-units".into(),

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use offcut_geometry::Units;
+use offcut_model::length::Length;
 use offcut_model::{Cancel, Files, Material, Operation};
 
 use crate::{Error, Options, Role, Rule, Selector};
@@ -36,6 +38,8 @@ pub struct Settings {
     pub open_lines: Option<Usage>,
     /// The sizes to take from a garment DXF; `*` stands for any text. With none, the sample size is taken.
     pub sizes: Vec<String>,
+    /// Whether ignored lines are read too, so that they can be shown.
+    pub(crate) keeps_ignored: bool,
     /// Whether names such as `bracket_6mm_S235_x12.dxf` give the quantity, material and thickness.
     pub from_names: bool,
     /// The worksheets to read of a workbook, or `*` for all that list parts. With none, the first that does.
@@ -62,6 +66,7 @@ impl From<Options> for Settings {
             fills: None,
             open_lines: None,
             sizes: Vec::new(),
+            keeps_ignored: false,
             from_names: false,
             worksheets: Vec::new(),
             material: Material::default(),
@@ -70,6 +75,19 @@ impl From<Options> for Settings {
 }
 
 impl Settings {
+    /// Drops the rules and assignments for the very layers and colours that `stronger` has its own for, so that the
+    /// two can be joined.
+    pub fn yield_to(&mut self, stronger: &Self) {
+        let theirs = stronger.rules();
+        let is_kept = |selector: &Selector| theirs.iter().all(|rule| rule.selector != *selector);
+        self.options.rules.retain(|rule| is_kept(&rule.selector));
+        self.assignments.retain(|assignment| is_kept(&assignment.selector));
+    }
+
+    pub(crate) fn for_showing(&self) -> Self {
+        Self { keeps_ignored: true, ..self.clone() }
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         self.options.check()?;
         let mut depths = self.assignments.iter().filter_map(|assignment| assignment.depth);
@@ -83,7 +101,7 @@ impl Settings {
     }
 
     /// The rules of the options and the assignments, in one list in which the last match wins.
-    #[expect(dead_code)]
+
     pub(crate) fn rules(&self) -> Vec<Assignment> {
         let is_catch_all = |selector: &Selector| matches!(selector, Selector::Layer(pattern) if pattern == "*");
         let leading = self.options.rules.iter().take_while(|rule| is_catch_all(&rule.selector)).count();
@@ -122,6 +140,26 @@ impl Assignment {
     /// An assignment from its fields.
     pub fn new(selector: Selector, usage: Usage, depth: Option<f64>) -> Self {
         Self { selector, usage, depth }
+    }
+
+    /// An assignment for a layer, from `NAME`. For a pocket or a drilling it may be `NAME=DEPTH`, where a depth
+    /// with no unit is in `units`.
+    pub fn of_layer(text: &str, usage: Usage, units: Units) -> Result<Self, String> {
+        let (name, depth) = split_depth(text, usage, units)?;
+        Ok(Self::new(Selector::Layer(name.into()), usage, depth))
+    }
+
+    /// The same for a colour, as [`Selector::colour`] reads it.
+    pub fn of_colour(text: &str, usage: Usage, units: Units) -> Result<Self, String> {
+        let (name, depth) = split_depth(text, usage, units)?;
+        Ok(Self::new(Selector::colour(name)?, usage, depth))
+    }
+}
+
+fn split_depth(text: &str, usage: Usage, units: Units) -> Result<(&str, Option<f64>), String> {
+    match text.rsplit_once('=').filter(|_| matches!(usage, Usage::Pocket | Usage::Drill)) {
+        Some((name, depth)) => Ok((name, Some(depth.parse::<Length>()?.in_units(units) * units.millimetres()))),
+        None => Ok((text, None)),
     }
 }
 

@@ -2,14 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use offcut_geometry::{Path, Point};
+use offcut_geometry::{Bounds, Path, Point};
+use offcut_model::{Cancel, Diagnostic, Style};
 use rustc_hash::FxHashMap;
 
 use crate::curve::{Affine, PathBuilder, apply};
 use crate::error::Refusal;
-use crate::layers::Purpose;
-use crate::limits;
+use crate::font::Text;
+use crate::layers::{Basis, Meaning, Purpose};
 use crate::plausible::Scale;
+use crate::{Settings, Usage, limits};
 
 /// The kinds of skipped thing that one warning names.
 const SKIPS_LISTED: usize = 12;
@@ -20,16 +22,23 @@ const MAX_WARNINGS: usize = 100;
 pub(crate) struct Sketch {
     pub strokes: Vec<Stroke>,
     pub pens: Vec<Pen>,
-    /// Where text begins.
-    pub texts: Vec<Point>,
-    pub warnings: Vec<String>,
+    /// Each text, with its pen.
+    pub texts: Vec<(Text, usize)>,
+    /// For each pen, how many lines were passed over because it is ignored.
+    pub unread: BTreeMap<usize, usize>,
+    pub warnings: Vec<Diagnostic>,
     /// Where the size of the drawing comes from.
     pub scale: Scale,
     /// Leads back to the file's own coordinates.
     pub to_file: Affine,
+    /// Whether the colours are a painter's, as in SVG, and need not be those of a CAD program's layers.
+    pub is_painted: bool,
     known_pens: FxHashMap<Pen, usize>,
     skipped: BTreeMap<String, usize>,
+    shapes: usize,
     spent: usize,
+    cancel: Cancel,
+    keeps_ignored: bool,
 }
 
 /// One line of a drawing. None of its arcs is more than a half circle.
@@ -38,43 +47,147 @@ pub(crate) struct Stroke {
     pub path: Path,
     /// An index into [`Sketch::pens`].
     pub pen: usize,
+    /// The same number for the lines that bound one filled shape, and 0 for a line on its own.
+    pub shape: usize,
+}
+
+impl Stroke {
+    pub fn new(path: Path, pen: usize) -> Self {
+        Self { path, pen, shape: 0 }
+    }
 }
 
 /// What strokes share.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pen {
-    pub layer: String,
-    pub purpose: Purpose,
+    pub style: Style,
+    pub meaning: Meaning,
+    pub weight: Weight,
+    /// Whether a fill follows the even-odd rule, and not the nonzero rule.
+    pub is_even_odd: bool,
+    pub is_text: bool,
+}
+
+/// The width of a line. The drivers of many lasers cut hairlines, and engrave the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Weight {
+    Hairline,
+    Ordinary,
+    Bold,
+}
+
+impl Pen {
+    pub fn new(style: Style, meaning: Meaning) -> Self {
+        Self { style, meaning, weight: Weight::Ordinary, is_even_odd: true, is_text: false }
+    }
+
+    pub fn purpose(&self) -> Purpose {
+        self.meaning.purpose
+    }
+
+    /// Whether it paints an area and draws no line around it.
+    pub fn is_fill(&self) -> bool {
+        self.style.colour.is_none() && self.style.fill.is_some()
+    }
+
+    /// Whether it is cut, with no word for that from the user or from the program that wrote the file.
+    pub fn is_open_to_guess(&self) -> bool {
+        self.purpose() == Purpose::Cut && self.meaning.basis <= Basis::Word
+    }
+
+    /// The pen with the role that `settings` give to all text or all fills, unless a rule names it. `doubt` is
+    /// what its style says against cutting it.
+    pub fn settled(mut self, doubt: Option<&'static str>, settings: &Settings) -> Self {
+        let is_kept = self.meaning.basis == Basis::Rule || self.purpose().usage() == Usage::Ignore;
+        let is_fill = self.is_fill();
+        let blanket = if self.is_text { settings.text } else { settings.fills.filter(|_| is_fill) };
+        let (purpose, basis) = (self.purpose(), self.meaning.basis);
+        match (blanket.filter(|_| !is_kept), doubt) {
+            (Some(usage), _) => self.meaning = Meaning::new(usage.into(), Basis::Rule),
+            (None, Some(doubt)) if self.is_open_to_guess() => self.meaning.purpose = Purpose::Doubtful(doubt),
+            _ if purpose == Purpose::Mark && is_fill && basis < Basis::Tag && settings.guess && !self.is_text => {
+                self.meaning.purpose = Purpose::Fill;
+            }
+            _ => {}
+        }
+        if self.is_text && settings.text == Some(Usage::Ignore) {
+            self.meaning.purpose = Purpose::Ignore;
+        } else if self.is_text && settings.text != Some(Usage::Cut) && self.purpose() == Purpose::Cut {
+            let is_engraved = settings.guess || settings.text.is_some();
+            self.meaning.purpose = if is_engraved { Purpose::Mark } else { Purpose::Doubtful("text") };
+        }
+        self
+    }
 }
 
 impl Sketch {
-    pub fn new(scale: Scale, to_millimetres: &Affine) -> Self {
+    pub fn new(scale: Scale, to_millimetres: &Affine, settings: &Settings) -> Self {
         Self {
             strokes: Vec::new(),
             pens: Vec::new(),
             texts: Vec::new(),
+            unread: BTreeMap::new(),
             warnings: Vec::new(),
             scale,
             to_file: to_millimetres.inverse().unwrap_or_else(Affine::identity),
+            is_painted: false,
             known_pens: FxHashMap::default(),
             skipped: BTreeMap::new(),
+            shapes: 0,
             spent: 0,
+            cancel: settings.cancel.clone(),
+            keeps_ignored: settings.keeps_ignored,
         }
     }
 
-    /// The index of the pen for this purpose and layer.
-    pub fn pen(&mut self, (purpose, layer): (Purpose, &str)) -> usize {
-        *self.known_pens.entry(Pen { layer: layer.into(), purpose }).or_insert_with_key(|pen| {
-            self.pens.push(pen.clone());
-            self.pens.len() - 1
-        })
+    /// The index of `pen`.
+    pub fn pen(&mut self, pen: Pen) -> usize {
+        // A pen may have been given another purpose since it was made.
+        match self.known_pens.get(&pen) {
+            Some(&index) if self.pens[index] == pen => index,
+            _ => {
+                self.known_pens.insert(pen.clone(), self.pens.len());
+                self.pens.push(pen);
+                self.pens.len() - 1
+            }
+        }
     }
 
-    /// Notes a text, which is never cut or engraved.
-    pub fn add_text(&mut self, anchor: Point, pen: usize) {
-        self.texts.push(anchor);
-        let is_mark = self.pens[pen].purpose == Purpose::Mark;
-        self.skip(if is_mark { "text on a mark layer (convert it to lines to have it engraved)" } else { "text" });
+    /// The index of a pen like `pen`, for another purpose.
+    pub fn pen_for(&mut self, pen: usize, purpose: Purpose) -> usize {
+        let mut pen = self.pens[pen].clone();
+        pen.meaning.purpose = purpose;
+        self.pen(pen)
+    }
+
+    /// Whether lines of `pen` are read. If not, one more is counted as passed over.
+    pub fn reads(&mut self, pen: usize) -> bool {
+        let is_read = self.keeps_ignored || self.pens[pen].purpose() != Purpose::Ignore;
+        if !is_read {
+            *self.unread.entry(pen).or_default() += 1;
+        }
+        is_read
+    }
+
+    /// A new number for [`Stroke::shape`].
+    pub fn next_shape(&mut self) -> usize {
+        self.shapes += 1;
+        self.shapes
+    }
+
+    pub fn add_text(&mut self, text: Text, pen: usize) -> Result<(), Refusal> {
+        self.spend(text.content.len())?;
+        if !text.content.trim().is_empty() && self.reads(pen) {
+            self.texts.push((text, pen));
+        }
+        Ok(())
+    }
+
+    /// Adds the lines and warnings of `other`.
+    pub fn append(&mut self, other: Self) {
+        let pens: Vec<usize> = other.pens.into_iter().map(|pen| self.pen(pen)).collect();
+        self.strokes.extend(other.strokes.into_iter().map(|stroke| Stroke::new(stroke.path, pens[stroke.pen])));
+        other.warnings.into_iter().for_each(|warning| self.report(warning));
     }
 
     /// The path that `builder` has drawn, counted against the limit.
@@ -88,7 +201,7 @@ impl Sketch {
     pub fn add(&mut self, builder: PathBuilder, closed: bool, pen: usize) -> Result<(), Refusal> {
         let path = self.finish(builder, closed)?;
         if path.vertices.len() > 1 {
-            self.strokes.push(Stroke { path, pen });
+            self.strokes.push(Stroke::new(path, pen));
         }
         Ok(())
     }
@@ -96,7 +209,7 @@ impl Sketch {
     /// Counts `segments` against the limit.
     pub fn spend(&mut self, segments: usize) -> Result<(), Refusal> {
         self.spent = self.spent.saturating_add(segments);
-        limits::check_segments(self.spent)
+        if self.cancel.is_cancelled() { Err("cancelled".into()) } else { limits::check_segments(self.spent) }
     }
 
     /// Notes one more of something that is not read.
@@ -108,19 +221,40 @@ impl Sketch {
     }
 
     /// Adds a warning, unless it is there already.
-    pub fn warn(&mut self, warning: impl Into<String>) {
-        let warning = warning.into();
+    pub fn warn(&mut self, code: &'static str, message: impl std::fmt::Display) {
+        self.report(Diagnostic::new(code, message));
+    }
+
+    /// Adds a warning about `point`. `message` is given the place, as the file has it.
+    pub fn warn_at(&mut self, code: &'static str, point: Point, message: impl FnOnce(String) -> String) {
+        let point = self.drawn_at(point);
+        self.report(Diagnostic::new(code, message(crate::drawing::coordinates(point))).at_point(point));
+    }
+
+    pub fn report(&mut self, warning: Diagnostic) {
         if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
 
     pub fn purpose(&self, stroke: &Stroke) -> Purpose {
-        self.pens[stroke.pen].purpose
+        self.pens[stroke.pen].purpose()
     }
 
-    pub fn strokes_for(&self, purpose: Purpose) -> impl Iterator<Item = &Stroke> {
+    pub fn strokes_for(&self, purpose: Purpose) -> impl Iterator<Item = &Stroke> + Clone {
         self.strokes.iter().filter(move |stroke| self.purpose(stroke) == purpose)
+    }
+
+    /// The box around the corners of the lines to be cut.
+    pub fn extent(&self) -> Bounds {
+        Bounds::of(self.strokes_for(Purpose::Cut).flat_map(|stroke| &stroke.path.vertices).map(|vertex| vertex.point))
+    }
+
+    /// For each pen, how many strokes have it.
+    pub fn uses(&self) -> Vec<usize> {
+        let mut uses = vec![0; self.pens.len()];
+        self.strokes.iter().for_each(|stroke| uses[stroke.pen] += 1);
+        uses
     }
 
     /// `point` as the file has it.
@@ -128,41 +262,48 @@ impl Sketch {
         apply(&self.to_file, point)
     }
 
-    /// Decides about the stock and the doubtful lines, now that the whole drawing is known, and reports all
-    /// that is not read. Returns whether this is a nest such as offcut writes. A nest for glass has its contours
-    /// on PARTS and its score lines on CUT, and only the layer `preferred` of the two is read.
+    /// Decides about the stock and the doubtful lines, now that the whole drawing is known. Returns whether this is a
+    /// nest such as offcut writes. A nest for glass has its contours on PARTS and its score lines on CUT, and only the
+    /// layer `preferred` of the two is read.
     pub fn settle(&mut self, preferred: &str) -> bool {
-        let mut uses = vec![0; self.pens.len()];
-        self.strokes.iter().for_each(|stroke| uses[stroke.pen] += 1);
+        let uses = self.uses();
         let used = |purpose: Purpose| {
-            self.pens.iter().zip(&uses).filter(move |&(pen, &count)| count > 0 && pen.purpose == purpose)
+            self.pens.iter().zip(&uses).filter(move |&(pen, &count)| count > 0 && pen.purpose() == purpose)
         };
         let (has_stock, has_cuts) = (used(Purpose::Stock).count() > 0, used(Purpose::Cut).count() > 0);
         // Anywhere else, a layer named SHEET may well hold the outline of a sheet-metal part.
-        let is_on = |pen: &Pen, layer: &str| pen.layer.eq_ignore_ascii_case(layer);
+        let is_on = |pen: &Pen, layer: &str| pen.style.layer.eq_ignore_ascii_case(layer);
         let is_nest =
             has_stock && has_cuts && used(Purpose::Cut).all(|(pen, _)| is_on(pen, "CUT") || is_on(pen, "PARTS"));
+        let is_tagged = has_cuts && used(Purpose::Cut).all(|(pen, _)| pen.meaning.basis == Basis::Tag);
         let has_preferred = is_nest && used(Purpose::Cut).any(|(pen, _)| is_on(pen, preferred));
+        let mut warnings = Vec::new();
         for (pen, count) in self.pens.iter_mut().zip(uses).filter(|&(_, count)| count > 0) {
-            let place = if pen.layer.is_empty() { String::new() } else { format!(" on layer {:?}", pen.layer) };
-            match pen.purpose {
-                Purpose::Cut if has_preferred && !is_on(pen, preferred) => pen.purpose = Purpose::Ignore,
-                Purpose::Stock if !is_nest => pen.purpose = Purpose::Cut,
+            let place =
+                if pen.style.layer.is_empty() { String::new() } else { format!(" on layer {:?}", pen.style.layer) };
+            match pen.purpose() {
+                Purpose::Cut if has_preferred && !is_on(pen, preferred) => pen.meaning.purpose = Purpose::Ignore,
+                Purpose::Stock if !is_nest => pen.meaning = Meaning::new(Purpose::Cut, Basis::Default),
                 Purpose::Doubtful(what) if !has_cuts && !has_stock => {
-                    pen.purpose = Purpose::Cut;
-                    self.warnings
-                        .push(format!("there is nothing else to cut, so the {what}{place} is read as contours"));
+                    pen.meaning.purpose = Purpose::Cut;
+                    warnings.push(format!("there is nothing else to cut, so the {what}{place} is read as contours"));
                 }
-                Purpose::Doubtful(what) => _ = self.skipped.insert(format!("{what}{place}"), count),
-                Purpose::Title => _ = self.skipped.insert(format!("title block line{place}"), count),
+                Purpose::Doubtful(what) => *self.skipped.entry(format!("{what}{place}")).or_default() += count,
+                Purpose::Title => *self.skipped.entry(format!("title block line{place}")).or_default() += count,
                 _ => {}
             }
         }
+        warnings.into_iter().for_each(|warning| self.warn("only-annotation", warning));
+        is_nest || is_tagged
+    }
+
+    /// Reports, in one warning, all that was skipped.
+    pub fn report_skipped(&mut self) {
         if !self.skipped.is_empty() {
             let listed = self.skipped.iter().take(SKIPS_LISTED).map(|(what, count)| format!("{count} x {what}"));
             let more = (self.skipped.len() > SKIPS_LISTED).then(|| "and more".to_owned());
-            self.warnings.push(format!("not cut: {}", listed.chain(more).collect::<Vec<_>>().join(", ")));
+            let list = listed.chain(more).collect::<Vec<_>>().join(", ");
+            self.warnings.push(Diagnostic::new("not-cut", format!("not cut: {list}")));
         }
-        is_nest
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 
 use offcut_core::{Objective, Rotations};
 use offcut_geometry::{Units, Vertex};
-use offcut_import::{Options, Role, Rule, Selector, Settings as ImportSettings};
+use offcut_import::{Assignment, Options, Role, Rule, Selector, Settings as ImportSettings, Usage};
 use offcut_model::{Band, GrainAxis, Rates};
 use serde::Deserialize;
 use serde::de::value::SeqAccessDeserializer;
@@ -239,18 +239,68 @@ pub(super) struct ImportTable {
     mark_colours: Vec<String>,
     #[serde(default)]
     ignore_colours: Vec<String>,
+    #[serde(default)]
+    slit_layers: Vec<String>,
+    #[serde(default)]
+    fill_layers: Vec<String>,
+    #[serde(default)]
+    pocket_layers: Vec<String>,
+    #[serde(default)]
+    drill_layers: Vec<String>,
+    #[serde(default)]
+    slit_colours: Vec<String>,
+    #[serde(default)]
+    fill_colours: Vec<String>,
+    #[serde(default)]
+    pocket_colours: Vec<String>,
+    #[serde(default)]
+    drill_colours: Vec<String>,
+    text_as: Option<String>,
+    fills_as: Option<String>,
+    open_lines_as: Option<String>,
+    guess: Option<bool>,
+    sizes: Option<Vec<String>>,
     from_names: Option<bool>,
     worksheets: Option<Vec<String>>,
     keep_border: Option<bool>,
-    skip_troubles: Option<bool>,
+    #[serde(alias = "skip_troubles")]
+    skip_defects: Option<bool>,
 }
 
 impl ImportTable {
     /// `base` with what this table sets. Its bare lengths are in `units`.
     pub fn over(&self, mut settings: ImportSettings, units: Units) -> Result<ImportSettings, String> {
+        let mut own = self.roles(units)?;
+        settings.yield_to(&own);
+        settings.assignments.append(&mut own.assignments);
+        let usage = |name: &Option<String>| name.as_deref().map(str::parse).transpose();
+        settings.text = usage(&self.text_as)?.or(settings.text);
+        settings.fills = usage(&self.fills_as)?.or(settings.fills);
+        settings.open_lines = usage(&self.open_lines_as)?.or(settings.open_lines);
+        settings.guess = self.guess.unwrap_or(settings.guess);
+        settings.sizes = self.sizes.clone().unwrap_or(settings.sizes);
         let base = settings.options;
         let millimetres = |length: &Written<Length>| length.0.in_units(units) * units.millimetres();
-        let mut rules = base.rules;
+        settings.options = Options {
+            units: self.units.as_deref().map(str::parse).transpose()?.or(base.units),
+            dpi: self.dpi.or(base.dpi),
+            encoding: self.encoding.clone().or(base.encoding),
+            join_tolerance: self.join_tolerance.as_ref().map_or(base.join_tolerance, millimetres),
+            curve_tolerance: self.curve_tolerance.as_ref().map_or(base.curve_tolerance, millimetres),
+            keep_border: self.keep_border.unwrap_or(base.keep_border),
+            skip_troubles: self.skip_defects.unwrap_or(base.skip_troubles),
+            rules: [base.rules, own.options.rules].concat(),
+            ..base
+        };
+        settings.from_names = self.from_names.unwrap_or(settings.from_names);
+        settings.worksheets = self.worksheets.clone().unwrap_or(settings.worksheets);
+        Ok(settings)
+    }
+
+    /// The rules and assignments of this table alone.
+    fn roles(&self, units: Units) -> Result<ImportSettings, String> {
+        let mut settings = ImportSettings::default();
+        let rules = &mut settings.options.rules;
         for (role, layers, colours) in [
             (Role::Ignore, &self.ignore_layers, &self.ignore_colours),
             (Role::Cut, &self.cut_layers, &self.cut_colours),
@@ -261,19 +311,17 @@ impl ImportTable {
                 rules.push(Rule { selector: Selector::colour(colour)?, role });
             }
         }
-        settings.options = Options {
-            units: self.units.as_deref().map(str::parse).transpose()?.or(base.units),
-            dpi: self.dpi.or(base.dpi),
-            encoding: self.encoding.clone().or(base.encoding),
-            join_tolerance: self.join_tolerance.as_ref().map_or(base.join_tolerance, millimetres),
-            curve_tolerance: self.curve_tolerance.as_ref().map_or(base.curve_tolerance, millimetres),
-            keep_border: self.keep_border.unwrap_or(base.keep_border),
-            skip_troubles: self.skip_troubles.unwrap_or(base.skip_troubles),
-            rules,
-            ..base
-        };
-        settings.from_names = self.from_names.unwrap_or(settings.from_names);
-        settings.worksheets = self.worksheets.clone().unwrap_or(settings.worksheets);
+        for (usage, layers, colours) in [
+            (Usage::Slit, &self.slit_layers, &self.slit_colours),
+            (Usage::Fill, &self.fill_layers, &self.fill_colours),
+            (Usage::Pocket, &self.pocket_layers, &self.pocket_colours),
+            (Usage::Drill, &self.drill_layers, &self.drill_colours),
+        ] {
+            let layers = layers.iter().map(|text| Assignment::of_layer(text, usage, units));
+            for assignment in layers.chain(colours.iter().map(|text| Assignment::of_colour(text, usage, units))) {
+                settings.assignments.push(assignment?);
+            }
+        }
         Ok(settings)
     }
 }

@@ -84,8 +84,9 @@ impl Settings {
     }
 
     /// How a file is read, given what the job file has `stated`.
-    pub(super) fn import_over(&self, stated: ImportSettings) -> ImportSettings {
+    pub(super) fn import_over(&self, mut stated: ImportSettings) -> ImportSettings {
         let mut merged = self.import.clone();
+        stated.yield_to(&merged);
         merged.options = options_over(self.overrides.import.clone(), options_over(merged.options, stated.options));
         (merged.files, merged.cancel) = (self.files.clone(), self.cancel.clone());
         merged.assignments.splice(..0, stated.assignments);

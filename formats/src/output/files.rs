@@ -12,7 +12,7 @@ use super::Results;
 use super::folder::{LABELS, LAYOUT, QUOTE_DATA, QUOTE_LIST, QUOTE_PAGE, REPORT, SAW_LIST, SAW_PLAN};
 use crate::quote::{self, Quote};
 use crate::report::EqualSheets;
-use crate::{Error, dxf, labels, layout, report, saw, svg};
+use crate::{Error, dxf, labels, layered, layout, report, saw, svg};
 
 /// One text, and the files that hold it. It is made only when it is written, so that few are in memory at once.
 pub(super) struct Output<'a> {
@@ -70,8 +70,10 @@ fn drawings<'a>(results: &'a Results, sheets: &[usize], remnant: Option<Shape>) 
     let sheet = &layout.sheets[sheets[0]];
     let toolpath = results.contents.programs.get(sheets[0]).map(|program| &program.toolpath);
     let mut outputs = vec![
-        Output::of_sheets(sheets, "sheet", "dxf", move || dxf::sheet(layout, sheet, toolpath)),
-        Output::of_sheets(sheets, "sheet", "svg", move || svg::sheet(layout, sheet, toolpath)),
+        Output::of_sheets(sheets, "sheet", "dxf", move || dxf::sheet_with(layout, results.details, sheet, toolpath)),
+        Output::of_sheets(sheets, "sheet", "svg", move || svg::sheet_with(layout, results.details, sheet, toolpath)),
+        Output::of_sheets(sheets, "layered", "dxf", move || layered::dxf(layout, results.details, sheet)),
+        Output::of_sheets(sheets, "layered", "svg", move || layered::svg(layout, results.details, sheet)),
     ];
     let drawing = |shape| Output::of_sheets(sheets, "offcut", "dxf", move || dxf::remnant(&shape, layout.job.units));
     outputs.extend(remnant.map(drawing));

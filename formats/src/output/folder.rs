@@ -25,7 +25,8 @@ pub(super) const LABELS: &str = "labels.html";
 const SINGLE_FILES: &[&str] = &[LAYOUT, ORDER, REPORT, SAW_LIST, SAW_PLAN, QUOTE_LIST, QUOTE_DATA, QUOTE_PAGE, LABELS];
 
 /// The outputs that a folder has for each sheet, as the text before and after the sheet's number.
-const SHEET_FILES: &[(&str, &str)] = &[("sheet-", ".dxf"), ("sheet-", ".svg"), ("offcut-", ".dxf")];
+const SHEET_FILES: &[(&str, &str)] =
+    &[("sheet-", ".dxf"), ("sheet-", ".svg"), ("layered-", ".dxf"), ("layered-", ".svg"), ("offcut-", ".dxf")];
 
 /// The start of a staging folder's name, and the number of random characters that follow it.
 const STAGING: (&str, usize) = (".offcut-", 6);

@@ -72,8 +72,11 @@ impl CutFile {
         let sheets = layout.sheets.iter().zip(&self.programs.sheets).zip(1..);
         let of_sheets = sheets.flat_map(|((sheet, program), number)| {
             let toolpath = Some(&program.toolpath);
-            [("dxf", dxf::sheet(layout, sheet, toolpath)), ("svg", svg::sheet(layout, sheet, toolpath))]
-                .map(|(extension, text)| (format!("sheet-{number}.{extension}"), text))
+            [
+                ("dxf", dxf::sheet_with(layout, &self.details, sheet, toolpath)),
+                ("svg", svg::sheet_with(layout, &self.details, sheet, toolpath)),
+            ]
+            .map(|(extension, text)| (format!("sheet-{number}.{extension}"), text))
         });
         of_sheets.chain(self.programs.files.iter().map(|file| (file.name.clone(), file.code.clone()))).collect()
     }

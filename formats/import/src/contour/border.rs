@@ -5,8 +5,8 @@
 use offcut_geometry::{Bounds, Path, Point, Segment};
 use rustc_hash::FxHashMap;
 
-use super::Tracing;
 use super::index::encloses;
+use super::trace::Tracing;
 use crate::drawing::{coordinates, figure};
 use crate::layers::{Purpose, suggests_border};
 use crate::sketch::{Sketch, Stroke};
@@ -55,7 +55,7 @@ pub(super) fn remove(sketch: &mut Sketch, tracing: &Tracing) -> bool {
         };
         let inner = rectangles.iter().rfind(is_inner).map_or(outer, |other| other.0);
         let mut frame = Frame { outer, inner, blocks: Vec::new() };
-        let signs = frame.signs(sketch, tracing, suggests_border(&sketch.pens[pen].layer));
+        let signs = frame.signs(sketch, tracing, suggests_border(&sketch.pens[pen].style.layer));
         let is_content = |stroke: &Stroke| encloses(inner, stroke.path.bounds()) && !frame.owns(&stroke.path);
         if signs + 1 < PROOF || !sketch.strokes_for(Purpose::Cut).any(is_content) {
             continue;
@@ -63,14 +63,17 @@ pub(super) fn remove(sketch: &mut Sketch, tracing: &Tracing) -> bool {
         let (size, corner) = ([outer.width(), outer.height()].map(figure), coordinates(sketch.drawn_at(outer.min)));
         let rectangle = format!("the {} x {} mm rectangle at {corner}", size[0], size[1]);
         if signs < PROOF {
-            sketch.warn(format!(
-                "{rectangle} is read as a part; if it is a border or the stock, delete it or use --ignore-layer"
-            ));
+            sketch.warn(
+                "possible-border",
+                format!(
+                    "{rectangle} is read as a part; if it is a border or the stock, delete it or use --ignore-layer"
+                ),
+            );
             continue;
         }
         sketch.strokes.retain(|stroke| !frame.owns(&stroke.path));
-        sketch.warn(format!(
-            "{rectangle} is taken for the drawing's border, and left out with its title block (--keep-border keeps it); \
+        sketch.warn("border", format!(
+"{rectangle} is taken for the drawing's border, and left out with its title block (--keep-border keeps it); \
              check that the views are drawn 1:1"
         ));
         has_removed = true;
@@ -105,7 +108,7 @@ impl Frame {
         let inside = sketch.strokes_for(Purpose::Cut).flat_map(|stroke| stroke.path.segments());
         let is_within = |line: &Segment| self.inner.grown(-SLACK).contains(line.point_at(0.5));
         let lines: Vec<Segment> = inside.filter(|line| is_upright(*line) && is_within(line)).collect();
-        let has_text = |block: Bounds| sketch.texts.iter().any(|&text| block.contains(text));
+        let has_text = |block: Bounds| sketch.texts.iter().any(|(text, _)| block.contains(text.anchor()));
         let mut block_signs = 0;
         for (index, corner) in self.inner.corners().into_iter().enumerate() {
             let Some(block) = self.block_at(corner, &lines) else { continue };

@@ -3,18 +3,20 @@
 //! What is closed already, or closes by its ends alone, is taken as it is. Only the rest is repaired,
 //! so a fault in one place disturbs nothing elsewhere, and closed contours may touch.
 
-use offcut_geometry::{Bounds, Path, Point, Segment};
+use offcut_geometry::{Bounds, Path, Point, PreparedSegment, Segment};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Edge, Graph, Groups, Nodes, Piece, Step};
 use super::index::{Boxes, Lines, Tolerances};
-use crate::curve::Ruler;
+use super::trace::Repair;
 use crate::sketch::Stroke;
 
 /// Ends meet exactly if they are within this fraction of the touching distance.
 const EXACT: f64 = 0.1;
 /// A spur shorter than this many touching distances is an overshoot at a corner, and no branch.
 const STUB: f64 = 3.0;
+/// The cosine above which the ends of two lines lie side by side, and do not face each other.
+pub(super) const SIDE_BY_SIDE: f64 = 0.9;
 /// The nearest ends that are tried as partners for a free end.
 const PARTNERS: usize = 64;
 
@@ -23,6 +25,7 @@ const PARTNERS: usize = 64;
 pub(super) struct Chains {
     pub rings: Vec<Stroke>,
     pub strays: Vec<Stray>,
+    pub repairs: Vec<(Repair, Point)>,
 }
 
 /// A line that is part of no ring.
@@ -40,7 +43,7 @@ pub(super) fn chain<'a>(strokes: impl Iterator<Item = &'a Stroke>, tolerances: &
     let (mut chains, mut loose) = (Chains::default(), Vec::new());
     for stroke in strokes {
         match closed(&stroke.path, tolerances) {
-            Some(path) if is_plain_ring(&path, tolerances) => chains.rings.push(Stroke { path, pen: stroke.pen }),
+            Some(path) if is_plain_ring(&path, tolerances) => chains.rings.push(Stroke::new(path, stroke.pen)),
             _ => loose.extend(stroke.path.segments().map(|segment| Piece { segment, pen: stroke.pen })),
         }
     }
@@ -53,7 +56,8 @@ pub(super) fn chain<'a>(strokes: impl Iterator<Item = &'a Stroke>, tolerances: &
     }
     if !loose.is_empty() {
         let graph = without_overlaps(Graph::join(loose.into_iter(), tolerances.touch), tolerances);
-        separate(&bridge_gaps(graph, tolerances), tolerances, &mut chains);
+        let graph = bridge_gaps(graph, tolerances, &mut chains.repairs);
+        separate(&graph, tolerances, &mut chains);
     }
     if !chains.strays.is_empty() {
         let rings = Lines::new(chains.rings.iter().flat_map(|ring| ring.path.segments()));
@@ -87,15 +91,15 @@ pub(super) fn has_width(path: &Path, tolerances: &Tolerances) -> bool {
 }
 
 /// Cuts every edge where another ends on it, and keeps one of the edges that then coincide.
-fn without_overlaps(graph: Graph, tolerances: &Tolerances) -> Graph {
+pub(super) fn without_overlaps(graph: Graph, tolerances: &Tolerances) -> Graph {
     let nodes = Boxes::new(graph.points.iter().map(|&point| Bounds::of([point])));
     let (mut edges, mut between) = (Vec::new(), FxHashMap::<[usize; 2], Vec<f64>>::default());
     for (index, edge) in graph.edges.iter().enumerate() {
-        let ruler = Ruler::new(graph.piece((index, 0)).segment);
-        let near = nodes.near(ruler.segment.bounds().grown(tolerances.touch), tolerances);
-        let on_it =
-            near.filter(|node| !edge.ends.contains(node) && ruler.distance(graph.points[*node]) <= tolerances.touch);
-        let mut stops: Vec<(f64, usize)> = on_it.map(|node| (ruler.fraction(graph.points[node]), node)).collect();
+        let prepared = PreparedSegment::new(graph.piece((index, 0)).segment);
+        let near = nodes.near(prepared.segment.bounds().grown(tolerances.touch), tolerances);
+        let on_it = near
+            .filter(|node| !edge.ends.contains(node) && prepared.distance_to(graph.points[*node]) <= tolerances.touch);
+        let mut stops: Vec<(f64, usize)> = on_it.map(|node| (prepared.fraction_at(graph.points[node]), node)).collect();
         stops.retain(|&(fraction, _)| 0.0 < fraction && fraction < 1.0);
         stops.sort_by(|one, other| one.0.total_cmp(&other.0));
         let mut last = (0.0, edge.ends[0]);
@@ -115,16 +119,24 @@ fn without_overlaps(graph: Graph, tolerances: &Tolerances) -> Graph {
     Graph::new(graph.points, edges)
 }
 
-/// Joins the free ends that are within the join tolerance, the nearest first.
-fn bridge_gaps(graph: Graph, tolerances: &Tolerances) -> Graph {
+/// Joins the free ends that are within the join tolerance or the mending distance, the nearest first.
+fn bridge_gaps(graph: Graph, tolerances: &Tolerances, repairs: &mut Vec<(Repair, Point)>) -> Graph {
     let free: Vec<Step> =
         (0..graph.points.len()).filter_map(|node| <[Step; 1]>::try_from(graph.leaving(node)).ok()).flatten().collect();
     let ends: Vec<Segment> = free.iter().map(|&step| graph.piece(step).segment).collect();
-    let pairs = pair_up(&ends, |_| tolerances.join, |one, other| free[one].0 != free[other].0, tolerances);
-    let joins: Vec<_> = pairs
-        .iter()
-        .map(|pair| (pair.map(|end| free[end]), meeting(ends[pair[0]], ends[pair[1]], tolerances)))
-        .collect();
+    let (reach, width) =
+        (tolerances.join.max(tolerances.mend), |one: usize, other: usize| ends[one].start.distance(ends[other].start));
+    // The ends of two lines that run side by side, or of a speck, are near each other but no gap.
+    let faces = |one: usize, other: usize| ends[one].tangent_at(0.0).dot(ends[other].tangent_at(0.0)) < SIDE_BY_SIDE;
+    let suit = |one: usize, other: usize| {
+        free[one].0 != free[other].0 && (width(one, other) <= tolerances.join || faces(one, other))
+    };
+    let pairs = pair_up(&ends, |_| reach, suit, tolerances);
+    let gaps = pairs.iter().map(|&[one, other]| (width(one, other), ends[one].start));
+    repairs
+        .extend(gaps.filter(|&(width, _)| width > tolerances.join).map(|(width, point)| (Repair::Gap(width), point)));
+    let joins: Vec<_> =
+        pairs.iter().map(|pair| (pair.map(|end| free[end]), meeting(ends[pair[0]], ends[pair[1]], reach))).collect();
     let Graph { mut points, mut edges, .. } = graph;
     for ([kept, moved], point) in joins {
         let node = edges[kept.0].ends[kept.1];
@@ -164,10 +176,10 @@ pub(super) fn pair_up(
 }
 
 /// Where two segments that start near each other should meet: at their corner if it is near, or else halfway.
-fn meeting(one: Segment, other: Segment, tolerances: &Tolerances) -> Point {
+fn meeting(one: Segment, other: Segment, reach: f64) -> Point {
     let (along, other_along) = (one.tangent_at(0.0), other.tangent_at(0.0));
     let corner = one.start + along * ((other.start - one.start).cross(other_along) / along.cross(other_along));
-    let is_near = corner.distance(one.start) <= tolerances.join && corner.distance(other.start) <= tolerances.join;
+    let is_near = corner.distance(one.start) <= reach && corner.distance(other.start) <= reach;
     if is_near { corner } else { one.start.lerp(other.start, 0.5) }
 }
 
@@ -184,13 +196,24 @@ fn separate(graph: &Graph, tolerances: &Tolerances, chains: &mut Chains) {
     });
     let meshed = edges.len();
     edges.extend(those(true));
+    add_strays(&Graph::new(core.points, edges), meshed, |node| graph.leaving(node).len() == 1, tolerances, chains);
+}
+
+/// Adds the edges of `graph` as strays, of which the first `meshed` lie between branches. An end of one is free if no
+/// other edge ends there, and `may_be_free` agrees.
+pub(super) fn add_strays(
+    graph: &Graph,
+    meshed: usize,
+    may_be_free: impl Fn(usize) -> bool,
+    tolerances: &Tolerances,
+    chains: &mut Chains,
+) {
     let mut networks = Groups::new(graph.points.len());
-    edges.iter().for_each(|edge| networks.unite(edge.ends[0], edge.ends[1]));
-    let rest = Graph::new(core.points, edges);
-    rest.chains(|steps, _| {
-        let ends = [rest.origin(steps[0]), rest.target(steps[steps.len() - 1])];
-        let (stroke, is_free) = (rest.stroke(steps, false), ends.map(|node| graph.leaving(node).len() == 1));
-        let is_in_mesh = steps[0].0 < meshed;
+    graph.edges.iter().for_each(|edge| networks.unite(edge.ends[0], edge.ends[1]));
+    graph.chains(|steps, _| {
+        let ends = [graph.origin(steps[0]), graph.target(steps[steps.len() - 1])];
+        let is_free = ends.map(|node| graph.leaving(node).len() == 1 && may_be_free(node));
+        let (stroke, is_in_mesh) = (graph.stroke(steps, false), steps[0].0 < meshed);
         if is_in_mesh || stroke.path.length() > STUB * tolerances.touch {
             chains.strays.push(Stray { stroke, is_free, is_in_mesh, network: networks.find(ends[0]) });
         }

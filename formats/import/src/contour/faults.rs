@@ -3,62 +3,66 @@
 use offcut_geometry::{Bounds, Point, Segment};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Tracing;
-use super::chain::{Stray, pair_up};
+use super::chain::{SIDE_BY_SIDE, Stray, pair_up};
+use super::forest::Forest;
 use super::graph::Groups;
 use super::index::{Side, Tolerances, encloses};
-use crate::TroubleKind;
+use super::trace::Tracing;
+use crate::DefectKind;
 
 /// Ends further apart than this fraction of the length of their line do not form a gap.
 const WIDEST_GAP: f64 = 0.5;
 /// A line whose ends are closer than this fraction of its length may be a contour. A half circle is, an L is not.
 const CURLED: f64 = 0.7;
-/// The cosine above which the ends of two lines lie side by side, and do not face each other.
-const SIDE_BY_SIDE: f64 = 0.9;
 
 /// A trouble, in millimetres.
 pub(super) struct Fault {
-    pub kind: TroubleKind,
+    pub kind: DefectKind,
     pub point: Point,
     pub pen: usize,
 }
 
 /// Lines that hang together and may have been meant as a contour.
-struct BrokenContour {
-    bounds: Bounds,
+pub(super) struct BrokenContour {
+    pub bounds: Bounds,
     /// A point on it.
     point: Point,
     /// Whether it is closed but for its gaps.
-    is_closed: bool,
-    segments: usize,
+    pub is_closed: bool,
+    pub segments: usize,
+    pub length: f64,
+    /// The width of its gaps, in all.
+    pub gaps: f64,
 }
 
 /// The troubles of a drawing, and for each ring whether it cannot be trusted.
 pub(super) fn find(tracing: &Tracing, tolerances: &Tolerances) -> (Vec<Fault>, Vec<bool>) {
-    let Tracing { forest, strays, twisted } = tracing;
-    let (mut faults, mut wrecks) = of_strays(tracing, strays, tolerances);
+    let Tracing { forest, strays, twisted, .. } = tracing;
+    let (mut faults, _, mut broken) = of_strays(forest, strays, tolerances);
     for (ring, point) in twisted {
-        faults.push(Fault { kind: TroubleKind::SelfCrossing, point: *point, pen: ring.pen });
-        wrecks.push(BrokenContour {
+        faults.push(Fault { kind: DefectKind::SelfCrossing, point: *point, pen: ring.pen });
+        broken.push(BrokenContour {
             bounds: ring.path.bounds(),
             point: *point,
             is_closed: true,
             segments: ring.path.vertices.len(),
+            length: ring.path.length(),
+            gaps: 0.0,
         });
     }
     let mut is_spoilt = vec![false; forest.rings.len()];
     for &(rings, point) in &forest.crossings {
-        faults.push(Fault { kind: TroubleKind::Crossing, point, pen: forest.rings[rings[0]].pen });
+        faults.push(Fault { kind: DefectKind::Crossing, point, pen: forest.rings[rings[0]].pen });
         rings.iter().for_each(|&ring| is_spoilt[ring] = true);
     }
-    for wreck in wrecks.iter().filter(|wreck| wreck.is_closed || wreck.segments > 1) {
-        for index in forest.near(wreck.bounds, tolerances) {
+    for contour in broken.iter().filter(|contour| contour.is_closed || contour.segments > 1) {
+        for index in forest.near(contour.bounds, tolerances) {
             let ring = &forest.rings[index];
-            let may_be_its_hole = encloses(wreck.bounds.grown(tolerances.touch), ring.bounds)
-                && (wreck.is_closed || ring.parent.is_none());
+            let may_be_its_hole = encloses(contour.bounds.grown(tolerances.touch), ring.bounds)
+                && (contour.is_closed || ring.parent.is_none());
             is_spoilt[index] |= may_be_its_hole;
         }
-        if let Some(owner) = forest.part_at(wreck.point, tolerances).filter(|_| wreck.is_closed) {
+        if let Some(owner) = forest.part_at(contour.point, tolerances).filter(|_| contour.is_closed) {
             is_spoilt[owner] = true;
         }
     }
@@ -74,10 +78,24 @@ pub(super) fn find(tracing: &Tracing, tolerances: &Tolerances) -> (Vec<Fault>, V
     (faults, is_spoilt)
 }
 
-fn of_strays(tracing: &Tracing, strays: &[Stray], tolerances: &Tolerances) -> (Vec<Fault>, Vec<BrokenContour>) {
+/// For each of `strays`, the number of the broken contour that it is part of, and those contours.
+pub(super) fn broken_contours(
+    forest: &Forest,
+    strays: &[Stray],
+    tolerances: &Tolerances,
+) -> (Vec<usize>, Vec<BrokenContour>) {
+    let (_, numbers, contours) = of_strays(forest, strays, tolerances);
+    (numbers, contours)
+}
+
+fn of_strays(
+    forest: &Forest,
+    strays: &[Stray],
+    tolerances: &Tolerances,
+) -> (Vec<Fault>, Vec<usize>, Vec<BrokenContour>) {
     let is_on_ring = |point: Point| {
-        let mut near = tracing.forest.near(Bounds::of([point]), tolerances);
-        near.any(|ring| tracing.forest.rings[ring].lines().side(point, tolerances) == Side::On)
+        let mut near = forest.near(Bounds::of([point]), tolerances);
+        near.any(|ring| forest.rings[ring].lines().side(point, tolerances) == Side::On)
     };
     let (mut branches, mut seen, mut owners, mut ends) = (Vec::new(), FxHashSet::default(), Vec::new(), Vec::new());
     let mut is_reported = vec![false; strays.len()];
@@ -93,7 +111,7 @@ fn of_strays(tracing: &Tracing, strays: &[Stray], tolerances: &Tolerances) -> (V
             }
             is_reported[index] = true;
             if seen.insert([end.start.x, end.start.y].map(f64::to_bits)) {
-                branches.push(Fault { kind: TroubleKind::Branch, point: end.start, pen: stray.stroke.pen });
+                branches.push(Fault { kind: DefectKind::Branch, point: end.start, pen: stray.stroke.pen });
             }
         }
     }
@@ -108,36 +126,46 @@ fn of_strays(tracing: &Tracing, strays: &[Stray], tolerances: &Tolerances) -> (V
         _ => false,
     };
     let (mut faults, mut is_closed) = (Vec::new(), strays.iter().zip(&lengths).map(curls).collect::<Vec<_>>());
+    let mut gaps = vec![0.0; strays.len()];
     for [one, other] in pair_up(&ends, |end| WIDEST_GAP * lengths[owners[end]], face, tolerances) {
         let mut points = [ends[one].start, ends[other].start];
         points.sort_by(|left, right| left.x.total_cmp(&right.x).then(left.y.total_cmp(&right.y)));
-        let kind = TroubleKind::Gap { width: points[0].distance(points[1]), other_end: points[1] };
+        let kind = DefectKind::Gap { width: points[0].distance(points[1]), other_end: points[1] };
         faults.push(Fault { kind, point: points[0], pen: strays[owners[one]].stroke.pen });
         is_closed[owners[one]] |= groups.find(owners[one]) == groups.find(owners[other]);
         groups.unite(owners[one], owners[other]);
+        gaps[owners[one]] += points[0].distance(points[1]);
         (is_reported[owners[one]], is_reported[owners[other]]) = (true, true);
     }
     faults.append(&mut branches);
     for (end, &owner) in ends.iter().zip(&owners) {
         if !std::mem::replace(&mut is_reported[owner], true) {
-            faults.push(Fault { kind: TroubleKind::OpenEnd, point: end.start, pen: strays[owner].stroke.pen });
+            faults.push(Fault { kind: DefectKind::OpenEnd, point: end.start, pen: strays[owner].stroke.pen });
         }
     }
 
-    let mut wrecks = FxHashMap::default();
+    let (mut known, mut numbers, mut broken) = (FxHashMap::default(), Vec::new(), Vec::new());
     for (index, Stray { stroke, .. }) in strays.iter().enumerate() {
-        let empty = BrokenContour {
-            bounds: Bounds::EMPTY,
-            point: stroke.path.vertices[0].point,
-            is_closed: false,
-            segments: 0,
-        };
-        let wreck = wrecks.entry(groups.find(index)).or_insert(empty);
-        wreck.bounds = wreck.bounds.union(stroke.path.bounds());
-        wreck.is_closed |= is_closed[index];
-        wreck.segments += stroke.path.segments().map(|segment| 1 + usize::from(segment.bulge != 0.0)).sum::<usize>();
+        let number = *known.entry(groups.find(index)).or_insert_with(|| {
+            let point = stroke.path.vertices[0].point;
+            broken.push(BrokenContour {
+                bounds: Bounds::EMPTY,
+                point,
+                is_closed: false,
+                segments: 0,
+                length: 0.0,
+                gaps: 0.0,
+            });
+            broken.len() - 1
+        });
+        numbers.push(number);
+        let contour = &mut broken[number];
+        contour.bounds = contour.bounds.union(stroke.path.bounds());
+        contour.is_closed |= is_closed[index];
+        contour.segments += stroke.path.segments().map(|segment| 1 + usize::from(segment.bulge != 0.0)).sum::<usize>();
+        (contour.length, contour.gaps) = (contour.length + lengths[index], contour.gaps + gaps[index]);
     }
-    (faults, wrecks.into_values().collect())
+    (faults, numbers, broken)
 }
 
 /// The strays that hang together, by their numbers.

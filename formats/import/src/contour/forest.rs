@@ -7,6 +7,9 @@ use offcut_geometry::{Bounds, Path, Point, Shape};
 use super::index::{Boxes, Lines, Side, Tolerances};
 use crate::sketch::Stroke;
 
+/// Rings share an edge if they touch for this many touching distances.
+const MIN_SEAM: f64 = 20.0;
+
 /// A closed contour that does not cross itself.
 pub(super) struct Ring {
     pub path: Path,
@@ -29,15 +32,33 @@ pub(super) struct Forest {
     pub rings: Vec<Ring>,
     /// Two rings, and a place where they cross.
     pub crossings: Vec<([usize; 2], Point)>,
+    /// A hole and its outline or another hole, and a place on an edge that they share.
+    pub seams: Vec<([usize; 2], Point)>,
     /// Where a hole touches its outline or another hole.
     pub pinches: Vec<Point>,
     boxes: Boxes,
 }
 
+/// How much is found out about the rings.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Search {
+    /// Nothing: they are only indexed.
+    None,
+    /// Their nesting, and one crossing for each that crosses.
+    Quick,
+    /// The same for a nest, in which a hole that is drawn twice has a part in it that fits exactly.
+    Inlays,
+    /// Their nesting, and every pair that crosses.
+    Thorough,
+}
+
+/// Where two rings touch, and whether they do so along a stretch.
+type Contact = Option<(Point, bool)>;
+
 /// How a ring lies to one that is no smaller.
 enum Relation {
-    Apart { contact: Option<Point> },
-    Inside { contact: Option<Point> },
+    Apart { contact: Contact },
+    Inside { contact: Contact },
     Same,
     Crossing(Point),
 }
@@ -55,13 +76,17 @@ impl Ring {
             return if is_inside { Relation::Inside { contact: None } } else { Relation::Apart { contact: None } };
         }
         let (mut seen, mut contact, mut is_known) = (None, None, false);
+        let mut is_seam = false;
         for segment in self.path.segments().take_while(|_| tolerances.spend(1)) {
             // The side cannot change where the other ring is far away.
             if is_known && lines.near(segment.bounds(), tolerances).next().is_none() {
                 continue;
             }
-            let pieces = lines.pieces(segment, tolerances);
-            for point in pieces.flat_map(|piece| [piece.start, piece.point_at(0.5)]).chain([segment.end]) {
+            let pieces: Vec<_> = lines.pieces(segment, tolerances).collect();
+            is_seam |= pieces
+                .iter()
+                .any(|piece| piece.length() > MIN_SEAM * tolerances.touch && lines.cover(*piece, tolerances));
+            for point in pieces.iter().flat_map(|piece| [piece.start, piece.point_at(0.5)]).chain([segment.end]) {
                 let side = lines.side(point, tolerances);
                 is_known = side != Side::On;
                 if !is_known {
@@ -71,6 +96,7 @@ impl Ring {
                 }
             }
         }
+        let contact = contact.map(|point| (point, is_seam));
         match seen {
             Some(Side::Inside) => Relation::Inside { contact },
             Some(_) => Relation::Apart { contact },
@@ -80,9 +106,8 @@ impl Ring {
 }
 
 impl Forest {
-    /// Nests `strokes`. In a nest (`has_inlays`), a hole that is drawn twice has a part in it that fits exactly.
-    pub fn new(strokes: Vec<Stroke>, has_inlays: bool, tolerances: &Tolerances) -> Self {
-        let ring = |(order, Stroke { path, pen })| Ring {
+    pub fn new(strokes: Vec<Stroke>, search: Search, tolerances: &Tolerances) -> Self {
+        let ring = |(order, Stroke { path, pen, .. })| Ring {
             bounds: path.bounds(),
             area: path.signed_area().abs(),
             path,
@@ -97,45 +122,62 @@ impl Forest {
         let mut rings: Vec<Ring> = strokes.into_iter().enumerate().map(ring).collect();
         rings.sort_by(|one, other| other.area.total_cmp(&one.area));
         let boxes = Boxes::new(rings.iter().map(|ring| ring.bounds));
-        let mut forest = Self { rings, crossings: Vec::new(), pinches: Vec::new(), boxes };
-        (0..forest.rings.len()).for_each(|index| forest.place(index, has_inlays, tolerances));
+        let mut forest = Self { rings, crossings: Vec::new(), seams: Vec::new(), pinches: Vec::new(), boxes };
+        if search != Search::None {
+            (0..forest.rings.len()).for_each(|index| forest.place(index, search, tolerances));
+        }
         forest
     }
 
-    fn place(&mut self, index: usize, has_inlays: bool, tolerances: &Tolerances) {
+    /// Takes out all the rings, and returns those that are no repeats and not in `gone`, in the order of the file.
+    pub fn take_rings(&mut self, gone: &[usize]) -> Vec<Stroke> {
+        let mut rings = std::mem::take(&mut self.rings);
+        gone.iter().for_each(|&index| rings[index].is_repeat = true);
+        rings.retain(|ring| !ring.is_repeat);
+        rings.sort_by_key(|ring| ring.order);
+        rings.into_iter().map(|ring| Stroke::new(ring.path, ring.pen)).collect()
+    }
+
+    fn place(&mut self, index: usize, search: Search, tolerances: &Tolerances) {
         let mut larger: Vec<usize> =
             self.near(self.rings[index].bounds, tolerances).filter(|&other| other < index).collect();
         larger.sort_unstable();
-        let (mut parent, mut contacts, mut crossing) = (None, Vec::new(), None);
+        let (mut parent, mut contacts, mut crossings) = (None, Vec::new(), Vec::new());
         // Whatever is larger than the parent and in the way crosses the parent too, and was found then.
         for &other in larger.iter().rev() {
             match self.rings[index].relation(&self.rings[other], tolerances) {
-                Relation::Apart { contact } => contacts.extend(contact),
-                Relation::Crossing(point) => crossing = Some(([index, other], point)),
-                Relation::Same if !(has_inlays && self.rings[other].is_hole) => {
+                Relation::Apart { contact } => contacts.extend(contact.map(|contact| (other, contact))),
+                Relation::Crossing(point) => crossings.push(([index, other], point)),
+                Relation::Same if !(search == Search::Inlays && self.rings[other].is_hole) => {
                     self.rings[index].is_repeat = true;
                     return;
                 }
                 Relation::Same => parent = Some(other),
                 Relation::Inside { contact } => {
-                    contacts.extend(contact);
+                    contacts.extend(contact.map(|contact| (other, contact)));
                     parent = Some(other);
                 }
             }
-            if parent.is_some() || crossing.is_some() {
+            if search != Search::Thorough && !crossings.is_empty() {
+                parent = self.rings[other].parent;
+                break;
+            } else if parent.is_some() {
                 break;
             }
         }
-        if let Some(([_, other], _)) = crossing {
-            parent = self.rings[other].parent;
-        }
-        self.crossings.extend(crossing);
+        self.crossings.append(&mut crossings);
         if let Some(parent) = parent {
             self.rings[index].parent = Some(parent);
             self.rings[index].is_hole = !self.rings[parent].is_hole;
             self.rings[parent].children.push(index);
         }
-        self.pinches.extend(contacts.first().filter(|_| self.rings[index].is_hole));
+        if self.rings[index].is_hole {
+            self.pinches.extend(contacts.first().map(|(_, (point, _))| *point));
+            let seams = contacts
+                .iter()
+                .filter(|(other, (_, is_seam))| *is_seam && (parent == Some(*other) || self.rings[*other].is_hole));
+            self.seams.extend(seams.map(|&(other, (point, _))| ([index, other], point)));
+        }
     }
 
     /// The rings that may come within the touching distance of `area`.
@@ -161,9 +203,15 @@ impl Forest {
         outlines
     }
 
-    pub fn shape(&self, outline: usize) -> Shape {
+    /// The outline of a part, then its holes in the order of the file.
+    pub fn contours(&self, outline: usize) -> impl Iterator<Item = &Ring> {
         let mut holes: Vec<&Ring> = self.rings[outline].children.iter().map(|&hole| &self.rings[hole]).collect();
         holes.sort_by_key(|hole| hole.order);
-        Shape::new(self.rings[outline].path.clone(), holes.iter().map(|hole| hole.path.clone()).collect())
+        std::iter::once(&self.rings[outline]).chain(holes)
+    }
+
+    pub fn shape(&self, outline: usize) -> Shape {
+        let holes = self.contours(outline).skip(1).map(|hole| hole.path.clone());
+        Shape::new(self.rings[outline].path.clone(), holes.collect())
     }
 }

@@ -114,7 +114,7 @@ impl Graph {
     /// The line along `steps`, of which there must be one at least.
     pub fn stroke(&self, steps: &[Step], closed: bool) -> Stroke {
         let path = Path::from_segments(steps.iter().map(|&step| self.piece(step).segment), closed);
-        Stroke { path, pen: self.edges[steps[0].0].pen }
+        Stroke::new(path, self.edges[steps[0].0].pen)
     }
 
     /// Calls `found` with each longest run through nodes of two edges, and whether it is a ring on its own.

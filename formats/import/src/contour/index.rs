@@ -1,12 +1,13 @@
 //! Finding the segments near a place, within a budget.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
-use offcut_geometry::{Bounds, Point, Segment};
+use offcut_geometry::{Bounds, Point, PreparedSegment, Segment};
+use offcut_model::Cancel;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use crate::curve::{Ruler, crossings};
 use crate::error::Refusal;
 use crate::{Options, limits};
 
@@ -17,27 +18,77 @@ const FINEST: f64 = 1e-5;
 /// The comparisons that each segment adds to the budget.
 const COMPARISONS_PER_SEGMENT: usize = 200;
 
-/// The tolerances of one reading, in millimetres, and what is left of its budget.
+/// Defects are mended up to this size in millimetres, which is about a laser's kerf...
+const MAX_MEND: f64 = 0.25;
+/// ...and up to this fraction of the drawing's diagonal, which may be small because its unit is wrong.
+const MEND_FRACTION: f64 = 0.0025;
+
+/// The tolerances of one reading, in millimetres, and what is left of its budget. Clones share the budget.
+#[derive(Clone)]
 pub(crate) struct Tolerances {
     /// Free ends this close are joined.
     pub join: f64,
     /// Lines this close are in the same place.
     pub touch: f64,
-    comparisons_left: Cell<usize>,
+    /// How far fitted arcs may stray.
+    pub curve: f64,
+    /// Gaps and other defects up to this size are mended, with a warning. It is 0 unless guessing.
+    pub mend: f64,
+    /// Whether this is a nest as offcut writes it. Its contours are final, and are not refitted.
+    pub is_nest: bool,
+    segments: usize,
+    comparisons_left: Rc<Cell<usize>>,
+    cancel: Cancel,
 }
 
 impl Tolerances {
     pub fn new(options: &Options, segments: usize) -> Self {
         // A gap of exactly the tolerance joins, however its ends were rounded.
         let join = options.join_tolerance.max(FINEST) * (1.0 + 1e-6);
-        let comparisons_left = Cell::new(limits::COMPARISONS + COMPARISONS_PER_SEGMENT * segments);
-        Self { join, touch: join.min(TOUCH * (1.0 + 1e-6)), comparisons_left }
+        let (touch, curve) = (join.min(TOUCH * (1.0 + 1e-6)), options.curve_tolerance);
+        let (comparisons_left, cancel) = (budget(segments), Cancel::default());
+        Self { join, touch, curve, mend: 0.0, is_nest: false, segments, comparisons_left, cancel }
+    }
+
+    /// The budget counts as spent once `cancel` is set.
+    pub fn cancelled_by(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// Sets the mending distance for a drawing of this `extent`. It is as fine as the join tolerance if that is finer
+    /// than usual.
+    pub fn allow_mending(&mut self, extent: Bounds) {
+        let usual = (MEND_FRACTION * extent.diagonal()).min(MAX_MEND) * (self.touch / TOUCH);
+        self.mend = usual.max(self.touch);
+    }
+
+    pub fn mends(&self) -> bool {
+        self.mend > 0.0
+    }
+
+    /// The same with lines in one place if they are within `distance`.
+    pub fn touching_within(&self, distance: f64) -> Self {
+        Self { touch: distance.max(self.touch), ..self.clone() }
+    }
+
+    /// The same with lines in one place if they are within the mending distance.
+    pub fn loosened(&self) -> Self {
+        self.touching_within(self.mend)
+    }
+
+    /// The same with a full budget of its own, for work that may fail without failing the file.
+    pub fn with_new_budget(&self) -> Self {
+        self.with_new_budget_for(self.segments)
+    }
+
+    pub fn with_new_budget_for(&self, segments: usize) -> Self {
+        Self { comparisons_left: budget(segments), ..self.clone() }
     }
 
     /// Takes `comparisons` from the budget, and says whether any is left. Searches find nothing once it is spent.
     pub fn spend(&self, comparisons: usize) -> bool {
         self.comparisons_left.update(|left| left.saturating_sub(comparisons));
-        self.comparisons_left.get() > 0
+        self.comparisons_left.get() > 0 && !self.cancel.is_cancelled()
     }
 
     /// Fails if the budget is spent, as then nothing that was found can be trusted.
@@ -48,6 +99,10 @@ impl Tolerances {
         Err("too many lines lie on top of each other to sort them out; drop hatching and the like with --ignore-layer"
             .into())
     }
+}
+
+fn budget(segments: usize) -> Rc<Cell<usize>> {
+    Rc::new(Cell::new(limits::COMPARISONS + COMPARISONS_PER_SEGMENT * segments))
 }
 
 /// Numbered boxes.
@@ -78,14 +133,14 @@ pub(crate) enum Side {
 
 /// Segments that can be searched.
 pub(crate) struct Lines {
-    pub rulers: Vec<Ruler>,
+    pub segments: Vec<PreparedSegment>,
     boxes: Boxes,
 }
 
 impl Lines {
     pub fn new(segments: impl Iterator<Item = Segment>) -> Self {
-        let rulers: Vec<Ruler> = segments.map(Ruler::new).collect();
-        Self { boxes: Boxes::new(rulers.iter().map(|ruler| ruler.segment.bounds())), rulers }
+        let segments: Vec<PreparedSegment> = segments.map(PreparedSegment::new).collect();
+        Self { boxes: Boxes::new(segments.iter().map(|prepared| prepared.segment.bounds())), segments }
     }
 
     /// The numbers of the segments that may come within the touching distance of `area`.
@@ -94,7 +149,8 @@ impl Lines {
     }
 
     pub fn touches(&self, point: Point, tolerances: &Tolerances) -> bool {
-        self.near(Bounds::of([point]), tolerances).any(|index| self.rulers[index].distance(point) <= tolerances.touch)
+        self.near(Bounds::of([point]), tolerances)
+            .any(|index| self.segments[index].distance_to(point) <= tolerances.touch)
     }
 
     /// Whether all of `segment` lies on these lines.
@@ -108,7 +164,7 @@ impl Lines {
             return Side::On;
         }
         let ray = Bounds { min: point, max: Point::new(2.0 * limits::COORDINATE, point.y) };
-        let crossed = self.near(ray, tolerances).filter(|&index| self.rulers[index].crosses_ray(point)).count();
+        let crossed = self.near(ray, tolerances).filter(|&index| self.segments[index].crosses_ray(point)).count();
         if crossed % 2 == 1 { Side::Inside } else { Side::Outside }
     }
 
@@ -119,13 +175,13 @@ impl Lines {
 
     /// The fractions along `segment` at which these lines cross it or end on it, in no order.
     pub fn contacts(&self, segment: Segment, tolerances: &Tolerances) -> Vec<f64> {
-        let ruler = Ruler::new(segment);
+        let prepared = PreparedSegment::new(segment);
         let mut fractions = Vec::new();
-        for other in self.near(segment.bounds(), tolerances).map(|index| &self.rulers[index]) {
+        for other in self.near(segment.bounds(), tolerances).map(|index| &self.segments[index]) {
             let ends = [other.segment.start, other.segment.end]
                 .into_iter()
-                .filter(|&end| ruler.distance(end) <= tolerances.touch);
-            fractions.extend(crossings(&ruler, other).chain(ends).map(|point| ruler.fraction(point)));
+                .filter(|&end| prepared.distance_to(end) <= tolerances.touch);
+            fractions.extend(prepared.crossings(other).chain(ends).map(|point| prepared.fraction_at(point)));
         }
         fractions
     }

@@ -1,10 +1,9 @@
 //! Makes a ring simple, or says where it crosses itself.
 
-use offcut_geometry::{Path, Point, Segment};
+use offcut_geometry::{Path, Point, PreparedSegment, Segment};
 
 use super::chain::has_width;
 use super::index::{Lines, Tolerances};
-use crate::curve::{Ruler, crossings};
 
 /// Segments shorter than this fraction of the touching distance are dropped.
 const SPECK: f64 = 0.1;
@@ -67,7 +66,7 @@ pub(super) fn untwisted(mut ring: Path, tolerances: &Tolerances) -> Result<Path,
                 continue;
             };
             let cut = |segment: Segment| {
-                let fraction = Ruler::new(segment).fraction(point);
+                let fraction = PreparedSegment::new(segment).fraction_at(point);
                 (
                     Segment { end: point, ..segment.between(0.0, fraction) },
                     Segment { start: point, ..segment.between(fraction, 1.0) },
@@ -92,21 +91,21 @@ pub(super) fn untwisted(mut ring: Path, tolerances: &Tolerances) -> Result<Path,
 /// Each place where two segments of `ring` meet other than end to end, with their numbers in rising order.
 fn self_crossings(ring: &Path, tolerances: &Tolerances) -> Vec<(usize, usize, Point)> {
     let count = ring.vertices.len();
-    let rulers: Vec<Ruler> = ring.segments().map(Ruler::new).collect();
+    let segments: Vec<PreparedSegment> = ring.segments().map(PreparedSegment::new).collect();
     let index = (count > FEW_SEGMENTS).then(|| Lines::new(ring.segments()));
     let (mut found, mut near) = (Vec::new(), Vec::new());
-    for (one, ruler) in rulers.iter().enumerate() {
+    for (one, prepared) in segments.iter().enumerate() {
         near.clear();
         match &index {
-            Some(index) => near.extend(index.near(ruler.segment.bounds(), tolerances).filter(|&other| other > one)),
+            Some(index) => near.extend(index.near(prepared.segment.bounds(), tolerances).filter(|&other| other > one)),
             None => near.extend(one + 1..count),
         }
         for &other in &near {
-            let joints = [(other == one + 1, ruler.segment.end), (other + 1 - one == count, ruler.segment.start)];
+            let joints = [(other == one + 1, prepared.segment.end), (other + 1 - one == count, prepared.segment.start)];
             let is_joint =
                 |point: Point| joints.iter().any(|&(is, joint)| is && joint.distance(point) <= tolerances.touch);
             found.extend(
-                crossings(ruler, &rulers[other]).filter(|&point| !is_joint(point)).map(|point| (one, other, point)),
+                prepared.crossings(&segments[other]).filter(|&point| !is_joint(point)).map(|point| (one, other, point)),
             );
         }
         // More crossings than corners are not all rounding, and one real one is enough.

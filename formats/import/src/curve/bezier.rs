@@ -2,8 +2,6 @@
 
 use offcut_geometry::Point;
 
-use super::turn;
-
 /// Every curve is halved this often, so that no bend hides between samples.
 const MIN_HALVINGS: u32 = 3;
 /// Enough for a curve of kilometres, and the end of the road at a cusp.
@@ -59,7 +57,7 @@ pub(super) fn sample(controls: &[Control], tolerance: f64) -> Vec<Sample> {
     let (mut samples, mut ahead) = (vec![last.1], vec![(end, 0)]);
     while let Some((next, halvings)) = ahead.pop() {
         let chord = next.1.point - last.1.point;
-        let bend = turn(last.1.tangent, chord).abs() + turn(chord, next.1.tangent).abs();
+        let bend = last.1.tangent.angle_to(chord).abs() + chord.angle_to(next.1.tangent).abs();
         let is_coarse =
             chord.length() > tolerance && bend > SAMPLE_TURN.min(8.0 * CHORD_SLACK * tolerance / chord.length());
         if halvings < MIN_HALVINGS || (is_coarse && halvings < MAX_HALVINGS) {

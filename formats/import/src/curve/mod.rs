@@ -2,7 +2,6 @@
 
 mod bezier;
 mod biarc;
-mod ruler;
 mod thin;
 
 use std::f64::consts::FRAC_PI_2;
@@ -11,7 +10,6 @@ use offcut_geometry::{Path, Point, Segment, Vertex};
 
 pub(crate) use bezier::Control;
 use bezier::Sample;
-pub(crate) use ruler::{Ruler, crossings, turn};
 pub(crate) use thin::refit;
 
 use crate::error::Refusal;
@@ -118,7 +116,7 @@ impl PathBuilder {
         let samples = bezier::sample(&placed, self.tolerance);
         self.sampled += samples.len() * controls.len().div_ceil(4);
         limits::check_segments(self.effort())?;
-        if self.run.last().is_some_and(|last| turn(last.tangent, samples[0].tangent).abs() > SMOOTH_TURN) {
+        if self.run.last().is_some_and(|last| last.tangent.angle_to(samples[0].tangent).abs() > SMOOTH_TURN) {
             self.fit_run();
         }
         let shared = usize::from(!self.run.is_empty());
@@ -195,7 +193,7 @@ fn longest<T>(least: usize, most: usize, attempt: impl Fn(usize) -> Option<T>) -
 
 /// The line or the arc of at most a half circle from `start` through `middle` to `end`.
 fn arc_through(start: Point, middle: Point, end: Point) -> Option<Segment> {
-    arc(start, end, (turn(middle - start, end - middle) / 2.0).tan())
+    arc(start, end, ((middle - start).angle_to(end - middle) / 2.0).tan())
 }
 
 /// The segment with this `bulge`, unless it is more than a half circle or has no length.

@@ -1,8 +1,8 @@
 //! Replaces runs of short lines by arcs, and joins the pieces of one line or arc.
 
-use offcut_geometry::{Path, Point, Segment};
+use offcut_geometry::{Path, Point, PreparedSegment, Segment};
 
-use super::{Ruler, STRAIGHT, arc, arc_through, longest, turn};
+use super::{STRAIGHT, arc, arc_through, longest};
 
 /// The fewest lines that are taken for a curve.
 const MIN_LINES: usize = 3;
@@ -52,7 +52,7 @@ fn as_circle(path: &Path, tolerance: f64) -> Option<Path> {
         return None;
     }
     let [first, second, third] = [0, count / 3, 2 * count / 3].map(|index| path.vertices[index].point);
-    let bulge = (turn(second - first, third - second) / 2.0).tan();
+    let bulge = ((second - first).angle_to(third - second) / 2.0).tan();
     let circle = Segment { start: first, end: third, bulge }.arc()?;
     // Arcs may have been fitted already, and have used half of the tolerance then.
     let is_near = |segment: Segment| {
@@ -68,7 +68,7 @@ fn start_at_a_corner(segments: &mut [Segment]) {
     let before = |index: usize| segments[(index + segments.len() - 1) % segments.len()];
     let sharpness = |index: usize| {
         let (last, next) = (before(index), segments[index]);
-        if joined(last, next).is_some() { -1.0 } else { turn(last.tangent_at(1.0), next.tangent_at(0.0)).abs() }
+        if joined(last, next).is_some() { -1.0 } else { last.tangent_at(1.0).angle_to(next.tangent_at(0.0)).abs() }
     };
     if sharpness(0) < CORNER {
         let scores = (0..segments.len()).map(|index| (index, sharpness(index)));
@@ -87,15 +87,15 @@ fn start_at_a_break(segments: &mut [Segment]) {
 /// The one line or arc that two segments are pieces of.
 fn joined(first: Segment, second: Segment) -> Option<Segment> {
     if (first.bulge == 0.0) != (second.bulge == 0.0)
-        || turn(first.tangent_at(1.0), second.tangent_at(0.0)).abs() > SAME_DIRECTION
+        || first.tangent_at(1.0).angle_to(second.tangent_at(0.0)).abs() > SAME_DIRECTION
     {
         return None;
     }
     let whole = arc(first.start, second.end, (first.bulge.atan() + second.bulge.atan()).tan())?;
-    let (ruler, slack) = (Ruler::new(whole), if whole.bulge == 0.0 { SAME_LINE } else { STRAIGHT / 10.0 });
+    let (prepared, slack) = (PreparedSegment::new(whole), if whole.bulge == 0.0 { SAME_LINE } else { STRAIGHT / 10.0 });
     [first.point_at(0.5), first.end, second.point_at(0.5)]
         .iter()
-        .all(|&point| ruler.distance(point) <= slack)
+        .all(|&point| prepared.distance_to(point) <= slack)
         .then_some(whole)
 }
 
@@ -105,7 +105,7 @@ fn is_one_curve(last: Segment, next: Segment) -> bool {
     last.bulge == 0.0
         && next.bulge == 0.0
         && long <= EDGE_LENGTH.max(EDGE_RATIO * short)
-        && turn(before, after).abs() < CORNER
+        && before.angle_to(after).abs() < CORNER
 }
 
 /// A line or an arc that stays within `tolerance` of all the `lines`, and not only of their ends.
@@ -113,8 +113,8 @@ fn cover(lines: &[Segment], tolerance: f64) -> Option<Segment> {
     let (start, end) = (lines.first()?.start, lines.last()?.end);
     let points = || lines.iter().flat_map(|line| [line.start.lerp(line.end, 0.5), line.end]);
     let covers = |segment: &Segment| {
-        let ruler = Ruler::new(*segment);
-        points().all(|point: Point| ruler.distance(point) <= tolerance)
+        let prepared = PreparedSegment::new(*segment);
+        points().all(|point: Point| prepared.distance_to(point) <= tolerance)
     };
     arc_through(start, lines[lines.len() / 2].start, end).filter(covers).or(arc(start, end, 0.0).filter(covers))
 }

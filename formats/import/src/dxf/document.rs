@@ -5,17 +5,17 @@ use rustc_hash::FxHashMap;
 use super::figure::{self, Figure};
 use super::groups::{Reader, Record};
 use super::hatch;
-use super::space::{Space, Vector, normal, object_system, place, vector};
+use super::space::{Space, Vector, normal, object_system, vector};
 use super::spline::Spline;
+use super::text::Label;
 use crate::colour::{Colour, indexed};
 use crate::error::Refusal;
-use crate::limits;
+use crate::{limits, tag};
 
 /// Entities that are not read, and what reports call them.
-const UNREAD: [(&str, &str); 6] = [
+const UNREAD: [(&str, &str); 5] = [
     ("DIMENSION ARC_DIMENSION LARGE_RADIAL_DIMENSION TOLERANCE", "dimension"),
     ("LEADER MLEADER MULTILEADER", "leader"),
-    ("POINT", "point"),
     ("XLINE RAY", "construction line"),
     ("REGION BODY 3DSOLID", "region or solid (explode it into lines and arcs)"),
     ("POLYLINE MESH 3DFACE", "mesh or face (export its outline as a 2D drawing)"),
@@ -32,6 +32,8 @@ pub(super) struct Document<'a> {
     pub layers: FxHashMap<Vec<u8>, Layer<'a>>,
     /// For each line type in the table, whether it has dashes.
     pub line_types: FxHashMap<Vec<u8>, bool>,
+    /// The font of each text style, as its family or its file.
+    pub fonts: FxHashMap<Vec<u8>, &'a [u8]>,
     pub blocks: FxHashMap<Vec<u8>, Block<'a>>,
     pub entities: Vec<Entity<'a>>,
     /// Whether some block is shown only in part.
@@ -59,6 +61,8 @@ pub(super) struct Entity<'a> {
     pub place: usize,
     pub kind: &'a [u8],
     pub style: Style<'a>,
+    /// Whether it bounds the same area as the entity before it.
+    pub continues_area: bool,
     pub body: Body<'a>,
 }
 
@@ -67,7 +71,15 @@ pub(super) struct Style<'a> {
     pub layer: &'a [u8],
     pub line_type: &'a [u8],
     pub colour: Paint,
-    pub is_hatch: bool,
+    pub hatch: Option<Hatch>,
+    /// The role that offcut wrote with it.
+    pub tag: &'a [u8],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Hatch {
+    Solid,
+    Pattern,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -80,7 +92,8 @@ pub(super) enum Paint {
 pub(super) enum Body<'a> {
     Figure(Figure),
     Insert(Box<Insert<'a>>),
-    Text(Vector),
+    Text(Box<Label<'a>>),
+    Point(Vector),
     /// Something that is only reported, under this name or else under its kind.
     Unread(Option<&'static str>),
 }
@@ -138,7 +151,13 @@ impl<'a> Document<'a> {
             {
                 count += add_entity(&mut block.entities, &record, place)?;
             }
-            limits::check_segments(count + document.layers.len() + document.line_types.len() + document.blocks.len())?;
+            limits::check_segments(
+                count
+                    + document.layers.len()
+                    + document.line_types.len()
+                    + document.blocks.len()
+                    + document.fonts.len(),
+            )?;
         }
         if !is_whole {
             return Err("the file ends before its entities do: it is cut short, or is not a DXF".into());
@@ -170,6 +189,8 @@ impl<'a> Document<'a> {
                 line_type: record.text(6),
             };
             self.layers.insert(name, layer);
+        } else if record.is("STYLE") {
+            self.fonts.insert(name, record.extended("ACAD").next().unwrap_or(record.text(3)));
         } else if record.is("LTYPE") {
             let has_gap = record.numbers(49).unwrap_or_default().iter().any(|&length| length < 0.0);
             self.line_types.insert(name, has_gap);
@@ -197,17 +218,22 @@ fn add_entity<'a>(entities: &mut Vec<Entity<'a>>, record: &Record<'_, 'a>, place
     }
     let inherited = if record.hint(62) == Some(0) { Paint::ByBlock } else { Paint::ByLayer };
     let colour = own_colour(record).map_or(inherited, Paint::Own);
-    let style = Style { layer: record.text(8), line_type: record.text(6), colour, is_hatch: record.is("HATCH") };
+    let hatch = record.is("HATCH").then(|| if record.hint(70) == Some(1) { Hatch::Solid } else { Hatch::Pattern });
+    let mut tags = record.extended(tag::DXF_APPLICATION);
+    let style =
+        Style { layer: record.text(8), line_type: record.text(6), colour, hatch, tag: tags.next().unwrap_or_default() };
+    let mut continues_area = tags.next() == Some(tag::DXF_ISLAND.as_bytes());
     let mut add = |body: Body<'a>| {
         let size = if let Body::Figure(figure) = &body { figure.size() } else { 1 };
-        entities.push(Entity { place, kind: record.kind, style, body });
+        entities.push(Entity { place, kind: record.kind, style, continues_area, body });
+        continues_area = true;
         size
     };
     Ok(if record.hint(67) == Some(1) {
         add(Body::Unread(Some("entity in paper space")))
     } else if record.hint(60) == Some(1) {
         add(Body::Unread(Some("invisible entity")))
-    } else if style.is_hatch {
+    } else if hatch.is_some() {
         // A hatch seldom matters, so a damaged one does not cost the file.
         match hatch::boundaries(record) {
             Ok(figures) => figures.into_iter().map(Body::Figure).map(add).sum(),
@@ -240,13 +266,17 @@ fn body<'a>(record: &Record<'_, 'a>) -> Result<Body<'a>, Refusal> {
             return Ok(Body::Unread(Some("annotation block")));
         }
         return Ok(Body::Insert(Box::new(insert(record)?)));
-    } else if is_any("TEXT MTEXT ATTRIB ATTDEF") {
-        let anchor = vector(record, 10).unwrap_or_default();
-        return Ok(Body::Text(if record.is("MTEXT") {
-            anchor
-        } else {
-            place(&object_system(normal(record)?), anchor)
-        }));
+    } else if is_any("TEXT MTEXT ATTRIB") {
+        let is_hidden = record.is("ATTRIB") && record.hint(70).is_some_and(|flags| flags & 1 != 0);
+        // A damaged text does not cost the file.
+        return Ok(Label::read(record)
+            .ok()
+            .filter(|_| !is_hidden)
+            .map_or(Body::Unread(Some("text")), |label| Body::Text(Box::new(label))));
+    } else if record.is("ATTDEF") {
+        return Ok(Body::Unread(Some("text")));
+    } else if record.is("POINT") {
+        return Ok(vector(record, 10).map_or(Body::Unread(Some("point")), Body::Point));
     } else {
         return Ok(Body::Unread(UNREAD.iter().find(|(kinds, _)| is_any(kinds)).map(|&(_, name)| name)));
     };

@@ -7,14 +7,17 @@ use offcut_geometry::Point;
 use rustc_hash::FxHashMap;
 
 use super::decode_name;
-use super::document::{Body, Document, Entity, Insert, Layer, Paint, Style};
+use super::document::{Body, Document, Entity, Hatch, Insert, Layer, Paint, Style};
 use super::figure::{Figure, Flat};
+use super::garment::{self, Spot};
 use super::space::{Space, Vector, from_above, place};
+use super::text::Label;
 use crate::curve::{Affine, PathBuilder};
 use crate::error::Refusal;
-use crate::layers::{Purpose, purpose};
-use crate::sketch::Sketch;
-use crate::{Options, Role, limits};
+use crate::font::Text;
+use crate::layers::{Basis, Classifier, Meaning, Purpose};
+use crate::sketch::{Pen, Sketch};
+use crate::{Settings, limits, tag};
 
 /// The line types that have gaps, by how their names start, for files that do not define them.
 const BROKEN_LINE_TYPES: [&str; 9] =
@@ -30,16 +33,41 @@ pub(super) struct EntityExpander<'d, 'a> {
     pub samples: Vec<Vector>,
     /// How many of those lines are not level.
     pub tilted: usize,
+    /// The points of a garment piece. In other drawings there is no list, and points are not read.
+    pub spots: Option<Vec<Spot>>,
     document: &'d Document<'a>,
-    options: &'d Options,
+    settings: &'d Settings,
+    classifier: &'d Classifier,
     encoding: &'static Encoding,
+    /// The number of the area that the last entity bounds, if it bounds one.
+    shape: usize,
+    /// For each layer with blocks on it, whether they are ignored.
+    ignored: FxHashMap<&'a [u8], bool>,
     /// The pen of each style, or why it is not drawn.
-    pens: FxHashMap<Style<'a>, Result<usize, String>>,
+    pens: FxHashMap<(Style<'a>, bool), Result<usize, String>>,
 }
 
 impl<'d, 'a> EntityExpander<'d, 'a> {
-    pub fn new(sketch: Sketch, document: &'d Document<'a>, options: &'d Options, encoding: &'static Encoding) -> Self {
-        Self { sketch, samples: Vec::new(), tilted: 0, document, options, encoding, pens: FxHashMap::default() }
+    pub fn new(
+        sketch: Sketch,
+        document: &'d Document<'a>,
+        settings: &'d Settings,
+        classifier: &'d Classifier,
+        encoding: &'static Encoding,
+    ) -> Self {
+        Self {
+            sketch,
+            samples: Vec::new(),
+            tilted: 0,
+            spots: None,
+            document,
+            settings,
+            classifier,
+            encoding,
+            shape: 0,
+            ignored: FxHashMap::default(),
+            pens: FxHashMap::default(),
+        }
     }
 
     /// Draws `entities`, which are in a block of the style `outer` if there is one. Blocks must not be cyclic.
@@ -52,10 +80,15 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
                 Body::Unread(None) => {
                     self.sketch.skip(&format!("{} entity", self.name(&entity.kind[..entity.kind.len().min(40)])))
                 }
-                Body::Text(anchor) => self.text(place(space, *anchor), style),
+                Body::Text(label) => self.text(label, space, style)?,
+                Body::Point(point) => self.point(place(space, *point), style),
                 Body::Figure(figure) => {
-                    let Some(pen) = self.pen(style) else { continue };
-                    let drawn = self.figure(figure, space, pen);
+                    let Some(pen) = self.pen(style, false).filter(|&pen| self.sketch.reads(pen)) else { continue };
+                    let (first, drawn) = (self.sketch.strokes.len(), self.figure(figure, space, pen));
+                    if style.hatch.is_some() || !style.tag.is_empty() {
+                        self.shape = if entity.continues_area { self.shape } else { self.sketch.next_shape() };
+                        self.sketch.strokes[first..].iter_mut().for_each(|stroke| stroke.shape = self.shape);
+                    }
                     drawn
                         .map_err(|cause| format!("the {} at line {}: {cause}", self.name(entity.kind), entity.place))?;
                 }
@@ -99,21 +132,15 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
         style
     }
 
-    fn pen(&mut self, style: Style<'a>) -> Option<usize> {
-        if !self.pens.contains_key(&style) {
-            let pen = self.choose_pen(self.complete(style));
-            self.pens.insert(style, pen);
+    fn pen(&mut self, style: Style<'a>, is_text: bool) -> Option<usize> {
+        if !self.pens.contains_key(&(style, is_text)) {
+            let pen = self.choose_pen(self.complete(style), is_text);
+            self.pens.insert((style, is_text), pen);
         }
-        match &self.pens[&style] {
-            Ok(pen) => Some(*pen).filter(|&pen| self.sketch.pens[pen].purpose != Purpose::Ignore),
-            Err(reason) => {
-                self.sketch.skip(reason);
-                None
-            }
-        }
+        self.pens[&(style, is_text)].as_ref().inspect_err(|reason| self.sketch.skip(reason)).ok().copied()
     }
 
-    fn choose_pen(&mut self, style: Style<'a>) -> Result<usize, String> {
+    fn choose_pen(&mut self, style: Style<'a>, is_text: bool) -> Result<usize, String> {
         let (layer, name) = (self.layer(style.layer), self.name(style.layer));
         if layer.is_frozen || layer.is_off {
             return Err(format!("entity on the hidden layer {name:?}"));
@@ -121,14 +148,52 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
         let line_type = style.line_type.to_ascii_uppercase();
         let is_broken = self.document.line_types.get(&line_type) == Some(&true)
             || BROKEN_LINE_TYPES.iter().any(|start| line_type.starts_with(start.as_bytes()));
-        let doubt = if style.is_hatch { Some("hatch boundary") } else { is_broken.then_some("centre or dashed line") };
-        let colour = if let Paint::Own(colour) = style.colour { colour } else { crate::colour::BLACK };
-        Ok(self.sketch.pen(purpose(&[&name], Some(colour), doubt, self.options)))
+        let doubt = match style.hatch {
+            _ if is_text => None,
+            Some(Hatch::Solid) => Some(super::SOLID_HATCH),
+            Some(Hatch::Pattern) => Some("hatch boundary"),
+            None => is_broken.then_some("centre or dashed line"),
+        };
+        let colour = Some(if let Paint::Own(colour) = style.colour { colour } else { crate::colour::BLACK });
+        let (mut stated, mut colours) = match style.hatch {
+            Some(Hatch::Solid) => (None, offcut_model::Style::new("", None, colour)),
+            _ => (None, offcut_model::Style::new("", colour, None)),
+        };
+        if let Some((meaning, exact)) = tag::parse(&self.name(style.tag)) {
+            (stated, colours) = (Some(meaning), exact);
+        } else if self.spots.is_some() {
+            stated =
+                Some(if is_text { Meaning::new(Purpose::Ignore, Basis::Convention) } else { garment::meaning(&name) });
+        }
+        let (meaning, _) = self.classifier.meaning(&[&name], colours.colour.or(colours.fill), stated);
+        colours.layer = name;
+        Ok(self.sketch.pen(Pen { is_text, ..Pen::new(colours, meaning) }.settled(doubt, self.settings)))
     }
 
-    fn text(&mut self, anchor: Vector, style: Style<'a>) {
-        let Some(pen) = self.pen(style) else { return };
-        self.sketch.add_text(Point::new(anchor.x, anchor.y), pen);
+    fn text(&mut self, label: &Label, space: &Space, style: Style<'a>) -> Result<(), Refusal> {
+        let Some(pen) = self.pen(style, true) else { return Ok(()) };
+        let key = if label.style.is_empty() { b"STANDARD".to_vec() } else { label.style.to_ascii_uppercase() };
+        let font = self.name(self.document.fonts.get(&key).copied().unwrap_or_default());
+        let families = font.rsplit_once('.').map_or(&font[..], |(stem, _)| stem);
+        for (content, map) in label.lines(&self.name(&label.content)) {
+            let (map, alignment) = (from_above(&map.then(space)), label.alignment);
+            self.sketch.add_text(
+                Text { content, map, alignment, families: families.into(), is_bold: false, is_italic: false },
+                pen,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn point(&mut self, point: Vector, style: Style<'a>) {
+        if self.spots.is_none() {
+            return self.sketch.skip("point");
+        }
+        let spot =
+            limits::check_point(Point::new(point.x, point.y)).ok().filter(|_| point.z.abs() < limits::COORDINATE);
+        if let (Some(pen), Some(spot), Some(spots)) = (self.pen(style, false), spot, &mut self.spots) {
+            spots.extend(self.sketch.reads(pen).then_some((spot, point.z, pen)));
+        }
     }
 
     fn insert(&mut self, insert: &Insert, space: &Space, style: Style<'a>) -> Result<(), Refusal> {
@@ -138,8 +203,10 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
             return Ok(());
         }
         // A layer that is ignored by name takes its blocks with it, unless a rule may pick something out of them.
-        let only_ignores = self.options.rules.iter().all(|rule| rule.role == Role::Ignore);
-        if only_ignores && purpose(&[&layer], None, None, self.options).0 == Purpose::Ignore {
+        let is_ignored = || {
+            !self.classifier.has_picks() && self.classifier.meaning(&[&layer], None, None).0.purpose == Purpose::Ignore
+        };
+        if *self.ignored.entry(style.layer).or_insert_with(is_ignored) {
             return Ok(());
         }
         let Some(block) =
@@ -160,7 +227,7 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
     }
 
     fn figure(&mut self, figure: &Figure, space: &Space, pen: usize) -> Result<(), Refusal> {
-        let tolerance = self.options.curve_tolerance;
+        let tolerance = self.settings.options.curve_tolerance;
         let flatten = |point: Vector| Point::from(place(space, point).xy().to_array());
         let begin = |start: Point| PathBuilder::new(Affine::identity(), tolerance, start);
         let (points, is_closed) = match figure {
@@ -184,7 +251,7 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
 
     fn flat(&mut self, flat: &Flat, space: &Space, pen: usize) -> Result<(), Refusal> {
         let lift = |point: Point| place(space, Vector::new(point.x, point.y, 0.0));
-        let tolerance = self.options.curve_tolerance;
+        let tolerance = self.settings.options.curve_tolerance;
         match *flat {
             Flat::Arc { centre, axes, start, sweep } => {
                 self.note_heights([centre, centre + axes[0], centre + axes[1]].into_iter().map(lift), pen);
@@ -210,11 +277,12 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
     }
 
     fn note_heights(&mut self, mut points: impl Iterator<Item = Vector> + Clone, pen: usize) {
-        if self.sketch.pens[pen].purpose == Purpose::Cut {
+        if self.sketch.pens[pen].purpose() == Purpose::Cut {
             self.samples.extend(points.clone().take(PLANE_SAMPLES - self.samples.len()));
             let first = points.next().unwrap_or_default();
             let rises = |point: Vector| {
-                (point.z - first.z).abs() > (LEVEL * (point - first).length()).max(self.options.curve_tolerance)
+                (point.z - first.z).abs()
+                    > (LEVEL * (point - first).length()).max(self.settings.options.curve_tolerance)
             };
             self.tilted += usize::from(points.any(rises));
         }
@@ -253,6 +321,7 @@ pub(super) fn expanded_size(
                 (size + 1).saturating_mul(insert.counts[0]).saturating_mul(insert.counts[1])
             }
             Body::Figure(figure) => figure.size().max(1),
+            Body::Text(label) => 1 + label.content.len() / 16,
             _ => 1,
         };
         total = total.saturating_add(size);

@@ -8,6 +8,9 @@ use super::BINARY_MARK;
 use crate::error::Refusal;
 
 const COMMENT: i32 = 999;
+/// The codes of a text and of the application in extended data.
+const EXTENDED_TEXT: i32 = 1000;
+const APPLICATION: i32 = 1001;
 const EXTENDED_CHUNK: i32 = 1004;
 
 /// One code and its value.
@@ -81,6 +84,14 @@ impl<'a> Record<'_, 'a> {
         self.find(code)?.number().ok().map(|number| number as i64)
     }
 
+    /// The texts in the extended data of `application`.
+    pub fn extended(&self, application: &str) -> impl Iterator<Item = &'a [u8]> {
+        let start =
+            self.groups.iter().rposition(|group| group.code == APPLICATION && group.text() == application.as_bytes());
+        let rest = start.map_or(&[][..], |start| &self.groups[start + 1..]);
+        rest.iter().take_while(|group| group.code == EXTENDED_TEXT).map(Group::text)
+    }
+
     pub fn flags(&self, code: i32) -> Result<i64, Refusal> {
         Ok(self.number(code, 0.0)? as i64)
     }
@@ -114,7 +125,9 @@ impl<'a> Reader<'a> {
         while !head.is_some_and(|head| head.text().eq_ignore_ascii_case(b"EOF")) {
             match if let Some(size) = self.code_size { self.binary_group(size)? } else { self.text_group()? } {
                 Some(group) if group.code == 0 && head.is_none() => head = Some(group),
-                Some(group) if group.code != 0 => self.groups.extend((group.code < COMMENT).then_some(group)),
+                Some(group) if group.code != 0 => {
+                    self.groups.extend((group.code != COMMENT && group.code <= APPLICATION).then_some(group))
+                }
                 end => {
                     self.next = end;
                     break;
@@ -133,11 +146,23 @@ impl<'a> Reader<'a> {
         Some(rest[..length].trim_ascii())
     }
 
+    /// Whether the next line that is not empty is a value. It is a code, after an empty value, if it is a whole number.
+    fn has_value_next(&self) -> bool {
+        let lines = self.bytes.get(self.position..).unwrap_or_default().split(|&byte| byte == b'\n');
+        lines.take(4).map(<[u8]>::trim_ascii).find(|line| !line.is_empty()).is_some_and(|line| line.contains(&b'.'))
+    }
+
     fn text_group(&mut self) -> Result<Option<Group<'a>>, Refusal> {
         while let Some(line) = self.line() {
             match std::str::from_utf8(line).ok().and_then(|code| code.parse().ok()) {
                 Some(code) => {
-                    return Ok(self.line().map(|text| Group { code, value: Value::Text(text), place: self.line }));
+                    // The name of an entity and a number are never empty, so an empty line there is a stray one.
+                    let is_text = || code != 0 && matches!(ExpectedType::new(code), Some(ExpectedType::Str) | None);
+                    let mut text = self.line();
+                    while text == Some(&[]) && !is_text() && (code == 0 || self.has_value_next()) {
+                        text = self.line();
+                    }
+                    return Ok(text.map(|text| Group { code, value: Value::Text(text), place: self.line }));
                 }
                 // An empty line, the end-of-file mark of DOS, or the rest of a text with a line break in it.
                 None if matches!(line, [] | [0x1a])

@@ -6,10 +6,13 @@
 mod document;
 mod draw;
 mod figure;
+mod garment;
 mod groups;
 mod hatch;
+mod opendesk;
 mod space;
 mod spline;
+mod text;
 
 use std::borrow::Cow;
 
@@ -17,13 +20,16 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 
 use document::Document;
 use draw::{EntityExpander, expanded_size};
+use garment::Pattern;
+pub(crate) use garment::Piece;
 use space::{Space, common_plane, object_system};
 
 use crate::curve::Affine;
 use crate::error::Refusal;
+use crate::layers::{Classifier, Purpose};
 use crate::plausible::Scale;
 use crate::sketch::Sketch;
-use crate::{Options, text};
+use crate::{Options, Settings};
 
 /// How a binary DXF starts.
 pub(crate) const BINARY_MARK: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
@@ -39,16 +45,38 @@ const UNITS: [f64; 24] = [
 ];
 /// The longest name that is kept, in bytes. DXF allows 255 characters.
 const LONGEST_NAME: usize = 1024;
+/// What reports call the boundary of a solid hatch.
+const SOLID_HATCH: &str = "solid hatch";
 
-pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Sketch, Refusal> {
-    let bytes = with_line_feeds(bytes);
+/// The drawing, or each piece of a garment pattern. Pieces are turned to their grain if they `may_turn`.
+pub(crate) fn read(bytes: &[u8], settings: &Settings, may_turn: bool) -> Result<Vec<(Sketch, Option<Piece>)>, Refusal> {
+    let (options, bytes) = (&settings.options, with_line_feeds(bytes));
     let document = Document::read(&bytes)?;
     expanded_size(&document, &document.entities, 0, &mut Default::default())?;
-    let (unit, scale) = unit(&document, options);
     let encoding = options.legacy_encoding().or_else(|| code_page(&document)).unwrap_or(WINDOWS_1252);
+    let pattern = Pattern::find(&document, encoding, settings)?;
+    let (unit, scale) = unit(&document, pattern.as_ref().and_then(|pattern| pattern.unit), options);
+    let entities = document.entities.iter().chain(document.blocks.values().flat_map(|block| &block.entities));
+    let layers: rustc_hash::FxHashSet<&[u8]> = entities.map(|entity| entity.style.layer).collect();
+    let classifier = Classifier::new(settings, unit, layers.into_iter().map(|layer| decode_name(layer, encoding)));
+    let expander = || {
+        let sketch = Sketch::new(scale, &Affine::scale(unit, unit), settings);
+        EntityExpander::new(sketch, &document, settings, &classifier, encoding)
+    };
+    if let Some(Pattern { pieces, notes, .. }) = pattern {
+        let draw = |(piece, entity)| {
+            let mut expander = expander();
+            expander.spots = Some(Vec::new());
+            expander.draw(std::slice::from_ref(entity), &Space::scale(unit, unit, unit), None)?;
+            let EntityExpander { mut sketch, spots, .. } = expander;
+            notes.iter().for_each(|note| sketch.warn("garment", note));
+            let grain = garment::finish(&mut sketch, spots.unwrap_or_default(), may_turn);
+            Ok((sketch, Some(Piece { grain, ..piece })))
+        };
+        return pieces.into_iter().map(draw).collect();
+    }
     let draw = |view: &Space| {
-        let mut expander =
-            EntityExpander::new(Sketch::new(scale, &Affine::scale(unit, unit)), &document, options, encoding);
+        let mut expander = expander();
         expander.draw(&document.entities, &Space::scale(unit, unit, unit).then(view), None).map(|()| expander)
     };
     let EntityExpander { mut sketch, samples, tilted, .. } = draw(&Space::identity())?;
@@ -56,16 +84,33 @@ pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Sketch, Refusal> {
         let view = common_plane(&samples, options.curve_tolerance).and_then(|normal| object_system(normal).inverse());
         if let Some(view) = view {
             sketch = draw(&view)?.sketch;
-            sketch
-                .warn("the drawing lies in a plane other than XY, and is read face on; check that it is not mirrored");
+            sketch.warn(
+                "other-plane",
+                "the drawing lies in a plane other than XY, and is read face on; check that it is not mirrored",
+            );
         } else {
-            sketch.warn(format!("{tilted} x entity is not flat in the XY plane, and is read as seen from above"));
+            sketch.warn(
+                "not-flat",
+                format!("{tilted} x entity is not flat in the XY plane, and is read as seen from above"),
+            );
         }
     }
     if document.has_clipped_block {
-        sketch.warn("a block is clipped in the drawing, but is read whole");
+        sketch.warn("clipped", "a block is clipped in the drawing, but is read whole");
     }
-    Ok(sketch)
+    if settings.guess {
+        opendesk::keep_one_view(&mut sketch);
+        fill_solid_hatches(&mut sketch);
+    }
+    Ok(vec![(sketch, None)])
+}
+
+/// Takes solid hatches for engraving, if there are lines to be cut.
+fn fill_solid_hatches(sketch: &mut Sketch) {
+    if sketch.strokes_for(Purpose::Cut).next().is_some() {
+        let hatches = sketch.pens.iter_mut().filter(|pen| pen.purpose() == Purpose::Doubtful(SOLID_HATCH));
+        hatches.for_each(|pen| pen.meaning = crate::layers::Meaning::new(Purpose::Fill, crate::layers::Basis::Default));
+    }
 }
 
 /// The file without a byte-order mark, with a byte to each ASCII character and a line feed in each line end.
@@ -74,7 +119,7 @@ fn with_line_feeds(bytes: &[u8]) -> Cow<'_, [u8]> {
     if bytes.starts_with(BINARY_MARK) {
         bytes.into()
     } else if start.iter().take(8).any(|&byte| byte == 0) {
-        text::decode(bytes).into_owned().into_bytes().into()
+        crate::text::decode(bytes).into_owned().into_bytes().into()
     } else {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let has_bare_return = start.windows(2).any(|pair| pair[0] == b'\r' && !matches!(pair[1], b'\n' | b'\r'));
@@ -85,11 +130,11 @@ fn with_line_feeds(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-/// The millimetres in a unit of the drawing, and how that is known.
-fn unit(document: &Document, options: &Options) -> (f64, Scale) {
+/// The millimetres in a unit of the drawing, and how that is known. A garment pattern has `stated` its own.
+fn unit(document: &Document, stated: Option<f64>, options: &Options) -> (f64, Scale) {
     let variable = |name: &str| document.header.get(name.as_bytes())?.number().ok();
     let declared = variable("$INSUNITS").and_then(|number| UNITS.get((number as usize).checked_sub(1)?));
-    match (options.units, declared) {
+    match (options.units, stated.as_ref().or(declared)) {
         (Some(unit), _) => (unit.millimetres(), Scale::Given),
         (None, Some(&unit)) => (unit, Scale::Declared(unit)),
         (None, None) => (1.0, Scale::Assumed { may_be_inches: variable("$MEASUREMENT") == Some(0.0) }),

@@ -1,9 +1,8 @@
 //! Clip paths. Most are the page and take nothing away, and then the curves stay exact.
 
-use offcut_geometry::{Bounds, Path, Polygon, Ring, boolean, ring_contains};
+use offcut_geometry::{Path, Polygon, Shape, boolean};
 
-use crate::Options;
-use crate::contour::{Lines, Side, Tolerances};
+use crate::contour::{Flattener, Lines, Side, Tolerances, inside};
 
 /// The area that a clip path leaves visible, in millimetres.
 pub(super) struct Clip {
@@ -30,15 +29,16 @@ impl Clip {
     }
 
     /// The visible part of the area within the closed `paths`, or of the lines if any is open.
-    pub fn cut(&self, paths: &[Path], options: &Options, tolerances: &Tolerances) -> Vec<Path> {
+    pub fn cut(&self, paths: &[Path], tolerances: &Tolerances) -> Vec<Path> {
         if paths.iter().any(|path| !path.closed) {
             return paths.iter().flat_map(|path| self.cut_line(path, tolerances)).collect();
         }
-        // Arcs are fitted to the result later, which takes the other half of the tolerance.
-        let area = |paths: &[Path]| even_odd(paths, options.curve_tolerance / 2.0, tolerances);
+        let mut flattener = Flattener::new(tolerances);
+        let mut area =
+            |paths: &[Path]| inside(&paths.iter().map(|path| flattener.ring(path)).collect::<Vec<_>>(), true);
         let window: Vec<Polygon> = self.shapes.iter().flat_map(|paths| area(paths)).collect();
         let visible = boolean::intersection(&area(paths), &window);
-        visible.iter().flat_map(Polygon::rings).map(|ring| Path::from_points(ring.iter().copied(), true)).collect()
+        flattener.restore(&visible).iter().flat_map(Shape::contours).cloned().collect()
     }
 
     fn cut_line(&self, path: &Path, tolerances: &Tolerances) -> Vec<Path> {
@@ -54,23 +54,4 @@ impl Clip {
             .map(|run| Path::from_segments(run.iter().copied(), false))
             .collect()
     }
-}
-
-/// The rings of `paths`, wound so that those inside an odd number of others take away. Each is given as a polygon.
-fn even_odd(paths: &[Path], tolerance: f64, tolerances: &Tolerances) -> Vec<Polygon> {
-    // Flattening a curve of kilometres finely would exhaust the memory.
-    let affordable =
-        |path: &&Path| tolerances.spend(10 * (path.vertices.len() as f64 * path.length() / tolerance).sqrt() as usize);
-    let rings: Vec<Ring> = paths.iter().take_while(affordable).map(|path| path.flatten(tolerance)).collect();
-    let bounds: Vec<Bounds> = rings.iter().map(|ring| Bounds::of(ring.iter().copied())).collect();
-    let wound = |(index, ring): (usize, &Ring)| {
-        let is_around =
-            |&other: &usize| other != index && bounds[other].contains(ring[0]) && ring_contains(&rings[other], ring[0]);
-        let mut polygon = Polygon::new(ring.clone(), Vec::new());
-        if (0..rings.len()).filter(is_around).count() % 2 == 1 {
-            polygon.outline.reverse();
-        }
-        polygon
-    };
-    rings.iter().enumerate().take_while(|_| tolerances.spend(rings.len())).map(wound).collect()
 }

@@ -1,9 +1,11 @@
 //! Reads the geometry of static SVG at true size. Links to other files are never followed.
 
 mod clip;
+mod generator;
 mod measure;
 mod shape;
 mod style;
+mod text;
 mod walk;
 
 use offcut_geometry::{Bounds, Point};
@@ -11,6 +13,7 @@ use roxmltree::{Document, Node, NodeId, ParsingOptions};
 use rustc_hash::FxHashMap;
 use svgtypes::LengthUnit;
 
+use generator::Generator;
 use measure::{LengthContext, fit, parse_length, view_box};
 use style::{Look, Styles};
 use walk::{Context, Walker};
@@ -19,24 +22,26 @@ use crate::contour::Tolerances;
 use crate::curve::Affine;
 use crate::drawing::figure;
 use crate::error::Refusal;
+use crate::layers::{Basis, Classifier};
 use crate::plausible::Scale;
 use crate::sketch::Sketch;
-use crate::{Options, SIGNATURE, Unit, limits, text};
+use crate::{SIGNATURE, Settings, Unit, limits};
 
 const SVG: &str = "http://www.w3.org/2000/svg";
 const XLINK: &str = "http://www.w3.org/1999/xlink";
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
-/// The px in an inch, in CSS and in Illustrator.
+/// The px in an inch, in CSS.
 const CSS_DPI: f64 = 96.0;
-const ILLUSTRATOR_DPI: f64 = 72.0;
+
 /// The size of text that names none, in px.
 const FONT_SIZE: f64 = 16.0;
 /// About how many bytes of path data make a segment, at most.
 const BYTES_PER_SEGMENT: usize = 128;
 
-pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Sketch, Refusal> {
-    let text = text::decode_xml(bytes, options.legacy_encoding())?;
+pub(crate) fn read(bytes: &[u8], settings: &Settings) -> Result<Sketch, Refusal> {
+    let options = &settings.options;
+    let text = crate::text::decode_xml(bytes, options.legacy_encoding())?;
     let parsing =
         ParsingOptions { allow_dtd: true, nodes_limit: 2 * limits::SEGMENTS as u32, ..ParsingOptions::default() };
     let document = Document::parse_with_options(text.trim_start().trim_end_matches(['\0', '\x1a']), parsing);
@@ -48,30 +53,47 @@ pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Sketch, Refusal> {
     let (styles, links) = (Styles::new(&document)?, Links::new(&document));
     links.expanded_size(root, 0, &mut FxHashMap::default())?;
 
-    let has_comment = |words: &str| {
-        document.descendants().filter(Node::is_comment).any(|node| node.text().is_some_and(|text| text.contains(words)))
-    };
-    let own_dpi = has_comment("Generator: Adobe Illustrator").then_some(ILLUSTRATOR_DPI);
+    let own_dpi = generator::own_dpi(&document);
     let mut page = Page::new(root, &styles, options.dpi.or(own_dpi).unwrap_or(CSS_DPI), options.units)?;
-    if has_comment(SIGNATURE) {
+    if generator::has_comment(&document, SIGNATURE) {
         // Our own sheets are in the layout's coordinates, wherever that puts the page.
         (page.map.m31, page.map.m32, page.bounds) = (0.0, 0.0, None);
     }
-    let mut sketch = Sketch::new(if options.units.is_some() { Scale::Given } else { Scale::Declared(1.0) }, &page.map);
+    let mut sketch =
+        Sketch::new(if options.units.is_some() { Scale::Given } else { Scale::Declared(1.0) }, &page.map, settings);
+    sketch.is_painted = true;
     if page.is_in_px && options.dpi.or(own_dpi).is_none() && options.units.is_none() {
-        sketch.warn(format!(
-            "the size rests on a px being 1/96 in, which makes a unit of the drawing {} mm; if that is wrong, pass \
+        sketch.warn(
+            "assumed-dpi",
+            format!(
+                "the size rests on a px being 1/96 in, which makes a unit of the drawing {} mm; if that is wrong, pass \
              --dpi 72 (Illustrator), --dpi 90 (Inkscape before 0.92) or --drawing-units mm",
-            figure(page.map.m11)
-        ));
+                figure(page.map.m11)
+            ),
+        );
     }
-    let tolerances = Tolerances::new(options, 0);
+    if let Some(dpi) =
+        own_dpi.filter(|&dpi| dpi == 90.0 && page.is_in_px && options.dpi.is_none() && options.units.is_none())
+    {
+        sketch.warn(
+            "assumed-dpi",
+            format!("the file is from Inkscape before 0.92, so a px is 1/{dpi} in; --dpi 96 says otherwise"),
+        );
+    }
+    let tolerances = Tolerances::new(options, 0).cancelled_by(&settings.cancel);
     let mut walker = Walker {
         sketch,
         page: page.bounds,
         styles,
         links,
-        options,
+        settings,
+        classifier: Classifier::new(
+            settings,
+            1.0,
+            document.descendants().filter_map(walk::layer_name).map(str::to_owned),
+        ),
+        generator: if settings.guess { Generator::of(&document) } else { Generator::default() },
+        meanings: FxHashMap::default(),
         tolerances,
         gathered: None,
         boxes: FxHashMap::default(),
@@ -81,11 +103,17 @@ pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Sketch, Refusal> {
         lengths: page.lengths,
         look: Look::default(),
         layers: Vec::new(),
+        layer: "",
         clips: Vec::new(),
         depth: 0,
     };
     walker.element(root, &context)?;
-    Ok(walker.sketch)
+    let Walker { mut sketch, generator, .. } = walker;
+    let stated = sketch.pens.iter().filter(|pen| pen.meaning.basis == Basis::Convention && !pen.is_text);
+    if let Some(note) = generator.note(stated.map(|pen| pen.purpose())) {
+        sketch.warn("generator", note);
+    }
+    Ok(sketch)
 }
 
 /// The name of an SVG element, and nothing for any other node.

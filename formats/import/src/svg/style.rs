@@ -102,6 +102,7 @@ pub(super) struct Look<'a> {
     current_colour: &'a str,
     pub is_visible: bool,
     pub has_stroke_width: bool,
+    pub stroke_width: &'a str,
     pub is_dashed: bool,
     /// For the start and the end of a line, whether a marker such as an arrowhead is drawn there.
     pub has_marker: [bool; 2],
@@ -122,6 +123,7 @@ impl Default for Look<'_> {
             current_colour: "black",
             is_visible: true,
             has_stroke_width: true,
+            stroke_width: "1",
             is_dashed: false,
             has_marker: [false; 2],
             is_even_odd: false,
@@ -151,6 +153,7 @@ impl<'a> Look<'a> {
             current_colour: get("color").unwrap_or(self.current_colour),
             is_visible: get("visibility").map_or(self.is_visible, |value| value.eq_ignore_ascii_case("visible")),
             has_stroke_width: styles.is_zero(node, "stroke-width").map_or(self.has_stroke_width, |is_zero| !is_zero),
+            stroke_width: get("stroke-width").unwrap_or(self.stroke_width),
             is_dashed: get("stroke-dasharray").map_or(self.is_dashed, has_dash),
             has_marker: [
                 marker("marker-start").unwrap_or(self.has_marker[0]),

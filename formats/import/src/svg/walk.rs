@@ -2,24 +2,33 @@
 
 use std::rc::Rc;
 
-use offcut_geometry::{Bounds, Path, Point, ring_contains};
+use offcut_geometry::{Bounds, Path, Point};
+use offcut_model::{Colour, Style};
 use roxmltree::{Node, NodeId};
 use rustc_hash::FxHashMap;
 
 use super::clip::Clip;
+use super::generator::Generator;
 use super::measure::{LengthContext, fit, view_box};
 use super::shape::{Outliner, SHAPES};
 use super::style::{Look, Styles};
 use super::{INKSCAPE, Links, kind};
 use crate::contour::Tolerances;
-use crate::curve::{Affine, apply};
+use crate::curve::Affine;
 use crate::error::Refusal;
-use crate::layers::{Purpose, by_convention, purpose};
-use crate::sketch::{Sketch, Stroke};
-use crate::{Options, limits};
+use crate::layers::{Classifier, Meaning, Purpose, by_convention};
+use crate::sketch::{Pen, Sketch, Stroke, Weight};
+use crate::{Settings, limits};
 
 /// How closely a background must match the page, as a fraction of its diagonal.
 const PAGE_MATCH: f64 = 0.005;
+
+/// The widest hairline and the narrowest bold line, in millimetres. The first is just over a thousandth of an inch.
+const HAIRLINE: f64 = 0.03;
+const BOLD: f64 = 0.2;
+
+/// The groups around a line, its colour, and what the program that wrote it says of it.
+type Circumstances<'a> = (Vec<&'a str>, Option<Colour>, Option<Meaning>);
 
 /// What an element takes from those around it.
 #[derive(Clone)]
@@ -30,6 +39,8 @@ pub(super) struct Context<'a> {
     pub look: Look<'a>,
     /// The names of the groups around it, innermost first.
     pub layers: Vec<&'a str>,
+    /// The one of them that the maker would call its layer.
+    pub layer: &'a str,
     pub clips: Vec<Rc<Clip>>,
     pub depth: usize,
 }
@@ -40,7 +51,11 @@ pub(super) struct Walker<'a, 'input> {
     pub page: Option<Bounds>,
     pub styles: Styles<'a>,
     pub links: Links<'a, 'input>,
-    pub options: &'a Options,
+    pub settings: &'a Settings,
+    pub classifier: Classifier,
+    pub generator: Generator<'a>,
+    /// What the classifier has said so far.
+    pub meanings: FxHashMap<Circumstances<'a>, (Meaning, Option<&'a str>)>,
     pub tolerances: Tolerances,
     /// While it is set, shapes are gathered here, painted or not, and nothing is drawn.
     pub gathered: Option<Vec<Vec<Path>>>,
@@ -91,6 +106,11 @@ impl<'a, 'input> Walker<'a, 'input> {
         }
         if let Some(name) = layer_name(node) {
             context.layers.insert(0, name);
+            if node.attribute((INKSCAPE, "groupmode")) == Some("layer")
+                || (outer.layer.is_empty() && !is_numbered(name))
+            {
+                context.layer = name;
+            }
         }
         if let Some(text) = self.styles.get(node, "transform") {
             let (origin, map) = (self.origin(node, &context)?, Self::at(node, context.lengths.transform(text))?);
@@ -101,7 +121,7 @@ impl<'a, 'input> Walker<'a, 'input> {
         }
         if self.gathered.is_none() {
             if self.links.url(self.styles.get(node, "mask")).is_some() {
-                self.sketch.warn("masks are not applied: the shapes under them are read whole");
+                self.sketch.warn("mask", "masks are not applied: the shapes under them are read whole");
             }
             if let Some(clip) = self.links.url(self.styles.get(node, "clip-path")) {
                 let clip = self.clip(clip, node, &context)?;
@@ -167,14 +187,7 @@ impl<'a, 'input> Walker<'a, 'input> {
             "switch" => {
                 node.children().find(|child| is_chosen(*child)).map_or(Ok(()), |child| self.element(child, &context))
             }
-            "text" | "flowRoot" => {
-                let anchor = apply(&context.map, self.position(node, &context).unwrap_or_default());
-                let pen = self.sketch.pen(purpose(&context.layers, context.look.fill(), None, self.options));
-                if self.sketch.pens[pen].purpose != Purpose::Ignore {
-                    self.sketch.add_text(anchor, pen);
-                }
-                Ok(())
-            }
+            "text" | "flowRoot" => self.text(node, &context),
             "use" => {
                 let Some(target) = self.links.target(node) else {
                     self.sketch.skip("<use> of something that is not in this file");
@@ -199,14 +212,7 @@ impl<'a, 'input> Walker<'a, 'input> {
     }
 
     fn position(&self, node: Node<'a, 'input>, context: &Context) -> Result<Point, Refusal> {
-        // Text has a list of positions, and an error there would only cost time.
-        let is_list = |name: &str| {
-            kind(node) == "text"
-                && node.attribute(name).is_some_and(|text| super::measure::parse_length(text).is_none())
-        };
-        let coordinate = |name: &str| {
-            if is_list(name) { Ok(0.0) } else { self.length(node, name, context).map(Option::unwrap_or_default) }
-        };
+        let coordinate = |name: &str| self.length(node, name, context).map(Option::unwrap_or_default);
         Ok(Point::new(coordinate("x")?, coordinate("y")?))
     }
 
@@ -231,7 +237,7 @@ impl<'a, 'input> Walker<'a, 'input> {
 
     fn shape(&mut self, node: Node<'a, 'input>, context: &Context<'a>) -> Result<(), Refusal> {
         let look = context.look;
-        let outliner = Outliner::new(&mut self.sketch, context.map, self.options.curve_tolerance);
+        let outliner = Outliner::new(&mut self.sketch, context.map, self.settings.options.curve_tolerance);
         let mut paths = outliner.outline(kind(node), |name| self.styles.get(node, name), &context.lengths)?;
         if let Some(gathered) = &mut self.gathered {
             gathered.push(paths);
@@ -246,27 +252,58 @@ impl<'a, 'input> Walker<'a, 'input> {
             // A fill closes what is open, and paints nothing of a straight line.
             paths.retain(|path| path.vertices.len() > 2 || path.vertices[0].bulge != 0.0);
             paths.iter_mut().for_each(|path| path.closed = true);
-            if !look.is_even_odd && has_unwound_hole(&paths) {
-                self.sketch.warn("a path has an inner contour that its fill rule paints over; it is read as a hole");
-            }
         }
         let doubt = self.doubt(&paths, &look);
-        let pen = self.sketch.pen(purpose(&context.layers, stroke.or(fill), doubt, self.options));
-        if self.sketch.pens[pen].purpose == Purpose::Ignore {
+        let pen = self.pen(node, context, Style::new("", stroke, fill), doubt, false);
+        if !self.sketch.reads(pen) {
             return Ok(());
         }
         for clip in &context.clips {
             if !clip.shows(&paths, &self.tolerances) {
-                paths = clip.cut(&paths, self.options, &self.tolerances);
+                paths = clip.cut(&paths, &self.tolerances);
                 self.sketch.spend(paths.iter().map(|path| path.vertices.len()).sum())?;
-                self.sketch.warn("a clip path hides some of the drawing, and only what it shows is read");
+                self.sketch.warn("clipped", "a clip path hides some of the drawing, and only what it shows is read");
             }
         }
         if self.page.is_some_and(|page| paths.iter().any(|path| !path.bounds().intersects(page))) {
-            self.sketch.warn("there are shapes off the page, and they are read too");
+            self.sketch.warn("off-page", "there are shapes off the page, and they are read too");
         }
-        self.sketch.strokes.extend(paths.into_iter().map(|path| Stroke { path, pen }));
+        let is_area = fill.is_some() || node.has_attribute(crate::tag::SVG_ATTRIBUTE);
+        let shape = if is_area { self.sketch.next_shape() } else { 0 };
+        self.sketch.strokes.extend(paths.into_iter().map(|path| Stroke { path, pen, shape }));
         self.tolerances.check()
+    }
+
+    /// The pen for `node`, which is drawn in the colours of `style`.
+    pub fn pen(
+        &mut self,
+        node: Node,
+        context: &Context<'a>,
+        mut style: Style,
+        doubt: Option<&'static str>,
+        is_text: bool,
+    ) -> usize {
+        let stated = self.generator.meaning(node, &mut style);
+        let circumstances = (context.layers.clone(), style.colour.or(style.fill), stated);
+        let classify = |(layers, colour, stated): &Circumstances<'a>| self.classifier.meaning(layers, *colour, *stated);
+        let (meaning, layer) = *self.meanings.entry(circumstances).or_insert_with_key(classify);
+        let is_tagged = meaning.basis == crate::layers::Basis::Tag;
+        style.layer =
+            node.attribute(crate::tag::SVG_LAYER).filter(|_| is_tagged).or(layer).unwrap_or(context.layer).into();
+        let width = context.lengths.length("stroke-width", context.look.stroke_width).unwrap_or(1.0)
+            * context.map.determinant().abs().sqrt();
+        let weight = match style.colour {
+            Some(_) if width <= HAIRLINE => Weight::Hairline,
+            Some(_) if width >= BOLD => Weight::Bold,
+            _ => Weight::Ordinary,
+        };
+        let pen = Pen {
+            weight,
+            is_even_odd: context.look.is_even_odd || style.fill.is_none(),
+            is_text,
+            ..Pen::new(style, meaning)
+        };
+        self.sketch.pen(pen.settled(doubt, self.settings))
     }
 
     /// What speaks against cutting `paths`.
@@ -293,15 +330,21 @@ impl<'a, 'input> Walker<'a, 'input> {
 }
 
 /// The name of the layer that `node` opens: the label or the id of a group.
-fn layer_name<'a>(node: Node<'a, '_>) -> Option<&'a str> {
+pub(super) fn layer_name<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let label = node.attribute((INKSCAPE, "label")).or_else(|| node.attribute("data-name"));
     let name = label.or_else(|| node.attribute("id"))?;
-    let is_numbered = |name: &str| name.strip_prefix('g').is_some_and(|number| number.parse::<u64>().is_ok());
+    let is_automatic = name.strip_prefix('g').is_some_and(|number| number.parse::<u64>().is_ok());
     // Parts are grouped under names such as "center" and "text", so only a label makes a group annotation.
     let is_misleading = label.is_none()
         && matches!(by_convention(name), Some(Purpose::Doubtful(_)))
         && name.chars().any(char::is_lowercase);
-    (kind(node) == "g" && !is_numbered(name) && !is_misleading).then_some(name)
+    (kind(node) == "g" && !is_automatic && !is_misleading).then_some(name)
+}
+
+/// Whether `name` is such as programs give to every group, like `p-12` or `svg_3`.
+fn is_numbered(name: &str) -> bool {
+    let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit() || matches!(letter, '-' | '_' | ' '));
+    stem != name && !stem.to_lowercase().starts_with("layer") && stem.chars().all(|letter| letter.is_ascii_alphabetic())
 }
 
 /// Whether a `switch` may choose `node`.
@@ -310,17 +353,4 @@ fn is_chosen(node: Node) -> bool {
     !matches!(kind(node), "" | "title" | "desc" | "metadata")
         && !node.has_attribute("requiredExtensions")
         && node.attribute("systemLanguage").is_none_or(is_english)
-}
-
-/// Whether all of `paths` wind the same way and the largest holds another, which the nonzero rule then fills.
-fn has_unwound_hole(paths: &[Path]) -> bool {
-    let areas: Vec<f64> = paths.iter().map(Path::signed_area).collect();
-    let Some(largest) = (0..paths.len()).max_by(|&one, &other| areas[one].abs().total_cmp(&areas[other].abs())) else {
-        return false;
-    };
-    if paths.len() < 2 || areas.iter().any(|area| area * areas[largest] < 0.0) {
-        return false;
-    }
-    let ring = paths[largest].flatten(paths[largest].bounds().diagonal() / 1000.0);
-    (0..paths.len()).take(8).any(|other| other != largest && ring_contains(&ring, paths[other].vertices[0].point))
 }

@@ -31,7 +31,7 @@ fn a_gap_is_located_and_its_holes_are_not_parts() {
 #[test]
 fn gaps_close_up_to_the_join_tolerance() {
     is_plate(&read("a.dxf", dxf(&gapped(0.01))));
-    assert_eq!(read("a.dxf", dxf(&gapped(0.02))).troubles.len(), 1);
+    assert_eq!(read_plainly("a.dxf", dxf(&gapped(0.02))).troubles.len(), 1);
     is_plate(&read_with("a.dxf", dxf(&gapped(0.5)), Options { join_tolerance: 1.0, ..Options::default() }).unwrap());
 }
 
@@ -58,7 +58,7 @@ fn branches_and_crossings_are_located() {
         (plate([0.0; 2]) + &circle("0", [42.0, 20.0], 5.0), "two contours cross", 0),
     ];
     for (entities, words, parts) in cases {
-        let drawing = read("a.dxf", dxf(&entities));
+        let drawing = read_plainly("a.dxf", dxf(&entities));
         assert!(troubles(&drawing)[0].contains(words), "{:?}", troubles(&drawing));
         assert_eq!(drawing.parts.len(), parts, "{words}");
     }

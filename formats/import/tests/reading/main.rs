@@ -3,13 +3,14 @@
 mod contours;
 mod cut_lists;
 mod dxf_files;
+mod intent;
 mod orders;
 mod properties;
 mod svg_files;
 
 use std::path::Path;
 
-use offcut_import::{Drawing, Options, Part};
+use offcut_import::{Drawing, Options, Part, Settings};
 
 /// Reads `content` as a file of this `name`, with troubles reported and not refused.
 fn read_with(name: &str, content: impl AsRef<[u8]>, options: Options) -> Result<Drawing, String> {
@@ -20,6 +21,21 @@ fn read_with(name: &str, content: impl AsRef<[u8]>, options: Options) -> Result<
 #[track_caller]
 fn read(name: &str, content: impl AsRef<[u8]>) -> Drawing {
     read_with(name, content, Options::default()).unwrap()
+}
+
+/// Loads `content` with its details. No file on the disk is read, and so no font.
+fn load_with(name: &str, content: impl AsRef<[u8]>, mut settings: Settings) -> Result<offcut_import::Imported, String> {
+    settings.files = offcut_model::Files::in_memory().with(name, content.as_ref());
+    settings.options.skip_troubles = true;
+    offcut_import::load(&[name], &settings).map_err(|error| error.to_string())
+}
+
+/// Reads `content` with no guessing.
+#[track_caller]
+fn read_plainly(name: &str, content: impl AsRef<[u8]>) -> Drawing {
+    let mut settings = Settings::default();
+    settings.guess = false;
+    load_with(name, content, settings).unwrap().drawing
 }
 
 /// Asserts that the file is refused with `words` in the message.

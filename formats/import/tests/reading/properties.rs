@@ -91,7 +91,13 @@ proptest! {
         shape in shape(),
         treatments in vec((0.1..0.9, any::<bool>(), Just(false), any::<u32>()), 20),
     ) {
-        let drawing = read("a.dxf", as_dxf(&spoilt(&shape, &treatments)[1..]));
+        let file = as_dxf(&spoilt(&shape, &treatments)[1..]);
+        // A hole that lacks much of its edge may be taken for a slit, but a hole is never a part.
+        let guessed = read("a.dxf", &file);
+        let is_slit = guessed.warnings.iter().any(|warning| warning.contains("slit"));
+        prop_assert!(!guessed.troubles.is_empty() || is_slit);
+        prop_assert!(guessed.parts.iter().all(|part| part.shape.area() > 1000.0));
+        let drawing = read_plainly("a.dxf", &file);
         prop_assert_eq!((drawing.troubles.len(), drawing.parts.len()), (1, 0));
     }
 }

@@ -1,0 +1,388 @@
+//! Tells cutting from engraving by what each colour does in the drawing.
+//!
+//! No colour means the same to everybody. So the colour of the outlines cuts, and fills and other colours on a part
+//! are engraved, unless they look like nothing but its holes.
+
+use std::collections::BTreeMap;
+
+use offcut_geometry::{Bounds, Path};
+use offcut_model::Colour;
+
+use super::{is_plain, is_rectangle, open_lines, samples};
+use crate::colour::{BLACK, hex, is_blue, is_green, is_grey, is_red, is_white};
+use crate::contour::forest::{Forest, Ring, Search};
+use crate::contour::index::{Lines, Side, Tolerances, encloses};
+use crate::contour::trace::Tracing;
+use crate::layers::{Basis, Meaning, Purpose};
+use crate::sketch::{Pen, Sketch, Stroke, Weight};
+
+/// With more colours than this, they are decoration, and say nothing of roles.
+const MAX_CLASSES: usize = 48;
+/// A colour draws outlines if this fraction of the area that it encloses lies in no shape of another colour...
+const MIN_FREE_FRACTION: f64 = 0.3;
+/// ...and that is this fraction of the most that any colour has. Fills need the second figure.
+const MIN_OUTLINE_SIZE: [f64; 2] = [0.02, 0.1];
+/// A contour is small, as holes are, below this fraction of the shape around it.
+const SMALL_HOLE: f64 = 0.05;
+/// A fill is a part with the contours on it for holes if they take less than this fraction of it.
+const MAX_HOLES_IN_FILL: f64 = 0.3;
+/// A colour is not one of holes if open lines are more than this fraction of its length.
+const MAX_OPEN_FRACTION: f64 = 0.1;
+/// The fraction of a colour's contours that must be plain for all to be taken as holes.
+const MIN_PLAIN_FRACTION: f64 = 0.8;
+
+/// What sets a class of lines apart.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    is_fill: bool,
+    colour: Colour,
+    is_bold: bool,
+}
+
+/// The lines to be cut that have one key.
+struct Class {
+    key: Key,
+    pens: Vec<usize>,
+    tracing: Tracing,
+    /// Whether the user, the program or a layer's name says that some of it is cut.
+    is_named: bool,
+    /// Whether there are too many lines on top of each other to trace them.
+    is_tangled: bool,
+}
+
+impl Class {
+    fn rings(&self) -> impl Iterator<Item = &Ring> + Clone {
+        self.tracing.forest.rings.iter().filter(|ring| !ring.is_repeat)
+    }
+
+    fn outermost(&self) -> impl Iterator<Item = &Ring> + Clone {
+        self.rings().filter(|ring| ring.parent.is_none())
+    }
+
+    /// The outermost ring that is larger than `area` and has most of `path` in it.
+    fn host(&self, path: &Path, area: f64, tolerances: &Tolerances) -> Option<&Ring> {
+        let forest = &self.tracing.forest;
+        let mut near = forest.near(path.bounds(), tolerances).map(|index| &forest.rings[index]);
+        near.find(|ring| {
+            let inside =
+                || samples(path).filter(|&point| ring.lines().side(point, tolerances) != Side::Outside).count();
+            ring.parent.is_none() && ring.area > area && inside() >= 3
+        })
+    }
+}
+
+/// Gives the lines that are not to be cut their purposes. Returns whether there were any.
+pub(crate) fn assign(sketch: &mut Sketch, tolerances: &Tolerances) -> bool {
+    let Some(classes) = classes(sketch, tolerances) else { return false };
+    let draws_outlines = outline_classes(&classes, tolerances);
+    let outlines: Vec<&Class> =
+        classes.iter().zip(&draws_outlines).filter(|(_, is)| **is).map(|(class, _)| class).collect();
+    if outlines.is_empty() {
+        return false;
+    }
+    let mut has_changed = false;
+    for (class, _) in classes.iter().zip(&draws_outlines).filter(|(_, is)| !**is) {
+        let purpose = if class.key.is_fill {
+            fill_purpose(class, &outlines, sketch, tolerances)
+        } else if class.is_named || is_holes(class, &classes, &outlines, sketch, tolerances) {
+            Purpose::Cut
+        } else {
+            Purpose::Mark
+        };
+        let pens: Vec<usize> = class.pens.iter().copied().filter(|&pen| sketch.pens[pen].is_open_to_guess()).collect();
+        if pens.is_empty() {
+            continue;
+        }
+        report(class, purpose, sketch);
+        for pen in pens.into_iter().filter(|_| purpose != Purpose::Cut) {
+            let is_painted = sketch.pens[pen].style.fill.is_some_and(|fill| !is_white(fill));
+            let is_area = purpose == Purpose::Mark && is_painted && class.tracing.strays.is_empty();
+            sketch.pens[pen].meaning.purpose = if is_area { Purpose::Fill } else { purpose };
+            has_changed = true;
+        }
+    }
+    has_changed
+}
+
+fn report(class: &Class, purpose: Purpose, sketch: &mut Sketch) {
+    let colour = hex(class.key.colour);
+    let message = match (purpose, class.key.is_fill) {
+        (Purpose::Cut, _) if class.is_named => return,
+        (Purpose::Cut, _) => {
+            format!("the {colour} contours are taken for holes; --mark-colour '{colour}' engraves them")
+        }
+        (Purpose::Pocket, _) => {
+            format!("the {colour} fills are taken for pockets; --pocket-colour '{colour}=DEPTH' gives their depth")
+        }
+        (_, true) => format!("the {colour} fills are taken for engraving; --fills-as cut cuts them out"),
+        _ => {
+            let bold = if class.key.is_bold { "wide " } else { "" };
+            format!("the {bold}{colour} lines are taken for marks; --cut-colour '{colour}' cuts them")
+        }
+    };
+    sketch.warn("role-guessed", message);
+}
+
+/// The classes of the lines to be cut, if there are several and something is left to guess.
+fn classes(sketch: &Sketch, tolerances: &Tolerances) -> Option<Vec<Class>> {
+    let uses = sketch.uses();
+    let cutting =
+        || sketch.pens.iter().enumerate().filter(|&(index, pen)| uses[index] > 0 && pen.purpose() == Purpose::Cut);
+    let hairlines: Vec<_> =
+        cutting().filter(|(_, pen)| pen.weight == Weight::Hairline).map(|(_, pen)| pen.style.colour).collect();
+    let key = |pen: &Pen| Key {
+        is_fill: pen.is_fill(),
+        colour: pen.style.colour.or(pen.style.fill).unwrap_or(BLACK),
+        is_bold: pen.weight == Weight::Bold && hairlines.contains(&pen.style.colour),
+    };
+    let (mut groups, mut layers) = (BTreeMap::<Key, Vec<usize>>::new(), BTreeMap::<&str, Option<Key>>::new());
+    for (index, pen) in cutting() {
+        groups.entry(key(pen)).or_default().push(index);
+        layers
+            .entry(&pen.style.layer)
+            .and_modify(|only| *only = only.filter(|only| *only == key(pen)))
+            .or_insert(Some(key(pen)));
+    }
+    if !(2..=MAX_CLASSES).contains(&groups.len()) || !cutting().any(|(_, pen)| pen.is_open_to_guess()) {
+        return None;
+    }
+    let class = |key: Key, pens: Vec<usize>| {
+        let own = tolerances.with_new_budget();
+        let strokes = sketch.strokes.iter().filter(|stroke| pens.binary_search(&stroke.pen).is_ok());
+        let tracing = if key.is_fill { as_drawn(strokes, &own) } else { Tracing::new(strokes, &own) };
+        // A layer called "Cut" that holds several colours may hold the engraving too.
+        let is_named = pens.iter().map(|&pen| &sketch.pens[pen]).any(|pen| match pen.meaning.basis {
+            Basis::Default => false,
+            Basis::Word => layers[&pen.style.layer[..]].is_some(),
+            _ => true,
+        });
+        Class { key, pens, tracing, is_named, is_tangled: own.check().is_err() }
+    };
+    let mut classes: Vec<Class> = groups.into_iter().map(|(key, pens)| class(key, pens)).collect();
+    let sharing = sharing_contours(&classes, tolerances);
+    if let [first, _, ..] = sharing[..] {
+        let mut pens: Vec<usize> = sharing.iter().flat_map(|&index| classes[index].pens.clone()).collect();
+        pens.sort_unstable();
+        classes[first] = class(classes[first].key, pens);
+        sharing[1..].iter().rev().for_each(|&index| _ = classes.remove(index));
+    }
+    (classes.len() > 1).then_some(classes)
+}
+
+/// The shapes of a fill as rings side by side. Artwork overlaps too much for its nesting to be worth finding.
+fn as_drawn<'a>(strokes: impl Iterator<Item = &'a Stroke>, tolerances: &Tolerances) -> Tracing {
+    let forest = Forest::new(strokes.cloned().collect(), Search::None, tolerances);
+    Tracing { forest, strays: Vec::new(), twisted: Vec::new(), repairs: Vec::new() }
+}
+
+/// The classes whose open lines close only together, as when the sides of one outline differ in colour.
+fn sharing_contours(classes: &[Class], tolerances: &Tolerances) -> Vec<usize> {
+    let open: Vec<usize> = (0..classes.len()).filter(|&index| !classes[index].tracing.strays.is_empty()).collect();
+    if open.len() < 2 {
+        return Vec::new();
+    }
+    let own = tolerances.with_new_budget();
+    let strays = |index: usize| classes[index].tracing.strays.iter().map(|stray| &stray.stroke);
+    let joint = crate::contour::chain::chain(open.iter().flat_map(|&index| strays(index)), &own);
+    let is_free = |ring: &&Stroke| {
+        classes.iter().all(|class| class.host(&ring.path, ring.path.signed_area().abs(), &own).is_none())
+    };
+    let rings = Lines::new(joint.rings.iter().filter(is_free).flat_map(|ring| ring.path.segments()));
+    let takes_part = |&index: &usize| {
+        strays(index).any(|stray| stray.path.segments().all(|segment| rings.cover(segment, &own.loosened())))
+    };
+    open.into_iter().filter(takes_part).collect()
+}
+
+/// For each class, whether it draws the outlines of parts.
+fn outline_classes(classes: &[Class], tolerances: &Tolerances) -> Vec<bool> {
+    let others =
+        |index: usize| classes.iter().enumerate().filter(move |(other, _)| *other != index).map(|(_, class)| class);
+    // Lines are the holes of a fill only if they look it. Otherwise the fill is a background, or runs over the edge.
+    let is_backdrop = |fill: &Ring| {
+        let within = |class: &'_ Class| {
+            let forest = &class.tracing.forest;
+            let near = forest
+                .near(fill.bounds, tolerances)
+                .map(|index| &forest.rings[index])
+                .filter(|ring| ring.parent.is_none());
+            let covered = near
+                .filter(|ring| samples(&ring.path).any(|point| fill.lines().side(point, tolerances) != Side::Outside));
+            covered
+                .map(|ring| if ring.children.is_empty() && is_plain(ring) { ring.area } else { 8.0 * ring.area })
+                .sum::<f64>()
+        };
+        let limit = if is_rectangle(fill) { MAX_HOLES_IN_FILL / 2.0 } else { MAX_HOLES_IN_FILL };
+        classes.iter().filter(|class| !class.key.is_fill).map(within).sum::<f64>() > limit * fill.area
+    };
+    let is_free = |index: usize, ring: &Ring| {
+        let is_fill = classes[index].key.is_fill;
+        let is_in = |class: &Class| {
+            let host = class.host(&ring.path, ring.area, tolerances);
+            host.is_some_and(|host| !class.key.is_fill || is_fill || !is_backdrop(host))
+        };
+        !(others(index).any(is_in) || is_fill && is_backdrop(ring))
+    };
+    let areas: Vec<[f64; 2]> = (0..classes.len())
+        .map(|index| {
+            let add = |[free, all]: [f64; 2], ring: &Ring| {
+                [free + if is_free(index, ring) { ring.area } else { 0.0 }, all + ring.area]
+            };
+            classes[index].outermost().fold([0.0; 2], add)
+        })
+        .collect();
+    let most = areas.iter().map(|[free, _]| *free).fold(0.0, f64::max);
+    let most_stroked = classes
+        .iter()
+        .zip(&areas)
+        .filter(|(class, _)| !class.key.is_fill)
+        .map(|(_, [free, _])| *free)
+        .fold(0.0, f64::max);
+    let decide = |(index, (class, &[free, all])): (usize, (&Class, &[f64; 2]))| {
+        if class.key.is_fill {
+            // Beside lines that are cut, a colour that engraves anywhere engraves everywhere.
+            let least = if most_stroked > 0.0 { 0.95 } else { MIN_FREE_FRACTION };
+            let largest = class.rings().next().map_or(0.0, |ring| ring.area);
+            let largest_stroked =
+                others(index).filter(|other| !other.key.is_fill).filter_map(|other| other.rings().next());
+            let is_large = largest_stroked.map(|ring| ring.area).all(|area| largest > MIN_OUTLINE_SIZE[1] * area);
+            return free > least * all && is_large;
+        }
+        let is_apart = free > 0.9 * all && class.tracing.strays.is_empty();
+        let is_outline = free > MIN_FREE_FRACTION * all && (free > MIN_OUTLINE_SIZE[0] * most || is_apart);
+        (is_outline && !class.is_tangled) || has_broken_outline(class, others(index), tolerances)
+    };
+    classes.iter().zip(&areas).enumerate().map(decide).collect()
+}
+
+/// Whether `class` has a contour with a gap or a twist around the shapes of `others`. Were it taken for a mark, holes
+/// would be cut as parts.
+fn has_broken_outline<'a>(
+    class: &Class,
+    others: impl Iterator<Item = &'a Class> + Clone,
+    tolerances: &Tolerances,
+) -> bool {
+    let twisted = class.tracing.twisted.iter().map(|(ring, _)| ring.path.bounds());
+    let mut broken = open_lines::nearly_closed(&class.tracing, tolerances).into_iter().chain(twisted);
+    broken.any(|bounds| {
+        let near = || {
+            others.clone().flat_map(|other| {
+                other.tracing.forest.near(bounds, tolerances).map(|index| &other.tracing.forest.rings[index])
+            })
+        };
+        near().any(|ring| encloses(bounds, ring.bounds)) && near().all(|ring| ring.bounds.area() < 0.8 * bounds.area())
+    })
+}
+
+/// The purpose of a fill that lies on parts.
+fn fill_purpose(class: &Class, outlines: &[&Class], sketch: &Sketch, tolerances: &Tolerances) -> Purpose {
+    let host = class
+        .rings()
+        .take(20)
+        .find_map(|ring| outlines.iter().find_map(|other| other.host(&ring.path, ring.area, tolerances)));
+    let ground = host.and_then(|host| sketch.pens[host.pen].style.fill).filter(|&fill| !is_white(fill));
+    let is_ground_stroked = host.is_some_and(|host| !sketch.pens[host.pen].is_fill());
+    match ground {
+        _ if class.is_named && class.pens.iter().any(|&pen| sketch.pens[pen].meaning.basis == Basis::Word) => {
+            Purpose::Cut
+        }
+        Some(_) if is_white(class.key.colour) && !is_ground_stroked => Purpose::Cut,
+        // These are the colours of Shaper Origin.
+        Some(BLACK) if is_grey(class.key.colour) => Purpose::Pocket,
+        _ => Purpose::Fill,
+    }
+}
+
+/// Whether the lines of `class`, which are not in the colour of the outlines, are holes.
+fn is_holes(class: &Class, classes: &[Class], outlines: &[&Class], sketch: &Sketch, tolerances: &Tolerances) -> bool {
+    let tracing = &class.tracing;
+    let hosted = |ring: &'_ Ring| {
+        outlines.iter().find_map(|other| Some((other.host(&ring.path, ring.area, tolerances)?, other.key)))
+    };
+    let rings: Vec<(&Ring, &Ring, Key)> =
+        class.outermost().filter_map(|ring| hosted(ring).map(|(host, key)| (ring, host, key))).collect();
+    let Some(&(_, _, outline)) = rings.first().filter(|_| !class.is_tangled) else { return false };
+    let fraction = |is: &dyn Fn(&Ring, &Ring) -> bool| {
+        rings.iter().filter(|(ring, host, _)| is(ring, host)).count() as f64 / rings.len() as f64
+    };
+    let open: f64 = tracing.lines().map(Path::length).sum();
+    let closed: f64 = class.rings().map(|ring| ring.path.length()).sum();
+    // Nobody draws on what falls out, and the loops of letters would fall out with it.
+    let holds_something = |ring: &Ring, _: &Ring| {
+        let holds = |bounds: Bounds, path: &Path| {
+            encloses(ring.bounds, bounds)
+                && bounds != ring.bounds
+                && ring.lines().side(path.vertices[0].point, tolerances) == Side::Inside
+        };
+        let mut forests = classes.iter().map(|other| &other.tracing.forest);
+        forests.any(|forest| {
+            forest
+                .near(ring.bounds, tolerances)
+                .any(|index| holds(forest.rings[index].bounds, &forest.rings[index].path))
+        }) || sketch.texts.iter().take(1000).any(|(text, _)| ring.bounds.contains(text.centre()))
+    };
+    let colour = class.key.colour;
+    let plain = fraction(&|ring, _| is_plain(ring));
+    let is_cut_colour = is_red(colour) || (is_blue(colour) && outline.colour == BLACK);
+    let tolerated = if plain >= MIN_PLAIN_FRACTION && rings.len() > 4 { 0.25 } else { 0.0 };
+    if class.key.is_bold
+        || open > MAX_OPEN_FRACTION * (open + closed)
+        || tracing.forest.crossings.len() as f64 > 0.25 * rings.len() as f64
+        || fraction(&holds_something) > tolerated
+    {
+        return false;
+    }
+    let has_own_holes = outlines.iter().any(|other| !other.key.is_fill && other.rings().any(|ring| ring.is_hole));
+    let is_filled = class.pens.iter().any(|&pen| sketch.pens[pen].style.fill.is_some_and(|fill| !is_white(fill)));
+    let is_blank = class.pens.iter().all(|&pen| sketch.pens[pen].style.fill.is_some_and(is_white));
+    if !sketch.is_painted {
+        // In CAD, colours often only tell layers apart.
+        return plain >= MIN_PLAIN_FRACTION
+            && !(has_own_holes
+                && is_red(outline.colour)
+                && fraction(&|ring, host| ring.area < SMALL_HOLE * host.area) < 1.0)
+            || (!has_own_holes && !is_red(outline.colour));
+    }
+    let is_small = fraction(&|ring, host| ring.area < SMALL_HOLE * host.area) >= MIN_PLAIN_FRACTION;
+    let looks_like_holes = plain >= MIN_PLAIN_FRACTION && !is_green(colour) && (is_small || !is_red(outline.colour));
+    (outline.is_fill && is_blank) || (!has_own_holes && !is_filled && (is_cut_colour || looks_like_holes))
+}
+
+/// Cuts the lines whose layer has a word such as "fold" or "drill" in its name, if they are shapes that lie on no
+/// part: the layer is then named after a part.
+pub(crate) fn reclaim_parts(sketch: &mut Sketch, tolerances: &Tolerances) {
+    let is_doubted = |pen: &Pen| {
+        pen.meaning.basis == Basis::Word
+            && matches!(pen.purpose(), Purpose::Mark | Purpose::Pocket | Purpose::Drill)
+            && !pen.is_text
+    };
+    let mut layers = BTreeMap::<String, Vec<&Stroke>>::new();
+    for stroke in sketch.strokes.iter().filter(|stroke| is_doubted(&sketch.pens[stroke.pen])) {
+        layers.entry(sketch.pens[stroke.pen].style.layer.clone()).or_default().push(stroke);
+    }
+    if layers.is_empty() {
+        return;
+    }
+    let cuts = Tracing::new(sketch.strokes_for(Purpose::Cut), &tolerances.with_new_budget());
+    let largest = cuts.forest.rings.first().map_or(0.0, |ring| ring.area);
+    let is_apart = |strokes: &[&Stroke]| {
+        let own = tolerances.with_new_budget();
+        let is_on_part =
+            |stroke: &&Stroke| samples(&stroke.path).any(|point| cuts.forest.part_at(point, &own).is_some());
+        let is_part = |ring: &Ring| ring.area > MIN_OUTLINE_SIZE[1] * largest;
+        cuts.strays.is_empty()
+            && !strokes.iter().any(is_on_part)
+            && Tracing::new(strokes.iter().copied(), &own).forest.rings.first().is_some_and(is_part)
+    };
+    let layers: Vec<String> =
+        layers.into_iter().filter(|(_, strokes)| is_apart(strokes)).map(|(layer, _)| layer).collect();
+    for layer in layers {
+        for pen in sketch.pens.iter_mut().filter(|pen| is_doubted(pen) && pen.style.layer == layer) {
+            pen.meaning = Meaning::new(Purpose::Cut, Basis::Default);
+        }
+        sketch.warn(
+            "role-guessed",
+            format!("the layer {layer:?} lies on no part, so it is cut; --ignore-layer leaves it out"),
+        );
+    }
+}

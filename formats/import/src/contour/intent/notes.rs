@@ -1,0 +1,82 @@
+//! Dimensions and captions beside the parts that were exported as outlines.
+
+use super::doubles::MAX_STROKE;
+use super::places;
+use crate::contour::area::mean_width;
+use crate::contour::forest::{Forest, Ring};
+use crate::contour::graph::Groups;
+use crate::contour::index::{Boxes, Tolerances};
+use crate::contour::trace::Tracing;
+use crate::sketch::{Sketch, Stroke};
+
+/// A letter's diagonal is less than this fraction of the largest part's.
+const MAX_LETTER_FRACTION: f64 = 0.12;
+/// The strokes of a letter are thinner than this, in millimetres, and than this fraction of its diagonal.
+const MAX_LETTER_STROKE: [f64; 2] = [1.6, 0.2];
+/// The fewest different shapes in a row that make a caption, unless they stand by a dimension line.
+const MIN_LETTERS: usize = 3;
+
+/// Takes such outlines out of `tracing`, and returns them.
+pub(crate) fn remove(tracing: &mut Tracing, sketch: &mut Sketch, tolerances: &Tolerances) -> Vec<Stroke> {
+    let forest = &tracing.forest;
+    let rings = &forest.rings;
+    let is_free = |&index: &usize| {
+        rings[index].parent.is_none() && !rings[index].is_repeat && sketch.pens[rings[index].pen].is_open_to_guess()
+    };
+    let free: Vec<usize> = (0..rings.len()).filter(is_free).collect();
+    let is_line = |index: usize| {
+        let ring = &rings[index];
+        let width = mean_width(ring.area, ring.path.length());
+        ring.children.is_empty() && width <= MAX_STROKE * tolerances.mend && ring.bounds.diagonal() > 40.0 * width
+    };
+    if rings.len() < 2 || is_line(0) {
+        return Vec::new();
+    }
+    let is_letter = |&index: &usize| {
+        let (size, width) = (rings[index].bounds.diagonal(), stroke_width(&rings[index], forest));
+        size < MAX_LETTER_FRACTION * rings[0].bounds.diagonal()
+            && (size < MAX_LETTER_STROKE[0] || width < MAX_LETTER_STROKE[0].min(MAX_LETTER_STROKE[1] * size))
+    };
+    let (mut gone, others): (Vec<usize>, Vec<usize>) = free.into_iter().partition(|&index| is_line(index));
+    let letters: Vec<usize> = others.into_iter().filter(is_letter).collect();
+    let lines = Boxes::new(gone.iter().map(|&index| rings[index].bounds));
+    let boxes = Boxes::new(letters.iter().map(|&index| rings[index].bounds));
+    let around = |letter: usize, reach: f64| rings[letter].bounds.grown(reach * rings[letter].bounds.diagonal());
+    let mut words = Groups::new(letters.len());
+    for (index, &letter) in letters.iter().enumerate() {
+        boxes.near(around(letter, 0.7), tolerances).for_each(|other| words.unite(index, other));
+    }
+    let mut members: Vec<(usize, usize)> =
+        letters.iter().enumerate().map(|(index, &letter)| (words.find(index), letter)).collect();
+    members.sort_unstable();
+    for word in members.chunk_by(|one, other| one.0 == other.0) {
+        // Rings are in order of area, so equal ones are neighbours.
+        let kinds = word.chunk_by(|one, other| rings[one.1].area < 1.02 * rings[other.1].area).count();
+        if kinds >= MIN_LETTERS
+            || word.iter().any(|&(_, letter)| lines.near(around(letter, 2.5), tolerances).next().is_some())
+        {
+            gone.extend(word.iter().map(|&(_, letter)| letter));
+        }
+    }
+    let Some(&first) = gone.first() else { return Vec::new() };
+    sketch.warn_at("outlined-notes", rings[first].bounds.min, |place| {
+        let places = places(gone.len(), &place);
+        format!("thin outlines beside the parts are taken for dimensions or captions, {places}; --no-guess cuts them")
+    });
+    let mut next = 0;
+    while let Some(&index) = gone.get(next) {
+        gone.extend(&rings[index].children);
+        next += 1;
+    }
+    let removed = gone.iter().map(|&index| Stroke::new(rings[index].path.clone(), rings[index].pen)).collect();
+    tracing.replace(&gone, Vec::new(), tolerances);
+    removed
+}
+
+/// The mean width of the material between `ring` and its holes.
+fn stroke_width(ring: &Ring, forest: &Forest) -> f64 {
+    let holes = ring.children.iter().map(|&hole| &forest.rings[hole]);
+    let (area, length) = holes
+        .fold((ring.area, ring.path.length()), |(area, length), hole| (area - hole.area, length + hole.path.length()));
+    mean_width(area, length)
+}

@@ -1,0 +1,141 @@
+//! What the lines in the cutting colour are that close no contour: slits, spurs, notes, or an outline with a gap.
+
+use offcut_geometry::{Bounds, Path, Point};
+
+use super::is_round;
+use crate::contour::attach::stretches;
+use crate::contour::chain::Stray;
+use crate::contour::faults::{self, BrokenContour};
+use crate::contour::forest::Forest;
+use crate::contour::index::{Tolerances, encloses};
+use crate::contour::trace::{Repair, Tracing};
+use crate::sketch::Stroke;
+
+/// A line that leaves a contour and is shorter than this many mending distances is a spur. That is 1 mm at most.
+const MAX_SPUR: f64 = 4.5;
+/// A line on a part is a hole with a gap if its ends are within this fraction of its length, and this many mm.
+const MAX_HOLE_GAP: [f64; 2] = [0.05, 3.0];
+/// Lines beside the parts may be a broken outline if they are this fraction of the size of the largest part...
+const MIN_OUTLINE_FRACTION: f64 = 0.1;
+/// ...or if their gaps are less than this fraction of their length.
+const MAX_OUTLINE_GAP: f64 = 0.1;
+
+/// The open lines that are no defect.
+#[derive(Default)]
+pub(crate) struct OpenLines {
+    /// The stretches that lie on a part.
+    pub slits: Vec<Stroke>,
+    /// The lines that lie on none.
+    pub left_out: Vec<Stroke>,
+}
+
+/// Takes out the straight lines that run through the centre of a round hole and beyond it, and returns them.
+pub(crate) fn centre_lines(tracing: &mut Tracing, tolerances: &Tolerances) -> Vec<Stroke> {
+    let forest = &tracing.forest;
+    let is_centre_line = |stray: &mut Stray| {
+        let path = &stray.stroke.path;
+        let (start, end) = (path.vertices[0].point, path.vertices[path.vertices.len() - 1].point);
+        let runs_through = |centre: Point| {
+            let is_between = centre.distance(start).min(centre.distance(end)) > tolerances.mend;
+            is_between && centre.nearest_on(start, end).distance(centre) < 5.0 * tolerances.touch
+        };
+        let mut near = forest.near(path.bounds(), tolerances).map(|index| &forest.rings[index]);
+        path.length() < start.distance(end) + tolerances.touch
+            && near.any(|ring| ring.is_hole && runs_through(ring.bounds.centre()) && is_round(ring))
+    };
+    tracing.strays.extract_if(.., is_centre_line).map(|stray| stray.stroke).collect()
+}
+
+/// Takes the strays that are no defect out of `tracing`. Those beside the parts stay unless `drops_others`.
+pub(crate) fn sort(tracing: &mut Tracing, drops_others: bool, tolerances: &Tolerances) -> OpenLines {
+    let (mut lines, loose) = (OpenLines::default(), tolerances.loosened());
+    let (mut broken, mut beside) = (Vec::new(), Vec::new());
+    for stray in std::mem::take(&mut tracing.strays) {
+        let (path, forest) = (&stray.stroke.path, &tracing.forest);
+        let touches = |point: Point| {
+            forest.near(Bounds::of([point]), &loose).any(|ring| forest.rings[ring].lines().touches(point, &loose))
+        };
+        let (length, [start, end]) = (path.length(), ends(path));
+        let is_attached = stray.is_free.contains(&false) || touches(start) || touches(end);
+        let is_link = stray.is_free == [false; 2] && !touches(start) && !touches(end);
+        // Two lines that overshoot one corner make a single stray.
+        let is_corner = || path.vertices.iter().any(|vertex| touches(vertex.point));
+        let spurs =
+            if is_attached { 1.0 } else { 2.0 * f64::from(length < 2.0 * MAX_SPUR * tolerances.mend && is_corner()) };
+        if !is_link && length < tolerances.mend * (spurs * MAX_SPUR).max(1.0) {
+            tracing.repairs.push((Repair::Spur, start));
+            continue;
+        }
+        let found = stretches(path, forest, tolerances);
+        let on_part: f64 = found.iter().map(|(_, path)| path.length()).sum();
+        if on_part > length / 2.0 && stray.is_free == [true; 2] && is_broken_hole(path, forest, tolerances) {
+            broken.push(stray);
+            continue;
+        }
+        let is_slit = |path: &Path| {
+            let is_whole = path.length() > length - tolerances.touch;
+            let is_on_edge =
+                || path.segments().all(|segment| [0.0, 0.5, 1.0].iter().all(|&along| touches(segment.point_at(along))));
+            (is_whole || path.length() > MAX_SPUR * tolerances.mend) && !is_on_edge()
+        };
+        lines.slits.extend(
+            found.into_iter().filter(|(_, path)| is_slit(path)).map(|(_, path)| Stroke::new(path, stray.stroke.pen)),
+        );
+        if on_part < length / 2.0 {
+            beside.push(stray);
+        }
+    }
+    if drops_others && !tracing.forest.rings.is_empty() {
+        let forest = &tracing.forest;
+        let (groups, contours) = faults::broken_contours(forest, &beside, tolerances);
+        let outermost = forest.rings.iter().filter(|ring| ring.parent.is_none());
+        let is_most = beside.iter().map(|stray| stray.stroke.path.length()).sum::<f64>()
+            > 1.5 * outermost.map(|ring| ring.path.length()).sum::<f64>();
+        let is_defect: Vec<bool> =
+            contours.iter().map(|contour| is_most || may_be_outline(contour, forest, tolerances)).collect();
+        let mut groups = groups.into_iter();
+        lines.left_out.extend(
+            beside.extract_if(.., |_| groups.next().is_some_and(|group| !is_defect[group])).map(|stray| stray.stroke),
+        );
+    }
+    broken.append(&mut beside);
+    tracing.strays = broken;
+    lines
+}
+
+fn ends(path: &Path) -> [Point; 2] {
+    [path.vertices[0].point, path.vertices[path.vertices.len() - 1].point]
+}
+
+/// Whether a line on a part all but closes, or curls round a contour.
+fn is_broken_hole(path: &Path, forest: &Forest, tolerances: &Tolerances) -> bool {
+    let ([start, end], length, bounds) = (ends(path), path.length(), path.bounds());
+    let holds_two =
+        || forest.near(bounds, tolerances).filter(|&ring| encloses(bounds, forest.rings[ring].bounds)).count() > 1;
+    let gap = start.distance(end);
+    gap < MAX_HOLE_GAP[0] * length && (gap < MAX_HOLE_GAP[1] || holds_two())
+}
+
+fn may_be_outline(contour: &BrokenContour, forest: &Forest, tolerances: &Tolerances) -> bool {
+    let (size, is_tight) =
+        (contour.bounds.diagonal(), contour.gaps > 0.0 && contour.gaps < MAX_OUTLINE_GAP * contour.length);
+    let is_large = size > MIN_OUTLINE_FRACTION * forest.rings[0].bounds.diagonal();
+    let holds = |ring: usize| {
+        !forest.rings[ring].is_hole && encloses(contour.bounds.grown(tolerances.touch), forest.rings[ring].bounds)
+    };
+    // What lies wholly in a hole falls out with it, unless it is another part.
+    let is_in_hole = forest.near(contour.bounds, tolerances).any(|ring| {
+        forest.rings[ring].is_hole && encloses(forest.rings[ring].bounds.grown(tolerances.mend), contour.bounds)
+    });
+    let is_flat = contour.bounds.width().min(contour.bounds.height()) < MAX_SPUR * tolerances.mend;
+    !is_flat
+        && ((contour.segments > 1 && forest.near(contour.bounds, tolerances).any(holds))
+            || (is_tight && (is_large || contour.is_closed))
+            || (contour.is_closed && is_large && !is_in_hole))
+}
+
+/// The boxes around the strays of `tracing` that would be contours but for their gaps.
+pub(super) fn nearly_closed(tracing: &Tracing, tolerances: &Tolerances) -> Vec<Bounds> {
+    let (_, contours) = faults::broken_contours(&tracing.forest, &tracing.strays, tolerances);
+    contours.iter().filter(|contour| contour.is_closed).map(|contour| contour.bounds).collect()
+}

@@ -1,0 +1,154 @@
+//! Tells the outline of the stock, drawn around the parts, from a rectangular part with holes.
+
+use offcut_geometry::{Bounds, Segment};
+
+use super::{is_plain, is_rectangle, is_round};
+use crate::colour::is_red;
+use crate::contour::forest::{Forest, Ring};
+use crate::drawing::figure;
+use crate::layers::{Basis, Purpose, suggests_outline, suggests_stock};
+use crate::sketch::Sketch;
+
+/// Common sheets and beds in millimetres, and then in inches.
+#[rustfmt::skip]
+const SIZES: [(f64, &[[f64; 2]]); 2] = [
+    (1.0, &[
+        [297.0, 210.0], [420.0, 297.0], [594.0, 420.0], [841.0, 594.0], [300.0, 200.0], [300.0, 300.0], [400.0, 300.0],
+        [500.0, 300.0], [600.0, 300.0], [600.0, 400.0], [600.0, 450.0], [700.0, 400.0], [700.0, 500.0], [800.0, 450.0],
+        [800.0, 600.0], [900.0, 600.0], [1000.0, 500.0], [1000.0, 600.0], [1200.0, 600.0], [1200.0, 900.0],
+        [181.0, 181.0], [384.0, 384.0], [790.0, 384.0], [2000.0, 1000.0], [2400.0, 1200.0], [2440.0, 1220.0],
+        [2500.0, 1250.0], [2800.0, 2070.0], [3000.0, 1500.0], [1525.0, 1525.0],
+    ]),
+    (25.4, &[
+        [12.0, 12.0], [19.5, 11.0], [20.0, 12.0], [18.0, 12.0], [24.0, 12.0], [24.0, 18.0], [24.0, 24.0], [32.0, 18.0],
+        [32.0, 20.0], [36.0, 24.0], [48.0, 24.0], [48.0, 48.0], [60.0, 60.0], [96.0, 48.0], [120.0, 60.0],
+    ]),
+];
+/// No sheet has a shorter diagonal, in millimetres.
+const MIN_SHEET: f64 = 140.0;
+/// A shape with a shorter diagonal may as well be a letter, in millimetres.
+const MIN_PART: f64 = 30.0;
+/// Round holes up to this diameter are for screws, and a sheet has none, in millimetres.
+const MAX_SCREW_HOLE: f64 = 12.0;
+/// The signs that make a rectangle the stock. With one fewer there is a warning.
+const PROOF: i32 = 3;
+/// Lines this close to the rectangle are part of it, in millimetres.
+const SLACK: f64 = 0.3;
+
+/// Has the outlines of sheets ignored, and says whether there were any.
+pub(crate) fn remove(sketch: &mut Sketch, forest: &Forest) -> bool {
+    let is_candidate = |ring: &&Ring| {
+        let is_free = ring.parent.is_none() && !ring.is_repeat && sketch.pens[ring.pen].is_open_to_guess();
+        is_free && is_rectangle(ring) && ring.bounds.diagonal() > MIN_SHEET
+    };
+    let candidates: Vec<&Ring> = forest.rings.iter().filter(is_candidate).collect();
+    if candidates.is_empty() {
+        return false;
+    }
+    // The pens that draw anything but such rectangles.
+    let mut is_shared = vec![false; sketch.pens.len()];
+    forest
+        .rings
+        .iter()
+        .filter(|ring| !ring.is_repeat && !is_candidate(ring))
+        .for_each(|ring| is_shared[ring.pen] = true);
+    let shared: Vec<usize> = (0..is_shared.len()).filter(|&pen| is_shared[pen]).collect();
+    let signs: Vec<i32> = candidates.iter().map(|ring| signs(ring, forest, &shared, sketch)).collect();
+    let proven: Vec<&Ring> =
+        candidates.iter().zip(&signs).filter(|(_, signs)| **signs >= PROOF).map(|(ring, _)| *ring).collect();
+    let is_like = |ring: &Ring, other: &Ring| {
+        let size = |ring: &Ring| ring.bounds.max - ring.bounds.min;
+        ring.pen == other.pen && size(ring).distance(size(other)) < SLACK
+    };
+    let (mut sheets, mut doubted) = (Vec::new(), None);
+    for (ring, signs) in candidates.into_iter().zip(signs) {
+        if proven.iter().any(|other| is_like(ring, other)) {
+            sheets.push(ring);
+        } else if signs + 1 == PROOF {
+            doubted = doubted.or(Some(ring));
+        }
+    }
+    let size = |ring: &Ring| format!("{} x {} mm", figure(ring.bounds.width()), figure(ring.bounds.height()));
+    if let Some(ring) = doubted.filter(|_| !sketch.warnings.iter().any(|warning| warning.code == "possible-border")) {
+        sketch.warn_at("possible-border", ring.bounds.min, |place| {
+            format!(
+                "the {} rectangle at {place} is read as a part; if it is the stock, delete it or use --ignore-layer",
+                size(ring)
+            )
+        });
+    }
+    for ring in &sheets {
+        let ignored = sketch.pen_for(ring.pen, Purpose::Ignore);
+        let is_on_edge = |segment: Segment| {
+            let middle = Bounds::of([segment.point_at(0.5)]);
+            middle.intersects(ring.bounds.grown(SLACK)) && !middle.intersects(ring.bounds.grown(-SLACK))
+        };
+        let is_whole = |path: &offcut_geometry::Path| {
+            path.closed
+                && path.signed_area().abs() > 0.99 * ring.area
+                && path.bounds().centre().distance(ring.bounds.centre()) < SLACK
+        };
+        for stroke in sketch.strokes.iter_mut().filter(|stroke| stroke.pen == ring.pen) {
+            if is_whole(&stroke.path) || stroke.path.segments().all(is_on_edge) {
+                stroke.pen = ignored;
+            }
+        }
+    }
+    if let Some(ring) = sheets.first() {
+        sketch.warn_at("sheet-outline", ring.bounds.min, |place| {
+            let places = super::places(sheets.len(), &place);
+            format!("the {} rectangle {places} is taken for the sheet, and left out; --keep-border cuts it", size(ring))
+        });
+    }
+    !sheets.is_empty()
+}
+
+/// Counts the signs that `ring` is a sheet. The pens in `shared` draw other things too.
+fn signs(ring: &Ring, forest: &Forest, shared: &[usize], sketch: &Sketch) -> i32 {
+    let contents = || ring.children.iter().map(|&child| &forest.rings[child]);
+    let style = |ring: &Ring| &sketch.pens[ring.pen].style;
+    let large = || contents().filter(|child| child.bounds.diagonal() > MIN_PART);
+    if large().next().is_none() {
+        return 0;
+    }
+    let is_hole =
+        |child: &Ring, hole: usize| is_plain(&forest.rings[hole]) && forest.rings[hole].area < child.area / 3.0;
+    let with_holes = large().filter(|child| child.children.iter().any(|&hole| is_hole(child, hole))).count();
+    let shaped: Vec<&Ring> = large().filter(|child| !is_plain(child)).collect();
+    let is_full = shaped.len() > 1 && shaped.iter().map(|child| child.area).sum::<f64>() > ring.area / 4.0;
+    let has_own_style = shared.iter().all(|&pen| {
+        let other = &sketch.pens[pen].style;
+        other.colour != style(ring).colour || (!sketch.is_painted && other.layer != style(ring).layer)
+    });
+    let is_in_red = |ring: &Ring| style(ring).colour.is_some_and(is_red);
+    let is_named = suggests_stock(&style(ring).layer) && large().any(|child| style(child).layer != style(ring).layer);
+    let is_named_cut = sketch.pens[ring.pen].meaning.basis == Basis::Word;
+    let screws = contents()
+        .filter(|child| child.children.is_empty() && is_round(child) && child.bounds.width() <= MAX_SCREW_HOLE);
+    let weighed = [
+        (with_holes > 0, if ring.children.len() > 1 { 2 } else { 1 }),
+        (with_holes > 1, 1),
+        (is_full, 1),
+        (has_own_style, 1),
+        (is_common_size(ring.bounds), 1),
+        (is_named, 2),
+        (
+            !is_named_cut
+                && large()
+                    .any(|child| suggests_outline(&style(child).layer) && style(child).layer != style(ring).layer),
+            2,
+        ),
+        (!is_in_red(ring) && large().all(is_in_red) && !shaped.is_empty(), 1),
+        (is_in_red(ring) && !large().any(is_in_red), -2),
+        (is_named_cut && has_own_style, -2),
+        (screws.count() > with_holes, -2),
+    ];
+    weighed.iter().filter(|(holds, _)| *holds).map(|(_, weight)| weight).sum()
+}
+
+fn is_common_size(bounds: Bounds) -> bool {
+    let (long, short) = (bounds.width().max(bounds.height()), bounds.width().min(bounds.height()));
+    let fits =
+        |[length, width]: [f64; 2]| (long - length).abs() < 0.003 * length && (short - width).abs() < 0.003 * length;
+    SIZES.iter().any(|(unit, sizes)| sizes.iter().any(|size| fits(size.map(|side| side * unit))))
+}

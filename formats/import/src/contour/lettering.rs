@@ -1,0 +1,108 @@
+//! Turns live text into lines.
+
+use std::collections::BTreeSet;
+
+use offcut_model::text::counted;
+
+use super::forest::Forest;
+use super::index::Tolerances;
+use crate::error::Refusal;
+use crate::font::{self, Lettering, Text};
+use crate::layers::Purpose;
+use crate::sketch::{Sketch, Stroke};
+use crate::{Settings, Usage};
+
+/// The characters of a text that a report quotes.
+const QUOTED: usize = 24;
+
+/// Adds the outlines of the texts that are to be cut.
+pub(super) fn add_contours(sketch: &mut Sketch, settings: &Settings) -> Result<(), Refusal> {
+    let texts: Vec<_> = sketch.texts.extract_if(.., |(_, pen)| sketch.pens[*pen].purpose() == Purpose::Cut).collect();
+    for (text, pen) in texts {
+        let lettering = text.lettering(settings.files.sees_disk(), settings.options.curve_tolerance)?;
+        if lettering.font.is_none() {
+            return Err(format!(
+                "the text {} cannot be cut out, as its font is not installed; convert it to paths",
+                quoted(&text)
+            ));
+        }
+        add(lettering, pen, Purpose::Cut, sketch)?;
+    }
+    Ok(())
+}
+
+/// Adds the lines of the texts that lie on a part. Returns the pen and the role of every text.
+pub(super) fn add_marks(
+    sketch: &mut Sketch,
+    forest: &Forest,
+    settings: &Settings,
+    tolerances: &Tolerances,
+) -> Result<Vec<(usize, Usage)>, Refusal> {
+    let (mut roles, mut fonts, mut engraved) = (Vec::new(), BTreeSet::new(), Vec::new());
+    for (text, pen) in sketch.texts.clone() {
+        let purpose = sketch.pens[pen].purpose();
+        let is_on_part = |point| forest.part_at(point, tolerances).is_some();
+        // A text whose middle is over a hole is still on the part.
+        let is_placed = || {
+            is_on_part(text.centre()) || (is_on_part(text.anchor()) && is_on_part(text.centre() * 2.0 - text.anchor()))
+        };
+        if purpose.usage().operation().is_none() || !is_placed() {
+            sketch.skip("text");
+            roles.push((pen, Usage::Ignore));
+            continue;
+        }
+        let lettering = text.lettering(settings.files.sees_disk(), tolerances.curve)?;
+        if let Some(missing) =
+            text.content.chars().find(|&letter| !font::has(letter)).filter(|_| lettering.font.is_none())
+        {
+            sketch.warn(
+                "missing-glyph",
+                format!(
+                    "no font has {missing:?} of the text {}, so a box is marked; convert the text to paths",
+                    quoted(&text)
+                ),
+            );
+        }
+        fonts.insert(lettering.font.clone().unwrap_or_else(|| "the built-in single-stroke font".into()));
+        let purpose = match purpose {
+            _ if lettering.font.is_none() => Purpose::Mark,
+            Purpose::Mark if sketch.pens[pen].style.fill.is_some() => Purpose::Fill,
+            other => other,
+        };
+        add(lettering, pen, purpose, sketch)?;
+        roles.push((pen, purpose.usage()));
+        engraved.push(text);
+    }
+    if let Some(first) = engraved.first() {
+        let (count, fonts) = (counted(engraved.len(), "text"), Vec::from_iter(fonts).join(" and "));
+        sketch.warn(
+            "text-engraved",
+            format!(
+                "{count} on parts ({}) taken for engraving, in {fonts}; --text-as ignore leaves text out",
+                quoted(first)
+            ),
+        );
+    }
+    Ok(roles)
+}
+
+fn add(lettering: Lettering, pen: usize, purpose: Purpose, sketch: &mut Sketch) -> Result<(), Refusal> {
+    let mut pen = sketch.pens[pen].clone();
+    (pen.meaning.purpose, pen.is_even_odd) = (purpose, false);
+    if purpose == Purpose::Mark {
+        pen.style.colour = pen.style.fill.take().or(pen.style.colour);
+    } else if purpose == Purpose::Cut {
+        pen.style.fill = pen.style.colour.take().or(pen.style.fill);
+    }
+    let pen = sketch.pen(pen);
+    for paths in lettering.glyphs {
+        let shape = sketch.next_shape();
+        sketch.spend(paths.iter().map(|path| path.vertices.len()).sum())?;
+        sketch.strokes.extend(paths.into_iter().map(|path| Stroke { path, pen, shape }));
+    }
+    Ok(())
+}
+
+fn quoted(text: &Text) -> String {
+    format!("{:?}", text.content.trim().chars().take(QUOTED).collect::<String>())
+}

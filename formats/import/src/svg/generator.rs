@@ -1,0 +1,128 @@
+//! The conventions of the programs that write SVG for cutting.
+
+use offcut_model::{Colour, Style};
+use roxmltree::{Document, Node};
+use rustc_hash::FxHashMap;
+
+use super::{INKSCAPE, measure::parse_length};
+use crate::layers::{Basis, Meaning, Purpose};
+use crate::tag;
+
+const SHAPER: &str = "http://www.shapertools.com/namespaces/shaper";
+const SODIPODI: &str = "http://sodipodi.sourceforge.net/DTD/sodipodi-0.dtd";
+/// The colour of Shaper Origin's guides.
+const SHAPER_GUIDE: Colour = [0, 104, 255];
+
+/// The px in an inch in Illustrator, and in Inkscape before 0.92.
+const ILLUSTRATOR_DPI: f64 = 72.0;
+const OLD_INKSCAPE_DPI: f64 = 90.0;
+
+/// What is known of the program that wrote a file.
+#[derive(Default)]
+pub(super) struct Generator<'a> {
+    is_boxes: bool,
+    is_shaper: bool,
+    /// MakerCAM's operations, by the ids of their paths.
+    operations: FxHashMap<&'a str, Meaning>,
+}
+
+pub(super) fn has_comment(document: &Document, words: &str) -> bool {
+    document.descendants().filter(Node::is_comment).any(|node| node.text().is_some_and(|text| text.contains(words)))
+}
+
+/// The px in an inch, if the file names a program that does not have the 96 of CSS.
+pub(super) fn own_dpi(document: &Document) -> Option<f64> {
+    let root = document.root_element();
+    let version = root.attribute((INKSCAPE, "version")).or(root.attribute((SODIPODI, "version")));
+    let minor = version.and_then(|version| {
+        version.strip_prefix("0.")?.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u32>().ok()
+    });
+    match minor {
+        _ if has_comment(document, "Generator: Adobe Illustrator") => Some(ILLUSTRATOR_DPI),
+        Some(..92) => Some(OLD_INKSCAPE_DPI),
+        _ => None,
+    }
+}
+
+impl<'a> Generator<'a> {
+    pub fn of(document: &'a Document) -> Self {
+        let is_boxes = |node: Node| node.text().is_some_and(|text| text.contains("Created with Boxes.py"));
+        let mut operations = FxHashMap::default();
+        for object in document.descendants().filter(|node| node.tag_name().name() == "cutobject") {
+            let purpose = match object.attribute("type") {
+                Some("pocket") => Purpose::Pocket,
+                Some("followpath") => Purpose::Mark,
+                _ => continue,
+            };
+            let number = |name: &str| object.attribute(name)?.parse::<f64>().ok();
+            let unit = if object.attribute("unit") == Some("imperial") { 25.4 } else { 1.0 };
+            let depth = number("targetdepth").map(|target| (number("stocksurface").unwrap_or(0.0) - target) * unit);
+            let meaning =
+                Meaning::new(purpose, Basis::Convention).with_depth(depth.filter(|_| purpose == Purpose::Pocket));
+            operations.extend(object.children().filter_map(|path| Some((path.text()?.trim(), meaning))));
+        }
+        Self {
+            is_boxes: document.descendants().filter(|node| !node.is_element()).any(is_boxes),
+            is_shaper: document.root_element().namespaces().any(|space| space.uri() == SHAPER),
+            operations,
+        }
+    }
+
+    /// What the reader should be told of the conventions that `meanings` followed.
+    pub fn note(&self, mut purposes: impl Iterator<Item = Purpose>) -> Option<&'static str> {
+        let note = if self.is_boxes {
+            "the file is from Boxes.py: black and blue are cut, green and cyan engraved, and red is left out; \
+             --cut-colour and --mark-colour say otherwise"
+        } else if self.is_shaper {
+            "pockets and guides are read as Shaper Origin has them; --no-guess cuts every line"
+        } else if !self.operations.is_empty() {
+            "pockets and marks are read from MakerCAM's operations in the file; --no-guess cuts every line"
+        } else {
+            return None;
+        };
+        purposes.any(|purpose| purpose != Purpose::Cut).then_some(note)
+    }
+
+    /// What the program says that `node` is for. A tag of offcut's own also gives the colours.
+    pub fn meaning(&self, node: Node, style: &mut Style) -> Option<Meaning> {
+        if let Some((meaning, colours)) = node.attribute(tag::SVG_ATTRIBUTE).and_then(tag::parse) {
+            *style = colours;
+            return Some(meaning);
+        }
+        let stated = |purpose| Some(Meaning::new(purpose, Basis::Convention));
+        if self.is_boxes {
+            return match style.colour.or(style.fill)? {
+                [255, 0, 0] => stated(Purpose::Doubtful("red annotation")),
+                [0, 255, 0] | [0, 255, 255] => stated(Purpose::Mark),
+                [0, 0, 0] | [0, 0, 255] if style.colour.is_some() => stated(Purpose::Cut),
+                _ => None,
+            };
+        }
+        if self.is_shaper {
+            let inherited = |name: &str| node.ancestors().find_map(|node| node.attribute((SHAPER, name)));
+            let is_grey = |colour: Option<Colour>| colour.is_some_and(crate::colour::is_grey);
+            return match inherited("cutType") {
+                Some("guide" | "anchor") => stated(Purpose::Doubtful("guide")),
+                Some("outside" | "inside") => stated(Purpose::Cut),
+                Some("online") => stated(Purpose::Mark),
+                kind if kind == Some("pocket") || is_grey(style.fill) => {
+                    stated(Purpose::Pocket).map(|pocket| pocket.with_depth(inherited("cutDepth").and_then(millimetres)))
+                }
+                _ if style.colour.or(style.fill) == Some(SHAPER_GUIDE) => stated(Purpose::Doubtful("guide")),
+                _ if is_grey(style.colour) => stated(Purpose::Mark),
+                _ => None,
+            };
+        }
+        self.operations.get(node.attribute("id")?).copied()
+    }
+}
+
+fn millimetres(length: &str) -> Option<f64> {
+    let length = parse_length(length)?;
+    match length.unit {
+        svgtypes::LengthUnit::Mm => Some(length.number),
+        svgtypes::LengthUnit::Cm => Some(length.number * 10.0),
+        svgtypes::LengthUnit::In => Some(length.number * 25.4),
+        _ => None,
+    }
+}
