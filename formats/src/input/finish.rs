@@ -164,7 +164,7 @@ impl Input {
             }
         }
         if !names.is_empty() {
-            let advice = "to allow it, set `mirror` for the part itself, in its [[part]] table or its row";
+            let advice = "to allow it, set `mirror` in the part's own [[part]] table, or `can mirror` in its row";
             let message = format!("parts with pockets or drillings are not mirrored: {}; {advice}", listed(&names));
             self.warn(Diagnostic::new("not-mirrored", message));
         }

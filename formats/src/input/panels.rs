@@ -178,6 +178,10 @@ impl Input {
 
     /// Takes the bands off the parts' sizes, if asked.
     pub(super) fn apply_banding(&mut self, deduct: bool) -> Result<(), InvalidJob> {
+        if deduct {
+            self.diagnostics.retain(|warning| warning.code != "size-includes-bands");
+            self.warnings = self.diagnostics.iter().map(Diagnostic::to_string).collect();
+        }
         let mut drawn = Vec::new();
         for (index, (part, details)) in self.job.parts.iter_mut().zip(&mut self.details.parts).enumerate() {
             let (banding, name) = (&mut details.banding, &part.name);

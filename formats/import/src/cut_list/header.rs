@@ -64,11 +64,11 @@ const HEADINGS: [(Column, &str); 20] = [
     ),
     (
         Column::Name,
-        "name partname part description desc designation désignation bezeichnung bauteil teil benennung nom libellé pièce piece pieza nombre descripción nome descrizione descrição naam omschrijving nazwa název namn nimi наименование название деталь 名称 item component panel title partnumber partno reference ref id pos",
+        "name partname part designation désignation description desc bezeichnung bauteil teil benennung nom libellé pièce piece pieza nombre descripción nome descrizione descrição naam omschrijving nazwa název namn nimi наименование название деталь 名称 item component panel title partnumber partno reference ref id pos",
     ),
     (
         Column::Grain,
-        "grain graindirection graindir grainmatch grainmatching matchgrain followgrain keepgrain hasgrain grained grainlock lockgrain woodgrain texture direction maserung maserrichtung faserrichtung fil sensdufil veta venatura nerf текстура",
+        "grain graindirection graindir grainmatch grainmatching matchgrain followgrain keepgrain hasgrain grained grainlock lockgrain woodgrain direction maserung maserrichtung faserrichtung fil sensdufil veta venatura nerf текстура",
     ),
     (
         Column::Rotate,
@@ -93,8 +93,9 @@ const HEADINGS: [(Column, &str); 20] = [
         Column::Priority,
         "priority prio urgency urgent rush priorität prioritaet priorité prioridad priorità prioriteit приоритет",
     ),
-    (Column::Filler, "filler fillerpart fill füller füllteil optional"),
-    (Column::Mirror, "mirror canmirror allowmirror flip canflip spiegeln spiegelbar"),
+    (Column::Filler, "filler fillerpart füller füllteil"),
+    // A bare "Mirror" may as well ask for the mirror image.
+    (Column::Mirror, "canmirror maymirror allowmirror mirrorallowed canflip mayflip allowflip spiegelbar"),
     (Column::Type, "type typ tipo"),
     (Column::SizeHasBands, "includeedgingthickness"),
 ];
@@ -198,6 +199,14 @@ impl Header {
         self.found.push(Found { column: Column::File, index, rank: 0, unit: None });
     }
 
+    /// Gives the `kind` to the best of its columns that `is_useful`, or to none.
+    pub fn choose(&mut self, kind: Column, is_useful: impl Fn(usize) -> bool) {
+        let mut candidates = self.found.iter().chain(&self.spare).filter(|found| found.column == kind);
+        let best = candidates.find(|found| is_useful(found.index)).copied();
+        self.found.retain(|found| found.column != kind);
+        self.found.extend(best);
+    }
+
     /// How sure a header this is; lower is surer.
     pub fn doubt(&self) -> u8 {
         match self.sides {
@@ -278,7 +287,7 @@ pub(super) fn unit_in(text: &str) -> Option<Unit> {
 /// What a heading may mean, each with a rank that is lower the better it is.
 fn meanings(heading: &str) -> Vec<(isize, Column)> {
     let whole = plain_meanings(heading);
-    match heading.split_once(['(', '[']) {
+    match heading.split_once(['(', '[', '（', '［', '【']) {
         Some((before, _)) if whole.is_empty() => {
             plain_meanings(before).into_iter().map(|(rank, column)| (rank + WITHOUT_REMARK, column)).collect()
         }

@@ -7,7 +7,7 @@ use super::header::Column;
 use super::notes::Notes;
 use super::number::{self, Numbers};
 use super::table::{Table, split_size};
-use super::words::{ALONG_LENGTH, ALONG_WIDTH, NOT_A_PANEL, TOTAL, folded, is_one_of, yes_or_no};
+use super::words::{ALONG_LENGTH, ALONG_WIDTH, NOT_A_PANEL, TOTAL, folded, is_one_of, tidy, yes_or_no};
 use crate::error::Refusal;
 use crate::{Unit, limits};
 
@@ -35,11 +35,6 @@ pub(super) struct RowReader<'a> {
     pub notes: &'a mut Notes,
     /// The rows read so far.
     pub rows: Vec<Row>,
-}
-
-/// `cell` on one line, with single spaces.
-fn tidy(cell: &str) -> String {
-    cell.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 impl RowReader<'_> {
@@ -71,7 +66,16 @@ impl RowReader<'_> {
             );
         }
         let quantity = self.quantity(row, known_as)?;
-        if quantity == Some(0) || table.cell(row, Column::Enabled).and_then(yes_or_no) == Some(false) {
+        let is_enabled = table.cell(row, Column::Enabled).map_or(Some(true), yes_or_no);
+        if is_enabled.is_none() {
+            self.notes.add(
+                "unused-cell",
+                "whether the row is wanted is not yes or no, so it is cut",
+                row.line,
+                known_as,
+            );
+        }
+        if quantity == Some(0) || is_enabled == Some(false) {
             self.notes.add("unused-row", "no copy is wanted, so the row is left out", row.line, known_as);
             return Ok(());
         }
@@ -92,13 +96,19 @@ impl RowReader<'_> {
         // The label names a rectangle that has no name, and is then not printed twice.
         let names_by_label = name.is_none() && file.is_none();
         details.label = label.filter(|_| !names_by_label).map(tidy);
-        (details.priority, details.filler) = self.priority(row)?;
+        (details.priority, details.filler) = self.priority(row, known_as);
         details.filler |= self.flag(row, Column::Filler)?.unwrap_or(false);
         details.mirror = self.flag(row, Column::Mirror)?;
         (details.grain, details.grain_rule) = self.grain(row)?;
         details.banding.edges = self.bands(row);
-        let is_net = is_cut_size || self.flag(row, Column::SizeHasBands)? == Some(false);
-        details.banding.deducted = is_net && details.banding.bands().next().is_some();
+        if details.banding.bands().next().is_some() {
+            let size_has_bands = self.flag(row, Column::SizeHasBands)?;
+            details.banding.deducted = is_cut_size || size_has_bands == Some(false);
+            if size_has_bands == Some(true) && !is_cut_size {
+                let remark = "the size includes the edge bands, and is cut so without --deduct-banding";
+                self.notes.add("size-includes-bands", remark, row.line, known_as);
+            }
+        }
         let read = Row {
             line: row.line,
             name: name.or(label.filter(|_| names_by_label)).map(tidy),
@@ -253,8 +263,8 @@ impl RowReader<'_> {
     }
 
     /// The priority, and whether it makes the part a filler.
-    fn priority(&self, row: &Cells) -> Result<(i32, bool), Refusal> {
-        let Some(cell) = self.table.cell(row, Column::Priority) else { return Ok((0, false)) };
+    fn priority(&mut self, row: &Cells, known_as: &str) -> (i32, bool) {
+        let Some(cell) = self.table.cell(row, Column::Priority) else { return (0, false) };
         let number = cell.replace(',', ".").parse::<f64>().ok().filter(|number| f64::from(*number as i32) == *number);
         let levels = [
             ("urgent rush asap critical highest eilig dringend urgente", 2),
@@ -265,9 +275,13 @@ impl RowReader<'_> {
         let word = folded(cell);
         let level = levels.into_iter().find(|(words, _)| is_one_of(words, &word)).map(|level| level.1);
         match number.map(|number| number as i32).or(level).or(yes_or_no(cell).map(i32::from)) {
-            Some(priority) => Ok((priority, false)),
-            None if word == "filler" => Ok((0, true)),
-            None => Err(format!("the priority {cell:?} is not a whole number, urgent, high, normal, low or filler")),
+            Some(priority) => (priority, false),
+            None if word == "filler" => (0, true),
+            None => {
+                let remark = "the priority is not a whole number, urgent, high, normal, low or filler, and is not used";
+                self.notes.add("unused-cell", remark, row.line, known_as);
+                (0, false)
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use super::grid::Cells;
 use super::header::{Column, Header, unit_in, words};
 use super::notes::Notes;
 use super::number::{self, Numbers};
-use super::words::{SUPPLIES, SUPPLIES_ALONE, folded, is_one_of};
+use super::words::{NOT_A_PANEL, SUPPLIES, SUPPLIES_ALONE, folded, is_one_of};
 use super::{MAX_TITLE_ROWS, is_drawing_name};
 use crate::{Unit, limits};
 
@@ -162,6 +162,16 @@ pub(super) fn without_header(rows: &[Cells], separator: Option<u8>) -> Option<(T
 impl Table {
     /// Works out from the rows what the headings leave open.
     fn study(&mut self) {
+        // A column that holds nothing of what its heading suggests is not used, and is then named as such.
+        let tests: [(Column, fn(&str) -> bool); 4] = [
+            (Column::Name, |cell| !cell.is_empty()),
+            (Column::Material, |cell| !cell.is_empty()),
+            (Column::Unit, |cell| cell.parse::<Unit>().is_ok()),
+            (Column::Type, |cell| is_one_of(NOT_A_PANEL, &folded(cell))),
+        ];
+        for (kind, test) in tests {
+            self.header.choose(kind, |index| self.rows.iter().any(|row| test(row.get(index))));
+        }
         let names_drawings = |&index: &usize| self.rows.iter().any(|row| is_drawing_name(row.get(index)));
         let by_heading = self.header.column(Column::File);
         let by_content =
@@ -233,6 +243,19 @@ impl Table {
                 format!("the sides are read from {x:?} and {y:?}, and {third:?} is taken for the thickness"),
             ));
         }
+        if let Some(sides @ [x, y]) = self.header.sides
+            && self.header.is_cut_size(x) != self.header.is_cut_size(y)
+        {
+            let [x, y] = sides.map(heading);
+            remarks
+                .push(("mixed-sizes", format!("only one of the sides {x:?} and {y:?} is headed as the size to cut")));
+        }
+        let ranks =
+            self.header.column(Column::Priority).into_iter().flat_map(values).filter_map(|cell| cell.parse().ok());
+        if let [low @ (1..), .., high] = ranks.collect::<BTreeSet<i32>>().into_iter().collect::<Vec<_>>()[..] {
+            remarks
+                .push(("priority-order", format!("a higher priority goes first, so {high} is more urgent than {low}")));
+        }
         let width = self.rows.iter().chain([&self.headings]).map(|row| row.record.len()).max().unwrap_or(0);
         let unused: Vec<usize> = (0..width.min(limits::COLUMNS)).filter(|&index| !self.header.uses(index)).collect();
         let name = |&index: &usize| match heading(index) {
@@ -244,7 +267,7 @@ impl Table {
             let subject = if names.len() == 1 { "this column is" } else { "these columns are" };
             remarks.push(("unused-column", format!("{subject} not used: {}", names.join(", "))));
         }
-        let named_otherwise = [Column::Unit, Column::Name].into_iter().filter_map(|kind| self.header.column(kind));
+        let named_otherwise = self.header.column(Column::Name);
         let is_counts =
             |&index: &usize| values(index).next().is_some() && values(index).all(|cell| cell.parse::<u32>().is_ok());
         if self.header.column(Column::Quantity).is_none()

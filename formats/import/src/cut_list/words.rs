@@ -25,9 +25,20 @@ pub(super) fn is_one_of(words: &str, word: &str) -> bool {
     words.split(' ').any(|entry| entry == word)
 }
 
+/// `cell` on one line, with single spaces, and without characters that do not show.
+pub(super) fn tidy(cell: &str) -> String {
+    let words =
+        cell.split(|letter: char| letter.is_whitespace() || letter.is_control()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ").replace(['\u{200B}', '\u{FEFF}', '\u{AD}'], "")
+}
+
 /// `cell` in small letters, without spaces, and without the signs that join or end words.
 pub(super) fn folded(cell: &str) -> String {
-    let lower = cell.to_lowercase();
+    let narrow = |letter: char| match letter {
+        '！'..='～' => char::from((u32::from(letter) - u32::from('！')) as u8 + b'!'),
+        _ => letter,
+    };
+    let lower: String = tidy(cell).to_lowercase().chars().map(narrow).collect();
     if lower.contains(char::is_alphabetic) { lower.replace([' ', '_', '-', ':', '.'], "") } else { lower }
 }
 

@@ -49,7 +49,7 @@ fn only_rows_that_agree_in_everything_are_added_up() {
 
 #[test]
 fn the_size_to_cut_beats_the_finished_one_in_any_letter_case() {
-    let text = "No.;Designation;Quantity;Length;Width;Length - raw;Width - raw;Type;Material;Edge Length 1;Edge Width 2\n\
+    let text = "No.;Designation;Quantity;Length;Width;Length - raw;Width - raw;Type;Material;Edge Length 1;Edge Width 2;Description\n\
                 A;door;2;500 mm;300 mm;498 mm;298 mm;Sheet Goods;ash;ABS (2 mm x 23 mm);ABS (2 mm x 23 mm)\n\
                 B;knob;4;30 mm;30 mm;;;Hardware;brass;;\nC;shim;1;90 mm;40 mm;;;Undefined;ash;;";
     for text in [text.into(), text.to_uppercase(), text.to_lowercase()] {
@@ -222,4 +222,12 @@ fn a_workbook_past_a_limit_is_refused_however_small_it_is() {
     }
     let whole = xlsx("");
     assert!((4..whole.len()).step_by(41).all(|end| workbook(&whole[..end]).is_err()));
+}
+
+#[test]
+fn a_column_that_holds_nothing_of_its_kind_is_named() {
+    let order = list("Name,Item,L,W,Type,Unit,Mirror,Priority\n,side,600,400,MDF,pcs,yes,1\n,top,500,400,Oak,pcs,no,2");
+    assert_eq!(rows(&order), ["1 side 600x400", "1 top 500x400"]);
+    says(&order, "not used: \"Name\", \"Type\", \"Unit\", \"Mirror\"");
+    says(&order, "2 is more urgent than 1");
 }
