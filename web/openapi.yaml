@@ -455,6 +455,10 @@ components:
         mirror: {type: boolean}
         grain: {type: [string, "null"]}
         area: {type: number}
+        label:
+          type: array
+          items: {type: number}
+          description: "Where its name goes: [x, y, the clear radius there, the reach along x, the reach along y]."
         bounds: {$ref: "#/components/schemas/Bounds"}
         shape: {$ref: "#/components/schemas/PathData"}
         lines:
@@ -542,6 +546,8 @@ components:
           enum: [queued, running, done, stopped, failed]
           description: A run that the server's end cut short goes on when the server is started again.
         request: {$ref: "#/components/schemas/RunRequest"}
+        queued_at: {type: integer, description: Milliseconds since 1970.}
+        restarts: {type: integer, description: How often the server's end has cut it short.}
         stage: {enum: [load, nest, cut, write, null]}
         solver: {type: [string, "null"]}
         seconds: {type: number, description: How long it has run.}

@@ -14,6 +14,7 @@ mod plugins;
 mod progress;
 mod race;
 mod scaffold;
+mod serve;
 mod session;
 mod summary;
 mod verify;
@@ -42,6 +43,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Open the app in a browser, and serve its HTTP interface
+    Serve(serve::Args),
     /// Place parts on stock, and write drawings, G-code and a report
     Nest(Box<nest::Args>),
     /// Write G-code for a layout, or for a drawing that is nested already
@@ -100,6 +103,7 @@ fn finish(outcome: anyhow::Result<ExitCode>) -> ExitCode {
 
 fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
     match command {
+        Command::Serve(args) => serve::run(args),
         Command::Nest(args) => nest::run(*args),
         Command::Cut(args) => cut::run(*args),
         Command::Machine(args) => machine::run(args),

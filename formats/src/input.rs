@@ -33,6 +33,7 @@ pub use offcut_model::length::{Length, Size};
 use offcut_model::{Details, Diagnostic, StockDetails};
 
 use self::finish::Pending;
+pub use self::job_file::each::PartSource;
 pub use self::panels::Trims;
 pub use self::settings::{Overrides, Settings};
 pub use self::template::{template, template_with};
@@ -47,6 +48,8 @@ pub struct Input {
     pub job: Job,
     /// Materials, labels, features, pins and rates, with an entry for every part and every kind of stock.
     pub details: Details,
+    /// Where each part stands in the job file. Other inputs give none.
+    pub sources: Vec<PartSource>,
     /// What was skipped, assumed or looks wrong.
     pub diagnostics: Vec<Diagnostic>,
     /// The same, as a line of text each.
@@ -118,6 +121,7 @@ impl Input {
         Self {
             job,
             details: Details::default(),
+            sources: Vec::new(),
             diagnostics: Vec::new(),
             warnings: Vec::new(),
             rack: None,

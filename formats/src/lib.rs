@@ -3,6 +3,7 @@
 //! [`input`] turns files into a job, and [`output`] a layout into a folder of results.
 
 pub mod dxf;
+pub mod edit;
 mod error;
 pub mod gcode;
 mod html;
@@ -23,6 +24,7 @@ pub mod svg;
 pub use error::Error;
 pub use offcut_import as import;
 use offcut_import::SIGNATURE;
+pub use report::label::Label;
 #[doc(hidden)]
 pub use report::text::counted;
 

@@ -2,6 +2,7 @@
 
 mod document;
 mod error;
+pub mod form;
 mod settings;
 mod unused;
 

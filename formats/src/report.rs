@@ -4,7 +4,7 @@
 //! It stays under 10 MB whatever the job. Equal sheets are drawn once, the pictures share a budget, and every list
 //! has a limit. The page says what it leaves out, and where that is to be found.
 
-mod label;
+pub(crate) mod label;
 mod order;
 mod parts;
 mod pictures;

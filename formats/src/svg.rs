@@ -109,7 +109,7 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 /// The `d` attribute for `paths`, with y up. The `svg` crate's own builder would round to `f32`.
-pub(crate) fn path_data<'a>(paths: impl IntoIterator<Item = &'a Path>, decimals: i32) -> String {
+pub fn path_data<'a>(paths: impl IntoIterator<Item = &'a Path>, decimals: i32) -> String {
     let mut data = PathData { text: String::new(), decimals };
     for path in paths {
         let Some(first) = path.vertices.first() else { continue };

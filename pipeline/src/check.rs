@@ -44,7 +44,7 @@ pub(crate) fn first_fault(job: &offcut_core::Job, sheets: &[offcut_core::Sheet])
 }
 
 /// `fault` with its code and its place.
-fn diagnostic(fault: &Fault) -> Diagnostic {
+pub(crate) fn diagnostic(fault: &Fault) -> Diagnostic {
     let of = |code, instance: &offcut_core::verify::Instance| {
         Diagnostic::new(code, fault).on_sheet(instance.sheet + 1).of_part(&instance.part)
     };

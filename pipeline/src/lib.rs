@@ -31,6 +31,7 @@
 mod check;
 mod context;
 mod cut;
+pub mod edit;
 mod error;
 mod machine;
 mod nest;

@@ -1,5 +1,6 @@
 //! Job files in TOML.
 
+pub(super) mod each;
 mod materials;
 mod pins;
 
@@ -181,9 +182,9 @@ impl Reader<'_> {
         let taken = tables.iter().filter_map(|table| table.get_ref().name.clone()).collect();
         let mut names = Names { taken, last_number: HashMap::new() };
         let mut offsets = Vec::new();
-        for table in tables {
+        for (index, table) in tables.iter().enumerate() {
             let stated = self.part_details(table.get_ref())?;
-            let parts = self.parts_of(table.get_ref(), &stated).map_err(|cause| self.error(table, cause))?;
+            let parts = self.parts_of(index, table.get_ref(), &stated).map_err(|cause| self.error(table, cause))?;
             let single = parts.len() == 1;
             for ((mut part, details), number) in parts.into_iter().zip(1..) {
                 part.name = match &table.get_ref().name {
@@ -201,7 +202,12 @@ impl Reader<'_> {
     }
 
     /// The parts of one table: several, if it names a drawing or a cut list that has several.
-    fn parts_of(&mut self, table: &PartTable, stated: &PartDetails) -> Result<Vec<(Part, PartDetails)>, Error> {
+    fn parts_of(
+        &mut self,
+        index: usize,
+        table: &PartTable,
+        stated: &PartDetails,
+    ) -> Result<Vec<(Part, PartDetails)>, Error> {
         let PartTable { size, file, outline, holes, import, .. } = table;
         let own = table.rotations.as_ref().or(self.table.rotations.as_ref()).map(|rotations| &rotations.0);
         let rotations = self.overrides.rotations.as_ref().or(own).cloned().unwrap_or_default();
@@ -209,6 +215,7 @@ impl Reader<'_> {
             Origin::Inline(shape) => vec![(Part { rotations, ..Part::new("", shape) }, PartDetails::default())],
             Origin::File(file, import) => self.input.read_parts(&[file], *import, &rotations, stated)?,
         };
+        self.apply_each(index, &table.each, &mut parts)?;
         let count = |count: &Option<Written<u32>>, default| count.as_ref().map_or(default, |count| count.0);
         let sets = self.overrides.quantity.unwrap_or(count(&table.quantity, 1));
         let min_sets = count(&table.min_quantity, 0).min(self.overrides.quantity.unwrap_or(u32::MAX));

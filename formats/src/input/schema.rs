@@ -216,6 +216,8 @@ pub(super) struct PartTable {
     pub filler: Option<bool>,
     pub grain: Option<Written<GrainAxis>>,
     pub banding: Option<Written<Bands>>,
+    #[serde(default)]
+    pub each: BTreeMap<String, super::job_file::each::EachTable>,
     pub import: Option<ImportTable>,
 }
 

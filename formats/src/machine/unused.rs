@@ -23,7 +23,7 @@ pub(super) fn warnings(machine: &Machine, defaults: &Settings) -> Vec<Diagnostic
     warnings
 }
 
-fn why_unused(machine: &Machine, key: &str) -> Option<&'static str> {
+pub(super) fn why_unused(machine: &Machine, key: &str) -> Option<&'static str> {
     let code = &machine.code;
     let [beam, router, score] = [Process::Beam, Process::Router, Process::Score].map(|kind| machine.process == kind);
     let writes = |blocks: &[&String], word: &str| blocks.iter().any(|block| block.contains(word));

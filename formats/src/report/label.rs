@@ -13,7 +13,10 @@ const STEPS: i32 = 7;
 const MAX_LENGTH: u8 = 8;
 
 /// A box in the material, in the part's own coordinates.
-pub(super) struct Label {
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Label {
+    /// The middle of the text.
     pub centre: Point,
     /// The distance from the centre to the nearest edge.
     pub room: f64,

@@ -1,0 +1,98 @@
+//! The drawings, lists and other files of a project.
+
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use offcut_pipeline::Diagnostic;
+use offcut_pipeline::formats::edit::job;
+use serde::{Deserialize, Serialize};
+
+use super::{Call, json};
+use crate::error::{Error, Result};
+use crate::folder::check_path;
+use crate::project::Project;
+use crate::{archive, view};
+
+/// Where a job with parts is kept when another takes its place.
+const FORMER_JOB: &str = "former-job.toml";
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Paths {
+    files: Vec<String>,
+}
+
+pub(super) fn download(call: &Call) -> Result<Response> {
+    let path = call.parameter("path");
+    Ok(super::file(path, "application/octet-stream", call.project()?.folder.read(path)?, false))
+}
+
+pub(super) fn download_all(call: &Call) -> Result<Response> {
+    let project = call.project()?;
+    let loaded = project.load()?;
+    if let Some(outside) = loaded.listing.keys().find(|path| check_path(path).is_err()) {
+        return Err(Error::conflict(
+            "outside",
+            format!("{outside:?} is not in the job's folder, so it cannot be packed"),
+        ));
+    }
+    let files = loaded.listing.keys().map(|path| Ok((path.clone(), loaded.files().read(path.as_ref())?)));
+    Ok(super::archive(&project, "", archive::pack(files)?))
+}
+
+pub(super) fn upload(call: &Call) -> Result<Response> {
+    let (project, path, limits) = (call.project()?, call.parameter("path"), &call.app.options.limits);
+    check_path(path)?;
+    let files = match path.to_lowercase().ends_with(".zip") {
+        true => archive::unpack(path, &call.body, limits)?,
+        false => vec![(path.to_owned(), call.body.to_vec())],
+    };
+    let _editing = project.edit();
+    let former = files.iter().find(|(path, _)| *path == project.folder.job).and_then(|_| job_with_parts(&project));
+    project.folder.write(&files, limits)?;
+    project.forget_files();
+    former.map(|former| keep_former_job(call, &project, former)).transpose()?;
+    Ok(json(&Paths { files: files.into_iter().map(|(path, _)| path).collect() }))
+}
+
+pub(super) fn delete(call: &Call) -> Result<Response> {
+    let project = call.project()?;
+    let _editing = project.edit();
+    project.folder.remove(call.parameter("path"))?;
+    project.forget_files();
+    project.changes.send_replace(());
+    Ok(StatusCode::NO_CONTENT.into_response())
+}
+
+pub(super) fn import(call: &Call) -> Result<Response> {
+    let (project, Paths { files: mut paths }) = (call.project()?, call.json()?);
+    let _editing = project.edit();
+    call.app.queue.stop(&project);
+    let (listing, files) = project.folder.snapshot()?;
+    if let Some(unknown) = paths.iter().find(|path| !listing.contains_key(*path)) {
+        return Err(Error::not_found(format!("file {unknown:?}")));
+    }
+    paths.retain(|path| path != FORMER_JOB);
+    let (former, mut document) = (job_with_parts(&project), project.job()?);
+    let added = job::add_files(&mut document, &paths, &files);
+    let mut notes = added.notes;
+    project.save_job(&document)?;
+    if let Some(former) = former.filter(|_| added.is_replaced) {
+        notes.extend(keep_former_job(call, &project, former)?);
+    }
+    notes.extend(super::projects::drop_stale_pins(&project)?);
+    Ok(json(&view::project(&project, &notes)?))
+}
+
+/// The text of the job, if it has something to lose.
+fn job_with_parts(project: &Project) -> Option<String> {
+    project.job().ok().filter(|job| !job::tables(&job.to_json(), "part").is_empty()).map(|job| job.to_string())
+}
+
+fn keep_former_job(call: &Call, project: &Project, former: String) -> Result<Option<Diagnostic>> {
+    if project.job().is_ok_and(|job| job.to_string() == former) {
+        return Ok(None);
+    }
+    project.folder.write(&[(FORMER_JOB.into(), former.into())], &call.app.options.limits)?;
+    project.forget_files();
+    Ok(Some(Diagnostic::new("job-replaced", format!("the job is replaced; the former one is kept as {FORMER_JOB}"))))
+}

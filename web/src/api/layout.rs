@@ -1,0 +1,73 @@
+//! The layout, and changes to it by hand.
+
+use axum::response::Response;
+use offcut_pipeline::core::geometry::{Orientation, Point};
+use offcut_pipeline::edit::{Draft, Placer, nearest};
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{Call, json_text};
+use crate::error::{Error, Result};
+
+pub(super) fn show(call: &Call) -> Result<Response> {
+    Ok(json_text(call.project()?.layout()?.to_string()))
+}
+
+pub(super) fn replace(call: &Call) -> Result<Response> {
+    let (project, draft): (_, Draft) = (call.project()?, call.json()?);
+    let _editing = project.edit();
+    if project.is_busy() {
+        return Err(Error::conflict("busy", "the project has a run that is not over; stop it first"));
+    }
+    let loaded = project.load()?;
+    let draft = draft.accepted(loaded.order()?)?;
+    // Pins that were written by hand, and that no layout has yet, stay until the user pins or unpins a part.
+    let pins = draft.pin_tables();
+    if pins != loaded.fit(&project.draft())?.pin_tables() {
+        project.change_job(|job| {
+            job["pin"] = pins.into();
+            Ok(())
+        })?;
+    }
+    project.set_draft(&loaded.revision, draft);
+    project.save_draft()?;
+    show(call)
+}
+
+pub(super) fn region(call: &Call) -> Result<Response> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Question {
+        #[serde(default)]
+        material: usize,
+        sheet: usize,
+        part: String,
+        #[serde(default)]
+        rotation: f64,
+        #[serde(default)]
+        mirror: bool,
+        without: Option<usize>,
+        near: Option<Point>,
+    }
+    let (project, Question { material, sheet, part, rotation, mirror, without, near }) =
+        (call.project()?, call.json()?);
+    let loaded = project.load()?;
+    let own =
+        loaded.order()?.materials.get(material).ok_or_else(|| Error::not_found(format!("material {material}")))?;
+    let index = own.job.parts.iter().position(|known| known.name == part);
+    let part = index.ok_or_else(|| Error::not_found(format!("part {part:?} of this material")))?;
+    let sheets = loaded.fit(&project.draft())?.materials[material].indexed(own);
+    let mut sheet =
+        sheets.into_iter().nth(sheet).ok_or_else(|| Error::not_found(format!("sheet with the index {sheet}")))?;
+    if let Some(without) = without.filter(|&without| without < sheet.placements.len()) {
+        sheet.placements.remove(without);
+    }
+    let placer = loaded.placers[material].get_or_init(|| Placer::new(&own.job));
+    let region = placer.region(&sheet, part, Orientation { rotation, mirror });
+    let points = region.points.iter().map(|&point| [point; 2]);
+    Ok(super::json(&json!({
+        "rings": Vec::from_iter(region.areas.iter().flat_map(|area| area.rings())),
+        "segments": Vec::from_iter(region.segments.iter().copied().chain(points)),
+        "nearest": near.and_then(|near| nearest(&region, near)),
+    })))
+}

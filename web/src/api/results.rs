@@ -1,0 +1,30 @@
+//! The files, quote and toolpaths of the present layout.
+
+use axum::response::Response;
+
+use super::{Call, json, json_text};
+use crate::error::Result;
+use crate::result::Saved;
+use crate::{archive, assets};
+
+pub(super) fn show(call: &Call) -> Result<Response> {
+    Ok(json(&Saved::of(&*call.project()?)?.summary))
+}
+
+pub(super) fn download(call: &Call) -> Result<Response> {
+    let (path, is_inline) = (call.parameter("path"), call.query.get("inline").is_some_and(|value| value != "false"));
+    // A browser would add .txt to the name of a program that is sent as text.
+    let media_type = if is_inline { assets::media_type(path) } else { "application/octet-stream" };
+    Ok(super::file(path, media_type, Saved::of(&*call.project()?)?.read(path)?, is_inline))
+}
+
+pub(super) fn download_all(call: &Call) -> Result<Response> {
+    let project = call.project()?;
+    let saved = Saved::of(&project)?;
+    let bytes = archive::pack(saved.paths().map(|path| Ok((path.to_owned(), saved.read(path)?))))?;
+    Ok(super::archive(&project, "-result", bytes))
+}
+
+pub(super) fn toolpath(call: &Call) -> Result<Response> {
+    Ok(json_text(Saved::of(&*call.project()?)?.toolpath(call.index("material")?, call.index("sheet")?)?))
+}

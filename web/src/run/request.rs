@@ -1,0 +1,85 @@
+//! What a caller may ask of a run.
+
+use axum::http::StatusCode;
+use offcut_pipeline::core::host::{AUTO, Kind};
+use offcut_pipeline::{Context, Settings};
+use offcut_plugin::abi::{OptionDescription, Values};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::App;
+use crate::error::{Error, Result};
+use crate::project::Loaded;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Task {
+    Nest,
+    Cut,
+    Both,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Request {
+    pub task: Task,
+    /// In seconds.
+    pub time: f64,
+    pub fresh: bool,
+    solver: String,
+    options: Map<String, Value>,
+    sequencer: Option<String>,
+    sequencer_options: Map<String, Value>,
+    seed: u64,
+    steps: Option<u64>,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        Self {
+            task: Task::Both,
+            time: 10.0,
+            fresh: false,
+            solver: AUTO.into(),
+            options: Map::new(),
+            sequencer: None,
+            sequencer_options: Map::new(),
+            seed: 0,
+            steps: None,
+        }
+    }
+}
+
+/// Whether a caller may set `option`. Free text may be a path, and a plugin can read or write any.
+pub(crate) fn is_offered(option: &OptionDescription) -> bool {
+    option.values != Values::Text
+}
+
+impl Request {
+    /// The pipeline's settings for this request, unless it asks for what the server does not allow or have.
+    pub fn settings(&self, app: &App, loaded: &Loaded) -> Result<Settings> {
+        let limit = app.options.limits.run_seconds;
+        if !(self.time > 0.0 && self.time <= limit) {
+            return Err(Error::bad_request(format!("`time` must be above 0 and at most {limit} seconds")));
+        }
+        let plugins = app.pipeline.plugins();
+        let declared = || plugins.installed().iter().flat_map(|plugin| &plugin.description.options);
+        for key in self.options.keys().chain(self.sequencer_options.keys()) {
+            if declared().any(|option| option.name == *key && !is_offered(option)) {
+                let message = format!("the option {key:?} takes free text, so only the command line can set it");
+                return Err(Error::new(StatusCode::FORBIDDEN, "option-not-allowed", message));
+            }
+        }
+        let typed = |options: &Map<String, Value>| {
+            let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            options.iter().map(|(key, value)| (key.clone(), text(value))).collect()
+        };
+        let mut settings = loaded.settings.clone();
+        let (search, cutting) = (&mut settings.search, &mut settings.cutting);
+        (search.solver, search.options) = (self.solver.clone(), typed(&self.options));
+        (search.seed, search.steps, search.threads) = (self.seed, self.steps, app.options.threads);
+        (cutting.sequencer, cutting.sequencer_options) = (self.sequencer.clone(), typed(&self.sequencer_options));
+        plugins.check(Kind::Solver, &search.request(&Context::new())).map_err(offcut_pipeline::Error::from)?;
+        Ok(settings)
+    }
+}
