@@ -11,6 +11,7 @@
 //! # Ok::<(), offcut_formats::Error>(())
 //! ```
 
+pub mod drawing;
 pub mod job;
 mod merge;
 

@@ -34,6 +34,7 @@ use offcut_model::{Details, Diagnostic, StockDetails};
 
 use self::finish::Pending;
 pub use self::job_file::each::PartSource;
+pub use self::job_file::preview::preview;
 pub use self::panels::Trims;
 pub use self::settings::{Overrides, Settings};
 pub use self::template::{template, template_with};

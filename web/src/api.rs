@@ -1,5 +1,6 @@
 //! The routes of `openapi.yaml`. Handlers are plain functions, which run on threads that may block.
 
+mod drawings;
 mod events;
 mod files;
 mod layout;
@@ -33,6 +34,7 @@ pub(crate) fn router(app: Arc<App>) -> Router {
         .route("/files/{*path}", get(on(files::download)).put(on(files::upload)).delete(on(files::delete)))
         .route("/import", post(on(files::import)))
         .route("/project.zip", get(on(files::download_all)))
+        .route("/drawings/{entry}", get(on(drawings::show)).patch(on(drawings::change)))
         .route("/machine", get(on(machine::show)).patch(on(machine::change)))
         .route("/run", get(on(runs::show)).post(on(runs::start)).delete(on(runs::stop)))
         .route("/events", get(on(events::follow)))

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use crate::input::parse_units;
 
 /// The keys whose numbers are all lengths, in whichever table they stand.
-const LENGTHS: [&str; 14] = [
+const LENGTHS: [&str; 13] = [
     "spacing",
     "margin",
     "kerf",
@@ -22,7 +22,6 @@ const LENGTHS: [&str; 14] = [
     "size",
     "x",
     "y",
-    "depth",
     "min_break",
     "join_tolerance",
     "curve_tolerance",
@@ -55,6 +54,9 @@ fn convert_table(value: &mut Value, factor: f64) {
                 match (key.as_str(), value) {
                     // Its keys are the names of parts.
                     ("each", Value::Object(parts)) => parts.values_mut().for_each(|part| convert_table(part, factor)),
+                    ("pocket_layers" | "pocket_colours" | "drill_layers" | "drill_colours", Value::Array(rules)) => {
+                        rules.iter_mut().for_each(|rule| convert_depth(rule, factor));
+                    }
                     ("outline" | "holes", value) => convert_corners(value, factor),
                     (key, value) if LENGTHS.contains(&key) => convert_lengths(value, factor),
                     (_, value) => convert_table(value, factor),
@@ -62,6 +64,14 @@ fn convert_table(value: &mut Value, factor: f64) {
             }
         }
         _ => {}
+    }
+}
+
+/// A rule such as `DADO=6` ends in a depth.
+fn convert_depth(rule: &mut Value, factor: f64) {
+    let Some((name, depth)) = rule.as_str().and_then(|rule| rule.rsplit_once('=')) else { return };
+    if let Some(depth) = depth.parse().ok().filter(|depth: &Length| depth.unit().is_none()) {
+        *rule = format!("{name}={}", scaled(depth.millimetres(), factor)).into();
     }
 }
 

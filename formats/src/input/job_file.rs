@@ -3,6 +3,7 @@
 pub(super) mod each;
 mod materials;
 mod pins;
+pub(super) mod preview;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};

@@ -1,0 +1,84 @@
+//! How a drawing is read, and changes to that.
+
+use axum::response::Response;
+use offcut_pipeline::Diagnostic;
+use offcut_pipeline::core::geometry::{Bounds, Path, Point};
+use offcut_pipeline::formats::edit::{drawing, job};
+use offcut_pipeline::formats::import::{Selector, Unit, Usage};
+use offcut_pipeline::formats::input;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::Call;
+use crate::error::{Error, Result};
+use crate::view;
+
+pub(super) fn show(call: &Call) -> Result<Response> {
+    let (project, entry) = (call.project()?, call.index("entry")?);
+    let mut keys = project.job()?.to_json();
+    let scale = job::units(&keys).millimetres().recip();
+    let part = part(&mut keys, entry)?;
+    let preview = input::preview(project.folder.job.as_ref(), entry, &project.load()?.settings.input)?;
+    let scaled = |paths: &mut dyn Iterator<Item = &Path>| view::path(&Vec::from_iter(paths.map(|p| p.scaled(scale))));
+    let lines =
+        preview.groups.iter().flat_map(|(_, paths)| paths).chain(preview.parts.iter().map(|part| &part.outline));
+    let bounds = lines.map(|path| path.scaled(scale).bounds()).reduce(Bounds::union);
+    let groups = preview.groups.iter().map(|(group, paths)| {
+        let colour = group.style.colour.or(group.style.fill).map(|[r, g, b]| format!("#{r:02x}{g:02x}{b:02x}"));
+        json!({
+            "layer": group.style.layer, "colour": colour, "role": group.usage.name(), "count": group.count,
+            "depth": group.depth.map(|depth| depth * scale), "path": scaled(&mut paths.iter()),
+        })
+    });
+    let finding = |is_fault, Diagnostic { code, message, .. }: &Diagnostic, at: Option<Point>| json!({"is_fault": is_fault, "code": code, "message": message, "at": at.map(|at| at * scale)});
+    let faults = preview.troubles.iter().map(|defect| finding(true, &defect.diagnostic(), Some(defect.position)));
+    let others = preview.diagnostics.iter().map(|(diagnostic, at)| finding(false, diagnostic, *at));
+    Ok(super::json(&json!({
+        "file": part["file"],
+        "units": part["import"]["units"].as_str(),
+        "bounds": view::bounds(bounds.unwrap_or(Bounds::from_size(1.0, 1.0))),
+        "parts": Vec::from_iter(preview.parts.iter().map(|part| scaled(&mut part.contours()))),
+        "groups": Vec::from_iter(groups),
+        "findings": Vec::from_iter(faults.chain(others)),
+    })))
+}
+
+pub(super) fn change(call: &Call) -> Result<Response> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Wanted {
+        units: Option<String>,
+        layer: Option<String>,
+        colour: Option<String>,
+        role: Option<String>,
+        depth: Option<f64>,
+    }
+    let (project, entry) = (call.project()?, call.index("entry")?);
+    let Wanted { units, layer, colour, role, depth } = call.json()?;
+    let unit = units.as_deref().map(|unit| Some(unit).filter(|unit| *unit != "auto"));
+    unit.flatten().map(str::parse::<Unit>).transpose().map_err(Error::bad_request)?;
+    let usage = role.as_deref().map(str::parse::<Usage>).transpose().map_err(Error::bad_request)?;
+    let role = match (usage, layer, colour) {
+        _ if depth.is_some_and(|depth| depth <= 0.0) => return Err(Error::bad_request("`depth` must be above 0")),
+        (None, None, None) => None,
+        (Some(usage), Some(layer), None) => Some((Selector::Layer(layer), usage)),
+        (Some(usage), None, Some(colour)) => Some((Selector::colour(&colour).map_err(Error::bad_request)?, usage)),
+        _ => return Err(Error::bad_request("give a `role` with either a `layer` or a `colour`")),
+    };
+    let _editing = project.edit();
+    call.app.queue.stop(&project);
+    project.change_job(|keys| {
+        let (units, part) = (job::units(keys), part(keys, entry)?);
+        unit.into_iter().for_each(|unit| drawing::set_unit(part, unit));
+        role.into_iter().for_each(|(lines, usage)| drawing::set_role(part, &lines, usage, depth, units));
+        Ok(())
+    })?;
+    super::projects::drop_stale_pins(&project)?;
+    show(call)
+}
+
+fn part(job: &mut Value, entry: usize) -> Result<&mut Value> {
+    let part = job.get_mut("part").and_then(|parts| parts.get_mut(entry));
+    let is_drawing = |part: &&mut Value| part["file"].as_str().is_some_and(job::is_drawing);
+    part.filter(is_drawing).ok_or_else(|| Error::not_found(format!("drawing in `job.part[{entry}]`")))
+}
