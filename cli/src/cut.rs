@@ -52,6 +52,7 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut settings = Settings::default();
     settings.input.import = args.import.settings();
+    settings.input.thickness = args.machine.thickness();
     settings.cutting = args.machine.settings();
     settings.cutting.open_lines = args.open_lines;
     (settings.search.seed, settings.search.threads) = (args.seed, args.threads.map_or(0, usize::from));

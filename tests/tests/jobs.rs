@@ -41,7 +41,8 @@ fn verify_tells_faults_from_bad_input() {
 #[test]
 fn the_example_job_is_nested_and_cut_with_no_machine_flags() {
     let (folder, job) = (Folder::new(), root().join("examples/shop/job.toml"));
-    folder.run(["nest", job.to_str().unwrap(), "--solver", "bottom-left"]).exits(0);
+    let run = folder.run(["nest", job.to_str().unwrap(), "--solver", "bottom-left"]).exits(0);
+    assert_eq!(run.stderr, "");
     folder.offcut("verify out/layout.json").exits(0).prints("58 parts on 1 sheet");
     assert!(folder.read("out/sheet-1.nc").contains("M3 $0 S1"));
     assert!(folder.read("out/sheet-1.dxf").contains("LINE\n  8\nENGRAVE"));

@@ -4,8 +4,10 @@ use offcut_geometry::{Bounds, Path, Point, Segment, edges};
 use offcut_model::{Feature, Operation as Action, Style};
 use rayon::prelude::*;
 
+use crate::kind::Kind;
 use crate::machine::{Machine, Parameters, Process};
 use crate::motion;
+use crate::nest::Nest;
 use crate::operation::Operation;
 use crate::scene::Scene;
 use crate::toolpath::{Stroke, StrokeKind};
@@ -50,22 +52,36 @@ pub(crate) fn treatment(feature: &Feature, machine: &Machine) -> Treatment {
     }
 }
 
-/// The marks of every part, and then `others`, which lie on the sheet as they are.
-pub(crate) fn marks(scene: &Scene, others: &[Path]) -> Vec<Operation> {
-    let settings = |style: &Style| Some(scene.machine.parameters_for(Action::Mark, style)).filter(|found| !found.skip);
+/// The marks of every part, and then those of `nest`, which lie on the sheet as they are. A layer may skip some.
+pub(crate) fn marks(scene: &Scene, nest: &Nest) -> Vec<Operation> {
     let of_parts = scene.parts.par_iter().enumerate().flat_map_iter(|(part, placed)| {
-        let marks = placed.kind.marks.iter().enumerate();
-        let marks =
-            marks.filter_map(|(index, mark)| Some((mark, settings(&placed.kind.features.mark_style(index, mark))?)));
-        marks.flat_map(move |(mark, parameters)| along(scene, part, &mark.path, StrokeKind::Mark, parameters))
+        marks_of(placed.kind, scene.machine).flat_map(move |(mark, parameters)| along(scene, part, mark, StrokeKind::Mark, parameters))
     });
     let mut operations: Vec<Operation> = of_parts.collect();
-    if let Some(parameters) = settings(&Style::default()) {
-        let others = others.iter().filter_map(|mark| Track::along(&mark.scaled(scene.units.millimetres())));
-        operations
-            .extend(others.map(|track| Operation::line(StrokeKind::Mark, None, track).with_parameters(parameters)));
+    for (mark, parameters) in marks_on_sheet(nest, scene.machine) {
+        let track = Track::along(&mark.scaled(scene.units.millimetres()));
+        operations.extend(track.map(|track| Operation::line(StrokeKind::Mark, None, track).with_parameters(parameters)));
     }
     operations
+}
+
+/// Whether the sheet has a mark that no layer skips.
+pub(crate) fn has_marks(scene: &Scene, nest: &Nest) -> bool {
+    marks_on_sheet(nest, scene.machine).next().is_some() || scene.parts.iter().any(|part| marks_of(part.kind, scene.machine).next().is_some())
+}
+
+fn marks_of<'a>(kind: &'a Kind, machine: &'a Machine) -> impl Iterator<Item = (&'a Path, Parameters)> {
+    let marks = kind.marks.iter().enumerate();
+    marks.filter_map(|(index, mark)| Some((&mark.path, mark_parameters(machine, &kind.features.mark_style(index, mark))?)))
+}
+
+fn marks_on_sheet<'a>(nest: &'a Nest, machine: &'a Machine) -> impl Iterator<Item = (&'a Path, Parameters)> {
+    let styles = nest.mark_styles.iter().cloned().chain(std::iter::repeat_with(Style::default));
+    nest.marks.iter().zip(styles).filter_map(|(mark, style)| Some((mark, mark_parameters(machine, &style)?)))
+}
+
+fn mark_parameters(machine: &Machine, style: &Style) -> Option<Parameters> {
+    Some(machine.parameters_for(Action::Mark, style)).filter(|parameters| !parameters.skip)
 }
 
 /// The lines of the features that get the treatment `wanted`, which is to be slit or traced.

@@ -3,6 +3,7 @@
 use offcut_core::Layout;
 use offcut_core::remnant::remnant;
 use offcut_geometry::{Path, Shape};
+use offcut_model::Style;
 use offcut_plugin::{Placement, Sheet};
 
 /// What lies on one sheet, in the units of its parts.
@@ -17,6 +18,8 @@ pub struct Nest {
     pub lines: Vec<Path>,
     /// What is engraved besides the parts' own marks.
     pub marks: Vec<Path>,
+    /// The style of each of those marks. Missing ones have the default.
+    pub mark_styles: Vec<Style>,
     /// Whether it is a guillotine pattern, whose scores run from edge to edge.
     pub edge_to_edge: bool,
     /// The piece of the stock that is kept for another job.

@@ -82,7 +82,7 @@ impl<'a> Planner<'a> {
         let machine = self.machine;
         self.stop_if_cancelled()?;
         let scene = Scene::new(nest, &self.kinds, machine, self.units)?;
-        let marks = if machine.marks.enabled { engraving::marks(&scene, &nest.marks) } else { Vec::new() };
+        let marks = if machine.marks.enabled { engraving::marks(&scene, nest) } else { Vec::new() };
         if machine.process == Process::Score {
             let operations = scoring::plan(&scene, nest.edge_to_edge);
             return Ok((scene, marks, Cutting { operations, ..Cutting::default() }));

@@ -10,6 +10,7 @@ use offcut_model::text::counted;
 use crate::check::{ClosePierce, Obstacle};
 use crate::contours::Cutting;
 use crate::curve::TOLERANCE;
+use crate::engraving;
 use crate::error::place;
 use crate::machine::Process;
 use crate::nest::Nest;
@@ -33,8 +34,7 @@ pub(crate) fn gather(
     let mut warnings: Vec<Diagnostic> = kinds.flat_map(|part| parts::gather(scene, part)).collect();
     let mut warn = |code, text: String| warnings.push(Diagnostic::new(code, text));
 
-    let has_marks = !nest.marks.is_empty() || scene.parts.iter().any(|part| !part.kind.marks.is_empty());
-    if has_marks && !machine.marks.enabled {
+    if !machine.marks.enabled && engraving::has_marks(scene, nest) {
         warn("marks-off", format!("marks are left out, as {} has them off; --marks turns them on", machine.name));
     }
     let is_other_hand =

@@ -110,8 +110,9 @@ fn read_layout(file: &Path, settings: &Settings) -> Result<(Layout, Details), Er
 }
 
 fn load_machine(settings: &Settings, material: &Material, units: Units, context: &Context) -> Result<Machine, Error> {
-    let mut warnings = Vec::new();
-    let machine = machine::load(settings, None, material, units, &mut warnings)?;
+    let (mut warnings, mut material) = (Vec::new(), material.clone());
+    material.thickness = settings.input.thickness.map(|thickness| thickness.in_units(units)).or(material.thickness);
+    let machine = machine::load(settings, None, &material, units, &mut warnings)?;
     context.warn(&warnings);
     machine.ok_or_else(|| Error::usage("give --machine NAME|FILE; `offcut machine` lists the built-in ones"))
 }

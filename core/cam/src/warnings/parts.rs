@@ -1,4 +1,5 @@
-//! What is not made as it was drawn, for each kind of part. Places are in the part's own coordinates.
+//! What is not made as it was drawn, for each kind of part. Messages give places in the part's own
+//! coordinates, and each diagnostic's point is that place on the part's first copy.
 
 use offcut_geometry::Point;
 use offcut_model::text::counted;
@@ -45,7 +46,7 @@ type Fate = (&'static str, String);
 
 fn about(scene: &Scene, part: &Placed, code: &'static str, point: Point, text: &str) -> Diagnostic {
     let name = &part.kind.name;
-    Diagnostic::new(code, format!("{name:?}: {text}")).of_part(name).at_point(point / scene.units.millimetres())
+    Diagnostic::new(code, format!("{name:?}: {text}")).of_part(name).at_point(part.pose.mapping()(point) / scene.units.millimetres())
 }
 
 fn noun(operation: Operation) -> &'static str {
