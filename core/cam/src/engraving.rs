@@ -55,24 +55,29 @@ pub(crate) fn treatment(feature: &Feature, machine: &Machine) -> Treatment {
 /// The marks of every part, and then those of `nest`, which lie on the sheet as they are. A layer may skip some.
 pub(crate) fn marks(scene: &Scene, nest: &Nest) -> Vec<Operation> {
     let of_parts = scene.parts.par_iter().enumerate().flat_map_iter(|(part, placed)| {
-        marks_of(placed.kind, scene.machine).flat_map(move |(mark, parameters)| along(scene, part, mark, StrokeKind::Mark, parameters))
+        marks_of(placed.kind, scene.machine)
+            .flat_map(move |(mark, parameters)| along(scene, part, mark, StrokeKind::Mark, parameters))
     });
     let mut operations: Vec<Operation> = of_parts.collect();
     for (mark, parameters) in marks_on_sheet(nest, scene.machine) {
         let track = Track::along(&mark.scaled(scene.units.millimetres()));
-        operations.extend(track.map(|track| Operation::line(StrokeKind::Mark, None, track).with_parameters(parameters)));
+        operations
+            .extend(track.map(|track| Operation::line(StrokeKind::Mark, None, track).with_parameters(parameters)));
     }
     operations
 }
 
 /// Whether the sheet has a mark that no layer skips.
 pub(crate) fn has_marks(scene: &Scene, nest: &Nest) -> bool {
-    marks_on_sheet(nest, scene.machine).next().is_some() || scene.parts.iter().any(|part| marks_of(part.kind, scene.machine).next().is_some())
+    marks_on_sheet(nest, scene.machine).next().is_some()
+        || scene.parts.iter().any(|part| marks_of(part.kind, scene.machine).next().is_some())
 }
 
 fn marks_of<'a>(kind: &'a Kind, machine: &'a Machine) -> impl Iterator<Item = (&'a Path, Parameters)> {
     let marks = kind.marks.iter().enumerate();
-    marks.filter_map(|(index, mark)| Some((&mark.path, mark_parameters(machine, &kind.features.mark_style(index, mark))?)))
+    marks.filter_map(|(index, mark)| {
+        Some((&mark.path, mark_parameters(machine, &kind.features.mark_style(index, mark))?))
+    })
 }
 
 fn marks_on_sheet<'a>(nest: &'a Nest, machine: &'a Machine) -> impl Iterator<Item = (&'a Path, Parameters)> {

@@ -100,6 +100,8 @@ pub struct ImportedNest {
     pub nest: Nest,
     /// For each of the nest's shapes, the styles of its contours, and its slits, fills, pockets and drillings.
     pub features: Vec<Features>,
+    /// The style of each of the nest's marks.
+    pub mark_styles: Vec<Style>,
     /// What was guessed, mended, skipped or looks wrong. The nest's troubles are not repeated here.
     pub diagnostics: Vec<Diagnostic>,
 }

@@ -54,6 +54,7 @@ pub(super) fn read(
     let mut nest = Nest::default();
     nest.placements = (0..parts.len()).map(|part| Placement { part, pose: Pose::default() }).collect();
     nest.marks = drawn.marks.into_iter().map(|mark| mark.path).collect();
+    nest.mark_styles = imported.mark_styles;
     (nest.stock, nest.lines) = (drawn.stock, drawn.lines);
     let sheets = vec![Sheet { stock: 0, placements: nest.placements.clone() }];
     let layout = Layout { job: Job::new(Supply::Sheets(vec![stock]), parts), sheets, summary: Summary::default() };

@@ -46,7 +46,9 @@ type Fate = (&'static str, String);
 
 fn about(scene: &Scene, part: &Placed, code: &'static str, point: Point, text: &str) -> Diagnostic {
     let name = &part.kind.name;
-    Diagnostic::new(code, format!("{name:?}: {text}")).of_part(name).at_point(part.pose.mapping()(point) / scene.units.millimetres())
+    Diagnostic::new(code, format!("{name:?}: {text}"))
+        .of_part(name)
+        .at_point(part.pose.mapping()(point) / scene.units.millimetres())
 }
 
 fn noun(operation: Operation) -> &'static str {

@@ -110,14 +110,19 @@ pub(crate) fn nest(file: &std::path::Path, sketch: Sketch, settings: &Settings) 
     });
     let features = features.collect();
     // Nothing moves, so marks and slits may lie anywhere.
-    let marks = attach::lines(sketch, Purpose::Mark, tolerances)
+    let marks: Vec<_> = attach::lines(sketch, Purpose::Mark, tolerances)
         .into_iter()
-        .filter(|line| !sketch.pens[line.pen].meaning.underside);
+        .filter(|line| !sketch.pens[line.pen].meaning.underside)
+        .collect();
+    let mark_styles = marks.iter().map(|line| sketch.pens[line.pen].style.clone()).collect();
     let slits = work.homeless.iter().filter(|line| sketch.purpose(line) == Purpose::Slit).map(|line| line.path.clone());
     let nest = Nest {
         shapes: outlines.iter().map(|&outline| forest.shape(outline)).collect(),
         lines: tracing.lines().map(|path| refit(path, tolerances.curve)).chain(slits).collect(),
-        marks: marks.map(|line| Mark { path: line.path, layer: sketch.pens[line.pen].style.layer.clone() }).collect(),
+        marks: marks
+            .into_iter()
+            .map(|line| Mark { path: line.path, layer: sketch.pens[line.pen].style.layer.clone() })
+            .collect(),
         stock: (!stock.rings.is_empty()).then(|| stock.shape(0)),
         troubles: reading.defects(faults),
         warnings: Vec::new(),
@@ -125,7 +130,7 @@ pub(crate) fn nest(file: &std::path::Path, sketch: Sketch, settings: &Settings) 
     if nest.shapes.is_empty() && nest.lines.is_empty() && nest.marks.is_empty() {
         return Err(reading.nothing_to_cut());
     }
-    Ok(ImportedNest { nest, features, diagnostics: reading.sketch.warnings })
+    Ok(ImportedNest { nest, features, mark_styles, diagnostics: reading.sketch.warnings })
 }
 
 /// The styles of the contours of a part.
