@@ -22,6 +22,7 @@ mod layout;
 pub mod prepare;
 pub mod remnant;
 pub mod score;
+pub mod snapping;
 pub mod validate;
 pub mod verify;
 

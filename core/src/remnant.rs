@@ -1,10 +1,13 @@
 //! The usable piece that a sheet leaves.
 
 use offcut_geometry::{Bounds, Point, Polygon, Shape, boolean};
+use offcut_model::Details;
 use offcut_plugin::Sheet;
 
 use crate::Job;
+use crate::guillotine::Axis;
 use crate::layout::PartBounds;
+use crate::snapping::Rule;
 
 /// A piece narrower than this fraction of the stock's shorter side is scrap.
 const MIN_WIDTH: f64 = 0.08;
@@ -17,15 +20,27 @@ const FLATTENING: f64 = 1e-6;
 /// It lies beyond a staircase of straight cuts round the parts, which keeps the larger of spacing and margin
 /// from them. On a guillotine job it lies beyond a single cut, one kerf from the parts.
 pub fn remnant(job: &Job, sheet: &Sheet) -> Option<Shape> {
+    remnant_with(job, &Details::default(), sheet)
+}
+
+/// Like [`remnant`], for a job with `details`. On glass the cut keeps far enough from the panes that end just short of
+/// it for the strip beside them to be broken off.
+pub fn remnant_with(job: &Job, details: &Details, sheet: &Sheet) -> Option<Shape> {
+    let min_break = details.min_break.unwrap_or(0.0);
     let stock = &job.stocks().get(sheet.stock)?.shape;
     let frame = stock.bounds();
-    let least_width = MIN_WIDTH * frame.width().min(frame.height());
+    let least_width = (MIN_WIDTH * frame.width().min(frame.height())).max(2.0 * min_break);
     let mut part_bounds = PartBounds::new(job);
     let gap = if job.guillotine.is_some() { job.spacing } else { job.spacing.max(job.margin) };
     let boxes: Vec<Bounds> = sheet.placements.iter().map(|placement| part_bounds.of(placement).grown(gap)).collect();
     let choices = if job.guillotine.is_some() {
         let used = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union).max;
-        [Point::new(used.x, frame.max.y), Point::new(frame.max.x, used.y)].map(|max| vec![Bounds { max, ..frame }])
+        let rule = Rule::in_units(min_break, job.units);
+        let [x, y] = [Axis::X, Axis::Y].map(|axis| {
+            let is_even = boxes.iter().all(|bounds| rule.allows(axis.of(used - bounds.max) + gap));
+            axis.of(used) + if is_even { 0.0 } else { (min_break - gap).max(0.0) }
+        });
+        [Point::new(x, frame.max.y), Point::new(frame.max.x, y)].map(|max| vec![Bounds { max, ..frame }])
     } else {
         let flip = |bounds: &Bounds| Bounds::of([bounds.min, bounds.max].map(|point| Point::new(point.x, -point.y)));
         let from_top = staircase(boxes.iter().map(flip).collect(), flip(&frame), least_width);

@@ -52,7 +52,8 @@ impl Pipeline {
 impl<'a> Sheets<'a> {
     fn of_layout(layout: &'a offcut_core::Layout, details: &'a offcut_model::Details) -> Self {
         let groups = SheetGroups::of(&layout.sheets).groups().to_vec();
-        let nests = groups.into_iter().map(|group| (Nest::of_sheet(layout, &layout.sheets[group[0]]), group));
+        let nests =
+            groups.into_iter().map(|group| (Nest::of_sheet_with(layout, details, &layout.sheets[group[0]]), group));
         Self { job: &layout.job, details, groups: nests.collect() }
     }
 }

@@ -1,8 +1,8 @@
 //! Which machine cuts a job, and the rules that it sets for nesting.
 
-use offcut_cam::{Machine, Process};
+use offcut_cam::Machine;
+use offcut_core::Job;
 use offcut_core::geometry::Units;
-use offcut_core::{Guillotine, Job, Objective};
 use offcut_formats::input::{Input, MachineChoice};
 use offcut_formats::machine;
 use offcut_model::{Diagnostic, Material, MaterialDetails};
@@ -81,10 +81,6 @@ pub(crate) fn apply_rules(
         job.margin = machine.default_margin(Units::Millimetres) / job.units.millimetres();
     }
     machine.check_spacing(job.spacing, job.units)?;
-    // Glass is snapped along scores that run from edge to edge.
-    if machine.process == Process::Score && !input.guillotine_given && suits_guillotine(job) {
-        job.guillotine = Some(Guillotine { stages: None });
-    }
     Ok(())
 }
 
@@ -100,11 +96,4 @@ fn idle_changes(machine: &Machine, changes: &[(String, String)]) -> Vec<Diagnost
     let changed = idle.into_iter().filter(|&(key, is_idle, ..)| is_idle && changes.iter().any(|(own, _)| own == key));
     let message = |flag, reason| format!("{flag} does not change how {} cuts: {reason}", machine.name);
     changed.map(|(_, _, flag, reason)| Diagnostic::new("unused-setting", message(flag, reason))).collect()
-}
-
-/// Whether the parts and the sheets are all plain rectangles.
-fn suits_guillotine(job: &Job) -> bool {
-    job.objective != Objective::Strip
-        && job.parts.iter().all(|part| part.shape.is_rectangle())
-        && job.stocks().iter().all(|stock| stock.shape.is_rectangle() && stock.shape.holes.is_empty())
 }

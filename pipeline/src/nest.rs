@@ -1,6 +1,7 @@
 //! Nests an order: each material in turn, within one time limit.
 
 mod fillers;
+pub(crate) mod glass;
 mod left_over;
 mod pins;
 mod priorities;
@@ -194,6 +195,7 @@ impl<'a> Nesting<'a> {
             let (mut nested, mut failures) = (state.nested.take(), std::mem::take(&mut state.failures));
             let nested = nested.get_or_insert_with(|| search::empty(&state.job));
             let mut warnings = left_over::warnings(&state.job, nested);
+            warnings.extend(glass::left_over_warning(&state.job, &own.details, nested));
             let (sheets, summary) = (std::mem::take(&mut nested.sheets), nested.summary.clone());
             let mut layout = Layout { job: own.job.clone(), sheets, summary };
             if fillers::has_any(&own.details) {

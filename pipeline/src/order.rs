@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use offcut_cam::Machine;
+use offcut_cam::{Machine, Process};
 use offcut_core::validate::{validate, validate_details};
 use offcut_core::{Job, Supply};
 use offcut_formats::input::{self, Input};
@@ -11,6 +11,7 @@ use offcut_formats::{output, quote};
 use offcut_model::text::counted;
 use offcut_model::{Details, Diagnostic, Material};
 
+use crate::nest::glass;
 use crate::nest::start::{self, Start};
 use crate::{Context, Error, Settings, Stage, machine};
 
@@ -117,6 +118,10 @@ impl Order {
                     machine::load(settings, choice.as_ref(), material, units, &mut warnings).map_err(located)?;
                 machine::apply_rules(&mut own.job, own.machine.as_ref(), input, &rules, settings).map_err(located)?;
                 warnings.extend(quote::price_stock(&mut own.job, &own.details));
+                if let Some(machine) = own.machine.as_ref().filter(|machine| machine.process == Process::Score) {
+                    glass::apply_rules(&mut own.job, &mut own.details, machine, input.guillotine_given, &mut warnings)
+                        .map_err(located)?;
+                }
                 warnings.retain(|warning| !self.warnings.contains(warning));
                 self.warnings.extend(warnings);
                 self.materials.push(own);

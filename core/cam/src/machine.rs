@@ -54,6 +54,8 @@ pub struct Machine {
     pub direction: Direction,
     /// Whether a wheel runs straight through crossings and lifts at corners, though turning would be shorter.
     pub straight_scores: bool,
+    /// The least width of a strip of glass that can be broken off.
+    pub min_break: f64,
     /// Where the tool starts and ends.
     pub park: Point,
     /// How far the tool's centre can travel in x and y, if that is known.

@@ -1,9 +1,9 @@
 //! What is to be cut from one sheet.
 
 use offcut_core::Layout;
-use offcut_core::remnant::remnant;
+use offcut_core::remnant::remnant_with;
 use offcut_geometry::{Path, Shape};
-use offcut_model::Style;
+use offcut_model::{Details, Style};
 use offcut_plugin::{Placement, Sheet};
 
 /// What lies on one sheet, in the units of its parts.
@@ -29,11 +29,16 @@ pub struct Nest {
 impl Nest {
     /// One sheet of a layout.
     pub fn of_sheet(layout: &Layout, sheet: &Sheet) -> Self {
+        Self::of_sheet_with(layout, &Details::default(), sheet)
+    }
+
+    /// One sheet of a layout whose job has `details`.
+    pub fn of_sheet_with(layout: &Layout, details: &Details, sheet: &Sheet) -> Self {
         Self {
             stock: Some(layout.stock_shape(sheet)),
             placements: sheet.placements.clone(),
             edge_to_edge: layout.job.guillotine.is_some(),
-            offcut: remnant(&layout.job, sheet),
+            offcut: remnant_with(&layout.job, details, sheet),
             ..Self::default()
         }
     }

@@ -84,7 +84,7 @@ impl<'a> Planner<'a> {
         let scene = Scene::new(nest, &self.kinds, machine, self.units)?;
         let marks = if machine.marks.enabled { engraving::marks(&scene, nest) } else { Vec::new() };
         if machine.process == Process::Score {
-            let operations = scoring::plan(&scene, nest.edge_to_edge);
+            let operations = scoring::plan(&scene, nest);
             return Ok((scene, marks, Cutting { operations, ..Cutting::default() }));
         }
         for mirrored in [false, true] {
@@ -126,6 +126,9 @@ impl<'a> Planner<'a> {
         self.stop_if_cancelled()?;
         let findings = check::check(scene, &toolpath, &cutting.joints)?;
         toolpath.diagnostics = warnings::gather(scene, nest, cutting, &toolpath, &findings);
+        if machine.process == Process::Score {
+            toolpath.diagnostics.extend(scoring::check(scene, nest, &toolpath.strokes)?);
+        }
         timing::estimate(&mut toolpath, machine);
         Ok(toolpath.finished(scene.parts.len(), self.units))
     }

@@ -65,7 +65,7 @@ pub(crate) struct Stock {
 }
 
 impl Stock {
-    fn new(shape: Shape) -> Self {
+    pub(crate) fn new(shape: Shape) -> Self {
         Self { edges: Curves::unowned(shape.contours().flat_map(pieces)), bounds: shape.bounds(), shape }
     }
 

@@ -203,6 +203,17 @@ impl MaterialDetails {
     }
 }
 
+/// The state of the rack that a job was nested from.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct RackStamp {
+    /// The rack's own random name, which a copy or a moved file keeps.
+    pub identity: String,
+    /// How many bookings the rack had had. It tells a repeated order from a result that is booked twice.
+    pub bookings: u64,
+}
+
 /// A copy of a part that stays where the user put it. It counts towards the part's quantity.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -244,6 +255,12 @@ pub struct Details {
     /// The currency of all costs, as it is printed.
     #[serde(skip_serializing_if = "is_default")]
     pub currency: Option<String>,
+    /// If the job is nested for glass, the least width of a strip that can be broken off.
+    #[serde(skip_serializing_if = "is_default")]
+    pub min_break: Option<f64>,
+    /// The rack that the [`StockDetails::rack_id`]s belong to.
+    #[serde(skip_serializing_if = "is_default")]
+    pub rack: Option<RackStamp>,
 }
 
 impl Details {
@@ -276,6 +293,8 @@ impl Details {
             stocks: stocks.iter().map(|&index| self.stock(index).clone()).collect(),
             pins: self.pins.iter().filter_map(moved).collect(),
             materials: self.materials.clone(),
+            min_break: self.min_break,
+            rack: self.rack.clone(),
             currency: self.currency.clone(),
         }
     }
@@ -297,6 +316,8 @@ impl Details {
             stocks: self.stocks.iter().map(|stock| stock.scaled(factor)).collect(),
             pins: self.pins.iter().map(pin).collect(),
             materials: self.materials.iter().map(|material| material.scaled(factor)).collect(),
+            min_break: self.min_break.map(|width| width * factor),
+            rack: self.rack.clone(),
             currency: self.currency.clone(),
         }
     }

@@ -17,7 +17,7 @@ mod rates;
 pub mod text;
 
 pub use cancel::Cancel;
-pub use details::{Details, Material, MaterialDetails, PartDetails, Pin, StockDetails};
+pub use details::{Details, Material, MaterialDetails, PartDetails, Pin, RackStamp, StockDetails};
 pub use diagnostic::{Diagnostic, Place};
 pub use features::{Colour, Feature, Features, Operation, Style};
 pub use files::Files;

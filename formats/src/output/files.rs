@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use offcut_core::SheetGroups;
-use offcut_core::remnant::remnant;
+use offcut_core::remnant::remnant_with;
 use offcut_geometry::Shape;
 use rayon::prelude::*;
 
@@ -38,7 +38,7 @@ pub(super) fn of<'a>(results: &'a Results, folder: &Path) -> Result<Vec<Output<'
     let (contents, layout) = (&results.contents, results.contents.layout);
     let groups = equal_sheets(results);
     let with_remnant =
-        |indices: Vec<usize>| EqualSheets { remnant: remnant(&layout.job, &layout.sheets[indices[0]]), indices };
+        |indices: Vec<usize>| EqualSheets { remnant: remnant_with(&layout.job, results.details, &layout.sheets[indices[0]]), indices };
     let groups: Vec<EqualSheets> = groups.into_par_iter().map(with_remnant).collect();
     let mut outputs: Vec<Output> =
         groups.iter().flat_map(|group| drawings(results, &group.indices, group.remnant.clone())).collect();
@@ -96,10 +96,10 @@ pub(super) fn paperwork(materials: Vec<Results<'_>>) -> (Vec<Output<'_>>, Arc<[Q
     (outputs, quotes)
 }
 
-/// The saw's list and plan, if the job is for a saw.
+/// The saw's list and plan, if the job is for a saw. Glass is snapped along its scores instead.
 fn saw_files<'a>(results: &Results, folder: &Path) -> Result<Vec<Output<'a>>, Error> {
     let layout = results.contents.layout;
-    if layout.job.guillotine.is_none() {
+    if layout.job.guillotine.is_none() || results.details.min_break.is_some() {
         return Ok(Vec::new());
     }
     let file = |(name, text): (&str, Result<String, _>)| {

@@ -11,7 +11,7 @@ fn lines_are_split_where_they_cross_and_taken_once_where_they_overlap() {
     let mut table = Table::new();
     table.nest.lines =
         vec![line([0., 50.], [70., 50.]), line([100., 50.002], [40., 50.002]), line([20., 0.], [20., 100.])];
-    let glass = machine("glass", "");
+    let glass = machine("glass", "straight_scores=false");
     let planned = Planner::new(&glass, &[], Units::Millimetres).unwrap().plan(&table.nest, |problem| {
         assert_eq!(problem.cuts.iter().map(|cut| cut.ways.len()).collect::<Vec<_>>(), [2; 4]);
         Ok::<_, Error>(nearest_first(problem))
@@ -44,9 +44,68 @@ fn a_disc_is_scored_in_one_stroke_of_arcs() {
 }
 
 #[test]
-fn straight_scores_run_through_crossings_and_lift_at_corners() {
+fn by_default_lines_run_through_crossings_and_lift_at_corners() {
     let mut table = Table::new();
     table.nest.lines = vec![line([0., 50.], [90., 50.]), line([20., 0.], [20., 90.]), line([20., 90.], [60., 90.])];
-    let toolpath = table.plan(&machine("glass", "straight_scores=true"));
+    let toolpath = table.plan(&machine("glass", ""));
     assert_eq!(toolpath.strokes.iter().map(|stroke| stroke.moves.len()).collect::<Vec<_>>(), [1; 3]);
+}
+
+/// The toolpath of a guillotine pattern on the table's sheet, or why there is none.
+fn snapped(mut table: Table, settings: &str) -> Result<Toolpath, String> {
+    table.nest.edge_to_edge = true;
+    table.try_plan(&machine("glass", settings)).map_err(|error| error.to_string())
+}
+
+fn pane(name: &str, width: f64, height: f64) -> Part {
+    Part::new(name, Shape::rectangle(width, height))
+}
+
+#[test]
+fn the_offcut_is_parted_by_one_score_and_not_entered() {
+    let table = |left: f64| {
+        let mut table = Table::new().with(pane("pane", 300.0, 200.0), [at(0.0, 0.0), at(0.0, 200.0)]);
+        let stock = table.nest.stock.as_ref().unwrap().bounds();
+        let offcut = Shape::rectangle(stock.width() - left, stock.height());
+        table.nest.offcut = Some(offcut.transformed(at(left, 0.0)));
+        table
+    };
+    let toolpath = snapped(table(300.0), "").unwrap();
+    assert_eq!(toolpath.strokes.len(), 3);
+    assert!(toolpath.scored_lines().all(|line| line.bounds().max.x <= 300.0));
+    assert!(snapped(table(250.0), "").unwrap_err().contains("scores the offcut"));
+}
+
+#[test]
+fn a_strip_too_narrow_to_break_off_is_refused() {
+    let table = |above: f64| {
+        let row = Table::new().with(pane("tall", 300.0, 200.0), [at(0.0, 0.0)]);
+        row.with(pane("short", 300.0, 195.0), [at(300.0, 0.0)]).with(pane("wide", 600.0, 100.0), [at(0.0, above)])
+    };
+    assert!(snapped(table(200.0), "").unwrap_err().contains("is 5 mm wide"));
+    assert!(snapped(table(200.0), "min_break=5").is_ok());
+    assert!(snapped(table(220.0), "").is_ok());
+}
+
+#[test]
+fn panes_that_cannot_be_snapped_are_refused_or_named() {
+    let pinwheel = || {
+        let level = Table::new().with(pane("level", 200.0, 100.0), [at(0.0, 0.0), at(100.0, 200.0)]);
+        level.with(pane("upright", 100.0, 200.0), [at(200.0, 0.0), at(0.0, 100.0)])
+    };
+    assert!(snapped(pinwheel(), "").unwrap_err().contains("cannot be snapped off"));
+    let warnings = pinwheel().plan(&machine("glass", "")).warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("cannot be snapped off")), "{warnings:?}");
+}
+
+#[test]
+fn a_shaped_pane_is_scored_inside_its_box_and_each_line_is_whole() {
+    let disc = Part::new("disc", Shape::new(Path::circle(Point::ZERO, 50.0), Vec::new()));
+    let toolpath = snapped(Table::new().with(disc, [at(50.0, 50.0)]), "").unwrap();
+    let height = Table::new().nest.stock.unwrap().bounds().height();
+    assert_eq!((toolpath.strokes.len(), toolpath.warnings.len()), (3, 0));
+    assert_near(toolpath.totals.cut, 100.0 * std::f64::consts::PI + height + 100.0);
+
+    let ring = Part::new("ring", Shape::new(Path::circle(Point::ZERO, 50.0), vec![Path::circle(Point::ZERO, 20.0)]));
+    assert!(snapped(Table::new().with(ring, [at(50.0, 50.0)]), "").unwrap().warnings[0].contains("has a hole"));
 }

@@ -1,13 +1,14 @@
 //! Filler parts, which take only the space that would be scrap. They move no other part, and add no sheet.
 
 use offcut_core::free_space::FreeSpace;
-use offcut_core::remnant::remnant;
+use offcut_core::remnant::remnant_with;
 use offcut_core::score::summarise;
 use offcut_core::{Job, Layout, Objective, Part};
 use offcut_model::text::counted;
 use offcut_model::{Details, Diagnostic};
 use rayon::prelude::*;
 
+use super::glass;
 use super::search::Searcher;
 use crate::Error;
 use crate::check::first_fault;
@@ -41,9 +42,13 @@ pub(super) fn add(
     };
     let parts: Vec<Part> = job.parts.iter().zip(job.placed_counts(sheets)).enumerate().map(offered).collect();
     let keeps_offcuts = !searcher.settings.fill_offcuts;
-    let offcuts: Vec<_> = sheets.par_iter().map(|sheet| keeps_offcuts.then(|| remnant(job, sheet)).flatten()).collect();
+    let offcuts: Vec<_> =
+        sheets.par_iter().map(|sheet| keeps_offcuts.then(|| remnant_with(job, details, sheet)).flatten()).collect();
     let space = FreeSpace::within_length(job, sheets, &offcuts);
-    let (filled, _) = searcher.fill(job, &space, parts, Objective::Value, 1.0)?;
+    let (mut filled, _) = searcher.fill(job, &space, parts, Objective::Value, 1.0)?;
+    if let Some(rule) = glass::rule(job, details) {
+        filled.iter_mut().zip(&*sheets).for_each(|(filled, sheet)| glass::limit_fillers(job, &rule, sheet, filled));
+    }
     match first_fault(job, &filled) {
         Some(fault) => warnings.push(prefixed("the fillers are left out", fault)),
         None => *sheets = filled,

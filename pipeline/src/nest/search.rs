@@ -9,7 +9,7 @@ use offcut_core::{Job, Objective, Part, Sheet};
 use offcut_model::{Details, Diagnostic};
 
 use super::start::Start;
-use super::{pins, priorities};
+use super::{glass, pins, priorities};
 use crate::schedule::part_way;
 use crate::{Context, Error, Event, Search};
 
@@ -36,7 +36,9 @@ impl<'a> Searcher<'a> {
     /// The best layout of `job` that keeps the pins and follows the priorities. It is no worse than `start`.
     pub fn nest(&mut self, job: &Job, details: &Details, start: Option<&Start>) -> Result<Nested, Error> {
         let sheets = start.map(|start| &*start.sheets);
-        let mut nested = if details.pins.is_empty() {
+        let mut nested = if let Some(rule) = glass::rule(job, details).filter(|_| details.pins.is_empty()) {
+            glass::nest(self, job, details, sheets, &rule)?
+        } else if details.pins.is_empty() {
             priorities::nest(self, job, details, sheets, None)?
         } else {
             pins::nest(self, job, details, sheets)?

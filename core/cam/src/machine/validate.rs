@@ -102,6 +102,7 @@ impl Machine {
             length("park", self.park.x, -MAX_LENGTH),
             length("park", self.park.y, -MAX_LENGTH),
             length("spacing", self.spacing.unwrap_or(0.0), 0.0),
+            length("min_break", self.min_break, 0.0),
             length("margin", self.margin.unwrap_or(0.0), 0.0),
             length("leads.lead_in", leads.lead_in, 0.0),
             length("leads.lead_out", leads.lead_out, 0.0),

@@ -1,0 +1,179 @@
+//! The final check of scored glass: it snaps the sheet along the strokes, as the operator will.
+//!
+//! It looks only at the moves, and uses nothing of the pattern that they were planned from.
+
+use std::collections::BTreeSet;
+
+use offcut_core::guillotine::Axis;
+use offcut_core::snapping::{across, spanning};
+use offcut_geometry::{Bounds, Point, Segment};
+use offcut_model::Diagnostic;
+
+use crate::curve::{SNAP, pieces};
+use crate::error::{Error, length, place};
+use crate::nest::Nest;
+use crate::scene::{Scene, Stock};
+use crate::toolpath::{Stroke, StrokeKind};
+
+/// How far a score may lie from where it belongs, once its ends have been moved to the nearest node.
+const REACH: f64 = 2.0 * SNAP;
+
+/// An outline that turns inwards by more than this many radians has a corner that a break would run past.
+const MAX_INSIDE_TURN: f64 = std::f64::consts::FRAC_PI_6;
+
+/// Refuses scores that enter the offcut, and a guillotine pattern that cannot be snapped. Any other layout is the
+/// user's choice, and only gets a warning for that. The lines of a drawing are scored as they are.
+pub(crate) fn check(scene: &Scene, nest: &Nest, strokes: &[Stroke]) -> Result<Vec<Diagnostic>, Error> {
+    let Some(stock) = scene.stock.as_ref().filter(|_| scene.lines.is_empty()) else { return Ok(Vec::new()) };
+    let scored = strokes.iter().filter(|stroke| stroke.kind == StrokeKind::Score);
+    let scores: Vec<Segment> = scored.flat_map(|stroke| &stroke.moves).map(|step| step.segment).collect();
+    let offcut = scene.offcut.clone().map(Stock::new);
+    let entering = |offcut: &Stock| {
+        let inside = |point| offcut.surrounds(point, REACH);
+        scores.iter().flat_map(|&score| offcut.edges.clip(score, inside)).next()
+    };
+    if let Some(score) = offcut.as_ref().and_then(entering) {
+        return Err(Error::Unsafe(format!("it scores the offcut at {}", place(score.point_at(0.5), scene.units))));
+    }
+    let table = Table { scene, stock, scores: [Axis::X, Axis::Y].map(|axis| straight_scores(&scores, axis)) };
+    let mut warnings = shape_warnings(scene);
+    match table.snap() {
+        Ok(()) => {}
+        Err(fault) if nest.edge_to_edge => return Err(Error::Unsafe(fault)),
+        Err(fault) => warnings.push(Diagnostic::new("cannot-snap", fault)),
+    }
+    Ok(warnings)
+}
+
+/// A score that stands at one place on an axis.
+struct Line {
+    at: f64,
+    from: f64,
+    to: f64,
+}
+
+/// The scores that stand on `axis`, in the order of their places.
+fn straight_scores(scores: &[Segment], axis: Axis) -> Vec<Line> {
+    let boxes = scores.iter().map(|score| score.bounds()).filter(|bounds| axis.of(bounds.max - bounds.min) <= REACH);
+    let along = axis.other();
+    let line =
+        |bounds: Bounds| Line { at: axis.of(bounds.centre()), from: along.of(bounds.min), to: along.of(bounds.max) };
+    let mut lines: Vec<Line> = boxes.map(line).collect();
+    lines.sort_by(|a, b| a.at.total_cmp(&b.at));
+    lines
+}
+
+struct Table<'a> {
+    scene: &'a Scene<'a>,
+    stock: &'a Stock,
+    /// Those that stand on x, and on y.
+    scores: [Vec<Line>; 2],
+}
+
+impl Table<'_> {
+    /// Breaks each piece along every score that runs right across it, until each pane's box is a piece.
+    fn snap(&self) -> Result<(), String> {
+        let scene = self.scene;
+        let bounds = |pane: usize| scene.outline(pane).bounds;
+        let mut pending = vec![(self.stock.bounds, Vec::from_iter(0..scene.parts.len()))];
+        while let Some((glass, panes)) = pending.pop() {
+            let fills = |pane: usize| {
+                bounds(pane).min.distance(glass.min).max(bounds(pane).max.distance(glass.max)) <= 2.0 * REACH
+            };
+            if panes.is_empty() || panes.len() == 1 && fills(panes[0]) {
+                continue;
+            }
+            let boxes: Vec<Bounds> = panes.iter().map(|&pane| bounds(pane)).collect();
+            let mut breaks = [Axis::X, Axis::Y].into_iter().map(|axis| (axis, self.breaks(glass, &boxes, axis)));
+            let Some((axis, places)) = breaks.find(|(_, places)| places.len() > 2) else {
+                return Err(format!(
+                    "{} cannot be snapped off, as no score runs from edge to edge beside it; \
+                     nest with this machine and --guillotine",
+                    scene.describe(panes[0])
+                ));
+            };
+            let mut members = vec![Vec::new(); places.len()];
+            for pane in panes {
+                members[places.partition_point(|&at| at < axis.of(bounds(pane).centre())).max(1) - 1].push(pane);
+            }
+            for (ends, panes) in places.windows(2).zip(members) {
+                let piece = spanning(glass, axis, ends[0], ends[1]);
+                self.check_width(ends[1] - ends[0], piece.centre())?;
+                pending.push((piece, panes));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_width(&self, width: f64, middle: Point) -> Result<(), String> {
+        let (min_break, units) = (self.scene.machine.min_break, self.scene.units);
+        if width >= min_break - 2.0 * REACH || !self.stock.surrounds(middle, 0.0) {
+            return Ok(());
+        }
+        let [width, min_break] = [width, min_break].map(|value| length(value / units.millimetres(), units));
+        Err(format!(
+            "the strip at {} is {width} wide, and the least that can be broken off is {min_break}; \
+             nest with this machine, or --set min_break=0 to allow any width",
+            place(middle, units)
+        ))
+    }
+
+    /// The two edges of `glass` on `axis`, and between them the places where it can be broken right across.
+    fn breaks(&self, glass: Bounds, panes: &[Bounds], axis: Axis) -> Vec<f64> {
+        let (low, high, along) = (axis.of(glass.min), axis.of(glass.max), axis.other());
+        let overlaps = |line: &&Line| line.to > along.of(glass.min) + REACH && line.from < along.of(glass.max) - REACH;
+        let scored = self.scores_between(axis, low, high).iter().filter(overlaps).map(|line| line.at);
+        // A pane's side that lies on an edge of stock with a notch needs no score.
+        let mut places: Vec<f64> =
+            scored.chain(panes.iter().flat_map(|pane| [axis.of(pane.min), axis.of(pane.max)])).collect();
+        places.sort_by(f64::total_cmp);
+        places.dedup_by(|next, last| *next - *last <= REACH);
+        let is_inside = |at: f64, low: f64, high: f64| low + REACH < at && at < high - REACH;
+        places.retain(|&at| {
+            is_inside(at, low, high)
+                && self.is_scored(across(glass, axis, at), axis)
+                && !panes.iter().any(|pane| is_inside(at, axis.of(pane.min), axis.of(pane.max)))
+        });
+        [low].into_iter().chain(places).chain([high]).collect()
+    }
+
+    fn scores_between(&self, axis: Axis, low: f64, high: f64) -> &[Line] {
+        let lines = &self.scores[usize::from(axis == Axis::Y)];
+        &lines[lines.partition_point(|line| line.at < low)..lines.partition_point(|line| line.at <= high)]
+    }
+
+    /// Whether `wanted`, which stands on `axis`, is scored wherever it is on glass.
+    fn is_scored(&self, wanted: Segment, axis: Axis) -> bool {
+        let at = axis.of(wanted.start);
+        let mut lines: Vec<&Line> = self.scores_between(axis, at - REACH, at + REACH).iter().collect();
+        lines.sort_by(|a, b| a.from.total_cmp(&b.from));
+        self.stock.edges.clip(wanted, |point| self.stock.surrounds(point, REACH)).into_iter().all(|stretch| {
+            let extended =
+                |reach: f64, line: &&Line| if line.from <= reach + REACH { reach.max(line.to) } else { reach };
+            lines.iter().fold(axis.other().of(stretch.start), extended) >= axis.other().of(stretch.end) - REACH
+        })
+    }
+}
+
+/// A warning for each kind of pane whose own shape cannot be broken out along its scores.
+fn shape_warnings(scene: &Scene) -> Vec<Diagnostic> {
+    let mut seen = BTreeSet::new();
+    let firsts = (0..scene.parts.len()).filter(|&pane| seen.insert(&scene.parts[pane].kind.name));
+    let warning = |pane: usize| {
+        let kind = scene.parts[pane].kind;
+        let sides: Vec<Segment> = pieces(&scene.outline(pane).path).collect();
+        let mut corners = sides.iter().zip(sides.iter().cycle().skip(1));
+        let feature = if !kind.shape.holes.is_empty() {
+            "a hole"
+        } else if corners
+            .any(|(before, after)| before.tangent_at(1.0).angle_to(after.tangent_at(0.0)) < -MAX_INSIDE_TURN)
+        {
+            "an inside corner"
+        } else {
+            return None;
+        };
+        let message = format!("{:?} has {feature}, which is scored but will not snap out; drill or saw it", kind.name);
+        Some(Diagnostic::new("cannot-snap-shape", message).of_part(&kind.name))
+    };
+    firsts.filter_map(warning).collect()
+}
