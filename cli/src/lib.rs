@@ -13,6 +13,7 @@ mod nest;
 mod plugins;
 mod progress;
 mod race;
+mod rack;
 mod scaffold;
 mod serve;
 mod session;
@@ -49,6 +50,8 @@ enum Command {
     Nest(Box<nest::Args>),
     /// Write G-code for a layout, or for a drawing that is nested already
     Cut(Box<cut::Args>),
+    /// Keep the sheets and remnants in store, and book what is cut
+    Rack(Box<rack::Args>),
     /// List the built-in machines, or print one to copy
     Machine(machine::Args),
     /// List the parts found in drawings or cut lists
@@ -106,6 +109,7 @@ fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
         Command::Serve(args) => serve::run(args),
         Command::Nest(args) => nest::run(*args),
         Command::Cut(args) => cut::run(*args),
+        Command::Rack(args) => rack::run(*args),
         Command::Machine(args) => machine::run(args),
         Command::Plugins(args) => plugins::run(args),
         Command::Inspect(args) => inspect::run(args),

@@ -70,5 +70,6 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     pipeline.cut(&mut outcome, &settings, &context)?;
     let files = outcome.write(&args.out, &context)?;
     summary::print_outcome(&outcome, &args.out, &files);
+    crate::rack::print_stock_to_fetch(&outcome, &args.out);
     Ok(session::status_code(outcome.status()))
 }

@@ -30,8 +30,9 @@ use offcut_core::validate::InvalidJob;
 use offcut_core::{Job, Stock, Supply};
 use offcut_geometry::{Shape, Units, Vertex};
 pub use offcut_model::length::{Length, Size};
-use offcut_model::{Details, Diagnostic, StockDetails};
+use offcut_model::{Details, Diagnostic, StockDetails, Trim};
 
+pub use self::drawings::stock_drawing;
 use self::finish::Pending;
 pub use self::job_file::each::PartSource;
 pub use self::job_file::preview::preview;
@@ -57,6 +58,8 @@ pub struct Input {
     pub warnings: Vec<String>,
     /// The rack that the settings or the job file name. It has not been opened.
     pub rack: Option<PathBuf>,
+    /// What the job takes off the edges of a full sheet that has no trims of its own.
+    pub sheet_trim: Trim,
     /// The machine that the job file names.
     pub machine: Option<MachineChoice>,
     /// Every file and folder that was read, so that no output replaces one.
@@ -126,6 +129,7 @@ impl Input {
             diagnostics: Vec::new(),
             warnings: Vec::new(),
             rack: None,
+            sheet_trim: Trim::default(),
             machine: None,
             files: Vec::new(),
             spacing_given: false,
@@ -207,7 +211,7 @@ fn rectangle(size: Size, units: Units) -> Result<Shape, String> {
 }
 
 /// The closed path through `vertices`, without those that repeat the next.
-fn contour(vertices: impl IntoIterator<Item = Vertex>) -> offcut_geometry::Path {
+pub(crate) fn contour(vertices: impl IntoIterator<Item = Vertex>) -> offcut_geometry::Path {
     let all: Vec<Vertex> = vertices.into_iter().collect();
     let distinct = all.iter().zip(all.iter().cycle().skip(1)).filter(|(vertex, next)| vertex.point != next.point);
     offcut_geometry::Path { vertices: distinct.map(|(vertex, _)| *vertex).collect(), closed: true }

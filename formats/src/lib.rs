@@ -16,6 +16,7 @@ pub mod machine;
 mod number;
 pub mod output;
 pub mod quote;
+pub mod rack;
 mod report;
 pub mod saw;
 mod spreadsheet;

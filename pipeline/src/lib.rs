@@ -38,6 +38,7 @@ mod nest;
 mod order;
 mod outcome;
 mod plugins;
+pub mod rack;
 mod schedule;
 mod settings;
 

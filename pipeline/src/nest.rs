@@ -19,7 +19,9 @@ use offcut_model::Diagnostic;
 use self::search::Searcher;
 use self::start::Start;
 use crate::schedule::{copies, latest_cutting, latest_writing, part_way};
-use crate::{Context, Error, ErrorKind, MaterialJob, MaterialResult, Order, Outcome, Pipeline, Settings, Stage, cut};
+use crate::{
+    Context, Error, ErrorKind, MaterialJob, MaterialResult, Order, Outcome, Pipeline, Settings, Stage, cut, rack,
+};
 
 // The fractions below are judgements, not tuned values.
 
@@ -72,7 +74,7 @@ struct State {
 
 impl State {
     fn new(own: &MaterialJob) -> Self {
-        let job = fillers::without(&own.job, &own.details);
+        let job = rack::priced_for_search(fillers::without(&own.job, &own.details), &own.details);
         Self { job, nested: None, failures: Vec::new(), is_finished: false }
     }
 
@@ -198,6 +200,7 @@ impl<'a> Nesting<'a> {
             warnings.extend(glass::left_over_warning(&state.job, &own.details, nested));
             let (sheets, summary) = (std::mem::take(&mut nested.sheets), nested.summary.clone());
             let mut layout = Layout { job: own.job.clone(), sheets, summary };
+            rack::settle(&mut layout, &state.job, &own.details);
             if fillers::has_any(&own.details) {
                 let mut searcher = self.searcher(index, part_way(deadline, 1.0 / to_fill as f64));
                 fillers::add(&mut searcher, &mut layout, &own.details, &mut warnings)?;

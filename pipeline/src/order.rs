@@ -9,11 +9,11 @@ use offcut_core::{Job, Supply};
 use offcut_formats::input::{self, Input};
 use offcut_formats::{output, quote};
 use offcut_model::text::counted;
-use offcut_model::{Details, Diagnostic, Material};
+use offcut_model::{Details, Diagnostic, Material, StockDetails};
 
 use crate::nest::glass;
 use crate::nest::start::{self, Start};
-use crate::{Context, Error, Settings, Stage, machine};
+use crate::{Context, Error, Settings, Stage, machine, rack};
 
 /// The parts of one material and thickness, with their stock and their machine.
 #[derive(Clone, Debug)]
@@ -52,8 +52,13 @@ impl Order {
         context.begin(Stage::Load, None);
         let mut reading = settings.input.clone();
         reading.cancel = context.cancel.clone();
-        let input = input::load(paths, &reading);
+        let mut refusal = None;
+        let input = input::load_with(paths, &reading, &mut |input| {
+            refusal = rack::add_stock(input, &reading).err();
+            Ok(())
+        });
         context.check_cancelled()?;
+        refusal.map_or(Ok(()), Err)?;
         Self::from_input(input?, settings, context)
     }
 
@@ -171,7 +176,9 @@ fn select(job: &Job, details: &Details, parts: &[usize]) -> MaterialJob {
     let mut supply = job.supply.clone();
     if let Supply::Sheets(stocks) = &mut supply {
         for (index, stock) in stocks.iter_mut().enumerate() {
-            if !details.stock(index).material.serves(details.material()) {
+            // The rack's items are real pieces, so what is unknown of one does not make it suit every material.
+            let StockDetails { material, rack_id, .. } = details.stock(index);
+            if !material.serves(details.material()) || rack_id.is_some() && !material.is_same_as(details.material()) {
                 stock.quantity = Some(0);
             }
         }

@@ -54,6 +54,9 @@ pub struct JobFlags {
     /// Use up the remnant in this drawing first
     #[arg(long, value_name = "FILE")]
     remnant: Vec<PathBuf>,
+    /// Also cut from the sheets and remnants in this rack, which stays as it is; see `offcut rack`
+    #[arg(long, value_name = "FILE")]
+    rack: Option<PathBuf>,
     /// Cut from a roll of this width, as short as can be
     #[arg(long, value_name = "HEIGHT", allow_hyphen_values = true)]
     strip: Option<Length>,
@@ -114,6 +117,7 @@ impl JobFlags {
         let mut settings = Settings::default();
         settings.input.overrides = self.overrides();
         settings.input.import = self.import.settings();
+        settings.input.rack.clone_from(&self.rack);
         settings.cutting = self.machine.settings();
         let input = &mut settings.input;
         (input.material, input.thickness) = (self.material.clone(), self.machine.thickness());

@@ -68,20 +68,10 @@ impl Input {
     }
 
     /// The one piece of stock in `file`, where it is drawn, in the job's units.
-    pub(super) fn read_stock(&mut self, file: &Path, mut import: ImportSettings) -> Result<Shape, Error> {
-        import.guess = false;
-        let ImportedNest { nest, diagnostics, .. } = offcut_import::load_in_place(file, &import)?;
+    pub(super) fn read_stock(&mut self, file: &Path, import: ImportSettings) -> Result<Shape, Error> {
+        let (shape, diagnostics) = stock_drawing(file, import)?;
         self.files.push(file.into());
         diagnostics.into_iter().for_each(|diagnostic| self.warn(diagnostic));
-        // A flaw that is skipped would be taken for sound material, so no option lets troubles pass here.
-        if let Some(trouble) = nest.troubles.first() {
-            return Err(Error::Usage(format!("{trouble}; a drawing of stock must have closed contours only")));
-        }
-        let shapes: Vec<Shape> = nest.stock.into_iter().chain(nest.shapes).collect();
-        let [shape] = shapes.as_slice() else {
-            let cause = format!("stock must be one outline with any holes, but this has {} outlines", shapes.len());
-            return Err(Error::file(file, cause));
-        };
         let bounds = shape.bounds();
         if bounds.min.length() > bounds.diagonal() {
             let message =
@@ -89,6 +79,23 @@ impl Input {
             self.warn(Diagnostic::new("stock-off-origin", message).in_file(file));
         }
         Ok(shape.scaled(self.job.units.millimetres().recip()))
+    }
+}
+
+/// The one piece of stock in `file`, in millimetres and where it is drawn, with the warnings of reading it.
+pub fn stock_drawing(file: &Path, mut import: ImportSettings) -> Result<(Shape, Vec<Diagnostic>), Error> {
+    import.guess = false;
+    let ImportedNest { nest, diagnostics, .. } = offcut_import::load_in_place(file, &import)?;
+    // A flaw that is skipped would be taken for sound material, so no option lets troubles pass here.
+    if let Some(trouble) = nest.troubles.first() {
+        return Err(Error::Usage(format!("{trouble}; a drawing of stock must have closed contours only")));
+    }
+    match <[Shape; 1]>::try_from(Vec::from_iter(nest.stock.into_iter().chain(nest.shapes))) {
+        Ok([shape]) => Ok((shape, diagnostics)),
+        Err(shapes) => {
+            let cause = format!("stock must be one outline with any holes, but this has {} outlines", shapes.len());
+            Err(Error::file(file, cause))
+        }
     }
 }
 

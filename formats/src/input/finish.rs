@@ -41,9 +41,10 @@ impl Input {
         let trim = settings.trim.map(|trims| trims.in_units(units)).or(pending.trim.map(|trim| trim.scaled(factor)));
         self.override_stock(settings, trim.unwrap_or_default())?;
         self.override_rules(overrides);
-        self.trim_stock(trim).map_err(locate)?;
+        self.sheet_trim = trim.unwrap_or_default();
         self.rack = settings.rack.clone().or(self.rack.take());
         more_stock(&mut self)?;
+        self.trim_stock(trim).map_err(locate)?;
         if self.job.supply == Supply::Sheets(Vec::new()) {
             let advice = "give --sheet WxH or --strip HEIGHT, or [[sheet]] or [strip] in a job file";
             let message = format!("there is no stock to cut from; {advice}");

@@ -1,0 +1,155 @@
+//! Nesting from the rack, and booking a result into it.
+//!
+//! A job draws on a rack when [`input::Settings::rack`] or its file names one.
+//! That changes nothing: [`book`] does, once the sheets are really cut.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use offcut_core::score::summarise;
+use offcut_core::{Job, Layout, Objective, Stock, Supply};
+use offcut_formats::input::{self, Input};
+pub use offcut_formats::rack::{Booking, Contents, Cutting, Item, Kind, Rack, export, json};
+use offcut_formats::{layout, output};
+use offcut_model::text::listed;
+use offcut_model::{Details, Diagnostic, Files, Material, StockDetails};
+use offcut_plugin::Proof;
+
+use crate::Error;
+use crate::check::first_fault;
+use crate::error::prefixed;
+
+/// The search prices a free remnant at this fraction of new stock of its area. Any small fraction makes it take
+/// remnants that save a sheet, the smallest that will do, and none that saves nothing.
+const REMNANT_PRICE: f64 = 0.1;
+
+/// Books `results` into the rack in `file`, all or nothing. Each is an output folder, that of one material, or a
+/// `layout.json`. The rack is made if there is none and no result was nested from one.
+pub fn book(file: &Path, results: &[PathBuf]) -> Result<Booking, Error> {
+    let (files, mut cuttings) = (Files::on_disk(), Vec::new());
+    for result in results {
+        for path in output::layouts_in(result, &files)? {
+            let (layout, details) = layout::load(&path, &files)?;
+            if let Some(fault) = first_fault(&layout.job, &layout.sheets) {
+                return Err(prefixed("the layout is not valid, so nothing was booked", fault).in_file(path).into());
+            }
+            if layout.job.objective == Objective::Strip {
+                let message = "it is cut from a roll, and a rack holds only sheets and remnants";
+                return Err(Diagnostic::new("rack-strip", message).in_file(path).into());
+            }
+            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(&path);
+            cuttings.push(Cutting::new(&layout, &details, &path, &folder.display().to_string()));
+        }
+    }
+    let mut rack =
+        if cuttings.iter().any(Cutting::names_rack) { Rack::open(file) } else { Rack::open_or_create(file) }?;
+    let names: Vec<String> = results.iter().map(|result| result.display().to_string()).collect();
+    Ok(rack.book(&names.join(", "), &cuttings)?)
+}
+
+/// Adds to `input` the items of its rack, if it names one, that are of its parts' materials.
+pub(crate) fn add_stock(input: &mut Input, settings: &input::Settings) -> Result<(), Diagnostic> {
+    let Some(file) = input.rack.clone() else { return Ok(()) };
+    // A job that may not read the disk must not reach it through its own `rack` key.
+    if !settings.files.sees_disk() && settings.rack.is_none() {
+        return Err(Diagnostic::new("no-rack", "a rack is on the disk, which this job may not read").in_file(file));
+    } else if matches!(input.job.supply, Supply::Strip { .. }) {
+        return Err(Diagnostic::new("rack-strip", "a rack holds sheets, but the job is cut from a roll").in_file(file));
+    }
+    let Contents { stamp, items, .. } = Rack::open(&file)?.contents()?;
+    let (units, scale) = (input.job.units, input.job.units.millimetres().recip());
+    let mut wanted: Vec<Material> = Vec::new();
+    for material in input.details.parts.iter().map(|part| &part.material) {
+        if !wanted.iter().any(|known| known.is_same_as(material)) {
+            wanted.push(material.clone());
+        }
+    }
+    let own_stocks = input.job.stocks().len();
+    let is_of = |item: &Item, material: &Material| item.material.scaled(scale).is_same_as(material);
+    for item in items.iter().filter(|item| wanted.iter().any(|material| is_of(item, material))) {
+        let (shape, mut details) = (item.shape.scaled(scale), StockDetails::default());
+        (details.material, details.rack_id, details.grain) = (item.material.scaled(scale), Some(item.id), item.grain);
+        let cost = if item.kind == Kind::Sheet {
+            details.trim = input.sheet_trim;
+            // Beside priced sheets, one that cost its area would never be used.
+            let price = (0..own_stocks).find_map(|index| {
+                let stock = &input.job.stocks()[index];
+                let cost = stock
+                    .cost
+                    .filter(|&cost| cost > 0.0 && input.details.stock(index).material.serves(&details.material));
+                Some(cost? * (shape.area() / stock.shape.area()))
+            });
+            item.cost.or(price)
+        } else {
+            item.cost.or(Some(0.0))
+        };
+        input.add_stock(Stock { shape, quantity: Some(item.quantity), cost }, details);
+    }
+    for material in wanted.iter().filter(|material| !items.iter().any(|item| is_of(item, material))) {
+        let held: BTreeSet<String> = items.iter().map(|item| item.material_title(units)).collect();
+        let title = if material.is_unknown() { "parts with no material".into() } else { material.title(units) };
+        let holds =
+            if held.is_empty() { "it is empty".into() } else { format!("it has {}", listed(&Vec::from_iter(held))) };
+        let lack = Diagnostic::new("not-in-rack", format!("the rack has nothing for {title}; {holds}")).in_file(&file);
+        if input.job.stocks().is_empty() {
+            let advice = "give --material and --thickness, or --sheet WxH for new stock";
+            return Err(Diagnostic::new("no-stock", format!("{}; {advice}", lack.message)).in_file(file));
+        }
+        input.warn(lack);
+    }
+    input.details.rack = Some(stamp);
+    input.files.push(file);
+    Ok(())
+}
+
+/// Whether stock `index` is a remnant from the rack that costs nothing.
+fn is_free_remnant(job: &Job, details: &Details, index: usize) -> bool {
+    let stock = &job.stocks()[index];
+    details.stock(index).rack_id.is_some() && stock.cost == Some(0.0) && stock.quantity != Some(0)
+}
+
+/// `job` as the search should see it. If remnants cost nothing, it could not tell the smallest from the largest.
+pub(crate) fn priced_for_search(mut job: Job, details: &Details) -> Job {
+    let new = job.stocks().iter().filter(|stock| stock.quantity != Some(0) && stock.cost() > 0.0);
+    let rate = new.map(|stock| stock.cost() / stock.shape.area()).reduce(f64::min).unwrap_or(1.0);
+    let free: Vec<usize> = (0..job.stocks().len()).filter(|&index| is_free_remnant(&job, details, index)).collect();
+    if let (Objective::Sheets, Supply::Sheets(stocks)) = (job.objective, &mut job.supply) {
+        free.into_iter().for_each(|index| stocks[index].cost = Some(REMNANT_PRICE * rate * stocks[index].shape.area()));
+    }
+    job
+}
+
+/// Makes `layout`, which was found for the job `searched`, right for its own job: it takes sheets from the rack in
+/// place of equal new ones, and its summary has the true costs.
+pub(crate) fn settle(layout: &mut Layout, searched: &Job, details: &Details) {
+    if details.rack.is_none() {
+        return;
+    }
+    let Layout { job, sheets, summary } = layout;
+    let stocks = job.stocks();
+    let mut spare: Vec<u32> = stocks.iter().map(|stock| stock.quantity.unwrap_or(0)).collect();
+    sheets.iter().for_each(|sheet| spare[sheet.stock] = spare[sheet.stock].saturating_sub(1));
+    // Pins name the stock of their sheets.
+    let is_pinned = |stock: usize| details.pins.iter().any(|pin| pin.stock == stock);
+    for sheet in
+        sheets.iter_mut().filter(|sheet| details.stock(sheet.stock).rack_id.is_none() && !is_pinned(sheet.stock))
+    {
+        let new = &stocks[sheet.stock];
+        let can_replace = |&index: &usize| {
+            let is_equal = stocks[index].shape == new.shape && stocks[index].cost() <= new.cost();
+            details.stock(index).rack_id.is_some() && spare[index] > 0 && is_equal
+        };
+        if let Some(index) = (0..stocks.len()).find(can_replace) {
+            spare[index] -= 1;
+            sheet.stock = index;
+        }
+    }
+    if job.objective == Objective::Sheets {
+        // No layout can have paid more for remnants, in the search, than all of them together.
+        let added =
+            |(own, priced): (&Stock, &Stock)| (priced.cost() - own.cost()) * f64::from(own.quantity.unwrap_or(0));
+        let added: f64 = stocks.iter().zip(searched.stocks()).map(added).sum();
+        let bound = summary.bound.filter(|_| summary.grid.is_none()).map(|bound| Proof::Bound(bound - added));
+        *summary = summarise(job, sheets, &summary.solver, bound);
+    }
+}
