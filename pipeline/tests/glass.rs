@@ -43,7 +43,7 @@ fn orders_of_nearly_equal_sizes_can_all_be_snapped() {
             (0..2 + case % 5)
                 .map(|_| (250 * (1 + below(5)) - 5 * below(3), 250 * (1 + below(4)) - 5 * below(3), 1 + below(8))),
         );
-        let rules = ["", "", "margin = 25\n", "spacing = 3\n"][case % 4];
+        let rules = ["", "trim = 30\n", "margin = 25\n", "spacing = 3\n"][case % 4];
         let shapes = if case % 3 == 0 { format!("{ARCH}{WEDGE}") } else { String::new() };
         assert_done(&run(&format!("{rules}{SHEET}{shapes}{}", panes(&sizes)), &[]).unwrap(), (case, sizes));
     }
@@ -75,6 +75,14 @@ fn a_pane_that_cannot_be_broken_off_is_named() {
     assert!(outcome.materials[0].warnings.iter().any(|warning| warning.code == "narrow-strip"));
     let narrow = run(&format!("{SHEET}{}", panes(&[(15, 500, 1)])), &[]).unwrap_err();
     assert_eq!(narrow.diagnostics[0].code, "narrow-pane");
+}
+
+#[test]
+fn trims_are_scored_too() {
+    let outcome = run(&format!("trim = 50\n{SHEET}{}", panes(&[(2900, 1900, 1)])), &[]).unwrap();
+    assert_done(&outcome, "trim");
+    assert_eq!(outcome.materials[0].programs.sheets[0].toolpath.totals.cut, 2.0 * (2000.0 + 2900.0));
+    assert_eq!(run(&format!("trim = 5\n{SHEET}{ARCH}"), &[]).unwrap_err().diagnostics[0].code, "narrow-trim");
 }
 
 #[test]

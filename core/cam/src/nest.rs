@@ -2,8 +2,8 @@
 
 use offcut_core::Layout;
 use offcut_core::remnant::remnant_with;
-use offcut_geometry::{Path, Shape};
-use offcut_model::{Details, Style};
+use offcut_geometry::{Bounds, Path, Shape};
+use offcut_model::{Details, Style, Trim};
 use offcut_plugin::{Placement, Sheet};
 
 /// What lies on one sheet, in the units of its parts.
@@ -24,6 +24,8 @@ pub struct Nest {
     pub edge_to_edge: bool,
     /// The piece of the stock that is kept for another job.
     pub offcut: Option<Shape>,
+    /// The whole sheet, if the stock is what its trims leave of it. A wheel scores the trims too.
+    pub untrimmed: Option<Bounds>,
 }
 
 impl Nest {
@@ -34,8 +36,10 @@ impl Nest {
 
     /// One sheet of a layout whose job has `details`.
     pub fn of_sheet_with(layout: &Layout, details: &Details, sheet: &Sheet) -> Self {
+        let (stock, trim) = (layout.stock_shape(sheet), details.stock(sheet.stock).trim);
         Self {
-            stock: Some(layout.stock_shape(sheet)),
+            untrimmed: (trim != Trim::default()).then(|| trim.around(stock.bounds())),
+            stock: Some(stock),
             placements: sheet.placements.clone(),
             edge_to_edge: layout.job.guillotine.is_some(),
             offcut: remnant_with(&layout.job, details, sheet),

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use offcut_geometry::{Bounds, Path, Point, Pose, PreparedSegment, Segment, Shape, Units};
+use offcut_geometry::{Bounds, Path, Point, Polygon, Pose, PreparedSegment, Segment, Shape, Units};
 use rayon::prelude::*;
 
 use crate::curve::{SAME_POINT, TOLERANCE, pieces};
 use crate::error::{Error, length, place};
 use crate::index::{Boxes, Curves, Region};
 use crate::kind::Kind;
-use crate::machine::Machine;
+use crate::machine::{Machine, Process};
 use crate::milling::Milled;
 use crate::nest::Nest;
 use crate::track::{Leg, Track};
@@ -98,6 +98,8 @@ impl<'a> Scene<'a> {
     /// Refuses parts that overlap, or lie closer than the kerf. `nest` is in `units`.
     pub(crate) fn new(nest: &Nest, kinds: &'a [Kind], machine: &'a Machine, units: Units) -> Result<Self, Error> {
         let scale = units.millimetres();
+        let scored_sheet = nest.untrimmed.filter(|_| machine.process == Process::Score);
+        let scored_sheet = scored_sheet.map(|whole| Shape::from(&Polygon::from(whole)));
         let (mut parts, mut contours) = (Vec::new(), Vec::new());
         for placement in &nest.placements {
             let missing = || Error::Unsafe(format!("there is no part {}", placement.part));
@@ -116,7 +118,7 @@ impl<'a> Scene<'a> {
             edges: Curves::new(
                 owned.flat_map(|(index, contour)| pieces(contour.path()).map(move |edge| (edge, index))),
             ),
-            stock: nest.stock.as_ref().map(|shape| Stock::new(shape.scaled(scale))),
+            stock: scored_sheet.as_ref().or(nest.stock.as_ref()).map(|shape| Stock::new(shape.scaled(scale))),
             offcut: nest.offcut.as_ref().map(|shape| shape.scaled(scale)),
             lines: nest.lines.iter().map(|line| line.scaled(scale)).collect(),
             contour_boxes: Boxes::new(contours.iter().map(|contour| contour.bounds)),

@@ -18,7 +18,7 @@ use crate::toolpath::StrokeKind;
 /// One operation for each line, or for each stretch between crossings if the wheel may turn at them. On a guillotine
 /// pattern the scores run on through the waste, so that each piece can be snapped off.
 pub(crate) fn plan(scene: &Scene, nest: &Nest) -> Vec<Operation> {
-    let breaks = if nest.edge_to_edge { breaks(scene) } else { Vec::new() };
+    let breaks = if nest.edge_to_edge { breaks(scene, nest) } else { Vec::new() };
     let wanted = scene.edges.all().iter().map(|(edge, _)| edge.segment).chain(breaks);
     let mut lines: Vec<Segment> = match &scene.stock {
         Some(stock) => wanted.flat_map(|line| stock.edges.clip(line, |point| stock.surrounds(point, SNAP))).collect(),
@@ -29,12 +29,19 @@ pub(crate) fn plan(scene: &Scene, nest: &Nest) -> Vec<Operation> {
     tracks.into_iter().map(|track| Operation::line(StrokeKind::Score, None, track)).collect()
 }
 
-/// The score that parts the offcut from the rest, and those that then free the box round each pane.
-fn breaks(scene: &Scene) -> Vec<Segment> {
+/// The scores of the trims, the one that parts the offcut from the rest, and those that then free the box round each pane.
+fn breaks(scene: &Scene, nest: &Nest) -> Vec<Segment> {
     let Some(mut glass) = scene.stock.as_ref().map(|stock| stock.bounds) else { return Vec::new() };
     let panes: Vec<Bounds> = (0..scene.parts.len()).map(|part| scene.outline(part).bounds).collect();
     let used = panes.iter().copied().fold(Bounds::EMPTY, Bounds::union).max;
     let mut scores = Vec::new();
+    if let Some(trimmed) = nest.stock.as_ref().filter(|_| nest.untrimmed.is_some()).map(|stock| stock.bounds()) {
+        for axis in [Axis::X, Axis::Y] {
+            let [start, end] = [trimmed.min, trimmed.max].map(|corner| axis.of(corner) * scene.units.millimetres());
+            scores.extend([start, end].map(|at| across(glass, axis, at)));
+            glass = spanning(glass, axis, start, end);
+        }
+    }
     if let Some(offcut) = scene.offcut.as_ref().map(|shape| shape.bounds().min)
         && let Some(axis) = [Axis::X, Axis::Y].into_iter().find(|axis| axis.of(offcut - used) > -SNAP)
     {

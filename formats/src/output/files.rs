@@ -37,8 +37,10 @@ impl<'a> Output<'a> {
 pub(super) fn of<'a>(results: &'a Results, folder: &Path) -> Result<Vec<Output<'a>>, Error> {
     let (contents, layout) = (&results.contents, results.contents.layout);
     let groups = equal_sheets(results);
-    let with_remnant =
-        |indices: Vec<usize>| EqualSheets { remnant: remnant_with(&layout.job, results.details, &layout.sheets[indices[0]]), indices };
+    let with_remnant = |indices: Vec<usize>| EqualSheets {
+        remnant: remnant_with(&layout.job, results.details, &layout.sheets[indices[0]]),
+        indices,
+    };
     let groups: Vec<EqualSheets> = groups.into_par_iter().map(with_remnant).collect();
     let mut outputs: Vec<Output> =
         groups.iter().flat_map(|group| drawings(results, &group.indices, group.remnant.clone())).collect();

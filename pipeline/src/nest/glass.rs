@@ -68,6 +68,12 @@ pub(crate) fn apply_rules(
             return Err(Diagnostic::new("narrow-pane", message).of_part(&part.name).into());
         }
     }
+    let stocks = job.stocks().iter().zip(&details.stocks).filter(|(stock, _)| stock.quantity != Some(0));
+    let mut trims = stocks.flat_map(|(_, own)| [own.trim.left, own.trim.right, own.trim.bottom, own.trim.top]);
+    if let Some(trim) = trims.find(|&trim| 0.0 < trim && trim < min_break * (1.0 - 1e-9)) {
+        let message = format!("a trim is {} wide, but {least}; --set min_break=D changes that", shown(trim));
+        return Err(Diagnostic::new("narrow-trim", message).into());
+    }
     for (name, gap) in [("spacing", &mut job.spacing), ("margin", &mut job.margin)] {
         if 0.0 < *gap && *gap < min_break {
             let message = format!("{least}, so the {name} is raised to that from {}", shown(*gap));
