@@ -112,16 +112,16 @@ const CONVENTIONS: [(&str, Purpose); 6] = [
 
 /// Words that may stand anywhere in a name, in capitals.
 const POCKET_WORDS: &str = "POCKET* DADO* GROOVE* RABBET* REBATE* RECESS* COUNTERBORE* CBORE* COUNTERSINK* CSINK CSK \
-                            BLIND TASCHE* SENKUNG* RAINURE* POCHE* CAJEADO*";
+                            BLIND HALFMILL* TASCHE* SENKUNG* RAINURE* POCHE* CAJEADO*";
 const DRILL_WORDS: &str = "DRILL* BORE BORES BORING VBORE BOHR* PERCAGE* TALADRO*";
 const HOLE_WORDS: &str = "HOLE HOLES";
-const THROUGH_WORDS: &str = "THRU THROUGH DURCH*";
+const THROUGH_WORDS: &str = "*THRU *THROUGH DURCH*";
 const UNDERSIDE_WORDS: &str = "REV REVERSE UNDERSIDE BOTTOM BACKSIDE FLIP";
 const MARK_WORDS: &str = "*ENGRAV* ETCH* SCORE SCORES SCORED SCORING SCRIBE* MARK MARKS MARKING* MARKIER* RASTER* GRAVUR* \
-                          GRAVIER* GRAVAGE GRAVEER* GRAVER* GRABADO* GRAWER* INCISIONE MARQUAGE RITZ* FOLD FOLDS FOLDING \
+                          GRAVIER* GRAVAGE GRAVEER* GRAVER* GRABADO* GRAWER* INCISIONE MARQUAGE RITZ* FALZ* PLI PLIS PLIAGE FOLD FOLDS FOLDING \
                           BEND BENDS BENDING CREASE* KISS* VCARVE CARVE CARVING CHAMFER* FILLET* SILK* TEXT TEXTS TEXTE \
                           LABEL LABELS LETTERING ГРАВ*";
-const CUT_WORDS: &str = "CUT CUTS CUTTING CUTOUT* CUTLINE* OUTLINE* PROFILE* CONTOUR* KONTUR* THRU THROUGH HOLE HOLES \
+const CUT_WORDS: &str = "CUT CUTS CUTTING CUTTHR* CUTOUT* CUTLINE* OUTLINE* PROFILE* CONTOUR* KONTUR* THRU THROUGH HOLE HOLES \
                          INNER INSIDE INTERIOR OUTER OUTSIDE EXTERIOR HINGE* FLEX SLIT SLITS SCHNITT* SCHNEID* DECOUPE* \
                          DÉCOUPE* COUPE CORTE* TAGLIO SNIJ* РЕЗ*";
 const NOTE_WORDS: &str = "NOTE NOTES DIM DIMS DIMENSION* MEASUREMENT* ANNOTATION* GUIDE GUIDES GUIDELINE* CONSTRUCTION \
@@ -208,7 +208,7 @@ impl Classifier {
         if let Some(blind) = self.blind(&name) {
             return Some(blind);
         }
-        match (name.has(MARK_WORDS), name.has("CUT CUTS CUTTING THRU THROUGH") && !name.has("KISS")) {
+        match (name.has(MARK_WORDS), name.has("CUT CUTS CUTTING *THRU *THROUGH") && !name.has("KISS")) {
             _ if !self.guess => None,
             (_, false) if name.has(NOTE_WORDS) || name.plain.contains("CENTERMARK") => {
                 by_word(Purpose::Doubtful("annotation"))
@@ -253,7 +253,7 @@ struct Name {
 
 impl Name {
     fn new(layer: &str) -> Self {
-        let letters: Vec<char> = layer.replace("_x5F_", "_").replace("_x20_", " ").chars().collect();
+        let letters: Vec<char> = layer.replace("_x5F_", "_").replace("_x20_", " ").replace("MMDEEP", "MM DEEP").replace("HALF_MILL", "HALFMILL").chars().collect();
         let (mut words, mut last) = (Vec::<String>::new(), ' ');
         for (index, &letter) in letters.iter().enumerate() {
             let is_point = matches!(letter, '.' | ',' | 'p' | 'P')
@@ -282,7 +282,8 @@ impl Name {
     }
 
     /// The depth in millimetres, and whether it may as well be a diameter. A number is a depth after `D`, `Z` or
-    /// `DEPTH`, or before `DEEP`. Otherwise it must have a unit, and in a drilling come after the diameter.
+    /// `DEPTH`, or before `DEEP`. Otherwise it must have a unit, stand last or beside the word for a pocket, and not
+    /// be the size of a tool, as in `T1_6MM`. In a drilling it must also come after the diameter.
     fn depth(&self, unit: f64, is_drilling: bool) -> (Option<f64>, bool) {
         let word = |index: usize| self.words.get(index).map_or("", String::as_str);
         let (mut labelled, mut measured, mut numbers) = (None, None, 0);
@@ -302,11 +303,11 @@ impl Name {
             let value = number * own_unit.unwrap_or(unit);
             if matches!(before, "D" | "Z" | "DP" | "DEPTH" | "DEEP" | "TIEFE") || matches!(after, "DEEP" | "TIEF") {
                 labelled = Some((value, before == "D"));
-            } else if own_unit.is_some()
-                && !is_diameter(after)
-                && (numbers > 0 || !(is_drilling || is_diameter(before)))
-            {
-                measured = Some((value, false));
+            } else if own_unit.is_some() && !is_diameter(after) && (numbers > 0 || !(is_drilling || is_diameter(before))) {
+                let is_pocket = |word: &str| POCKET_WORDS.split_whitespace().any(|pattern| matches(pattern, word));
+                let is_placed = matches!(after, "" | "INSIDE" | "OUTSIDE") || is_pocket(before) || is_pocket(after);
+                let is_tool = word(index.wrapping_sub(2)) == "T";
+                measured = Some((value, false)).filter(|_| is_placed && !is_tool).or(measured);
             }
             numbers += usize::from(index > 0);
         }
@@ -379,6 +380,10 @@ mod tests {
             ("pocket .25in", Purpose::Pocket, Some(6.35)),
             ("Groove 4,5 mm deep", Purpose::Pocket, Some(4.5)),
             ("Pocket 2", Purpose::Pocket, None),
+            ("0.75in_Ply-T1_0.25in_1FL-0.5in_Pocket", Purpose::Pocket, Some(12.7)),
+            ("0.75in_Ply-T5_0.188in_Drill", Purpose::Drill, None),
+            ("18mm_Birch_Pocket", Purpose::Pocket, None),
+            ("6_ANYTOOL_HALF_MILL_9MM_INSIDE", Purpose::Pocket, Some(9.0)),
             ("Drill 5mm", Purpose::Drill, None),
             ("DRILL_THRU", Purpose::Cut, None),
             ("Holes 5mm", Purpose::Cut, None),

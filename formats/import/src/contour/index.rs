@@ -20,7 +20,9 @@ const COMPARISONS_PER_SEGMENT: usize = 200;
 
 /// Defects are mended up to this size in millimetres, which is about a laser's kerf...
 const MAX_MEND: f64 = 0.25;
-/// ...and up to this fraction of the drawing's diagonal, which may be small because its unit is wrong.
+/// ...or more in a drawing of a whole board, which is cut with a wider kerf: this fraction of its diagonal, up to this...
+const MEND_ON_BOARDS: [f64; 2] = [0.000_15, 0.4];
+/// ...but never more than this fraction of the diagonal, which may be small because the unit is wrong.
 const MEND_FRACTION: f64 = 0.0025;
 
 /// The tolerances of one reading, in millimetres, and what is left of its budget. Clones share the budget.
@@ -58,7 +60,8 @@ impl Tolerances {
     /// Sets the mending distance for a drawing of this `extent`. It is as fine as the join tolerance if that is finer
     /// than usual.
     pub fn allow_mending(&mut self, extent: Bounds) {
-        let usual = (MEND_FRACTION * extent.diagonal()).min(MAX_MEND) * (self.touch / TOUCH);
+        let most = (MEND_ON_BOARDS[0] * extent.diagonal()).clamp(MAX_MEND, MEND_ON_BOARDS[1]);
+ let usual = (MEND_FRACTION * extent.diagonal()).min(most) * (self.touch / TOUCH);
         self.mend = usual.max(self.touch);
     }
 

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use offcut_geometry::Point;
 use offcut_model::text::counted;
 
 use super::forest::Forest;
 use super::index::Tolerances;
+use crate::curve::apply;
 use crate::error::Refusal;
 use crate::font::{self, Lettering, Text};
 use crate::layers::Purpose;
@@ -14,6 +16,8 @@ use crate::{Settings, Usage};
 
 /// The characters of a text that a report quotes.
 const QUOTED: usize = 24;
+/// The widths, as fractions of the usual one, at which text in the built-in font is tried until it is on its part.
+const NARROWINGS: [f64; 5] = [1.0, 0.9, 0.8, 0.7, 0.6];
 
 /// Adds the outlines of the texts that are to be cut.
 pub(super) fn add_contours(sketch: &mut Sketch, settings: &Settings) -> Result<(), Refusal> {
@@ -51,7 +55,16 @@ pub(super) fn add_marks(
             roles.push((pen, Usage::Ignore));
             continue;
         }
-        let lettering = text.lettering(settings.files.sees_disk(), tolerances.curve)?;
+        let mut lettering = text.lettering(settings.files.sees_disk(), tolerances.curve)?;
+        if lettering.font.is_none() {
+            // The font that was asked for may be narrower than ours.
+            let width = font::width(&text.content, font::CAP_HEIGHT);
+            let ends = [-text.alignment * width, (1.0 - text.alignment) * width];
+            let fits = |factor: &f64| ends.iter().all(|&x| is_on_part(apply(&text.map, Point::new(x * factor, font::CAP_HEIGHT / 2.0))));
+            if let Some(factor) = NARROWINGS.into_iter().find(fits).filter(|&factor| factor < 1.0) {
+                lettering = Text { map: text.map.pre_scale(factor, 1.0), ..text.clone() }.lettering(false, tolerances.curve)?;
+            }
+        }
         if let Some(missing) =
             text.content.chars().find(|&letter| !font::has(letter)).filter(|_| lettering.font.is_none())
         {
@@ -78,7 +91,7 @@ pub(super) fn add_marks(
         sketch.warn(
             "text-engraved",
             format!(
-                "{count} on parts ({}) taken for engraving, in {fonts}; --text-as ignore leaves text out",
+                "engraving {count} on parts, such as {}, in {fonts}; --text-as ignore leaves text out",
                 quoted(first)
             ),
         );

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::area::mean_width;
 use super::chain::{self, Chains, Stray};
 use super::graph::{Graph, Groups, Piece, Step};
-use super::index::{Lines, Side, Tolerances, split};
+use super::index::{Lines, Side, Tolerances, encloses, split};
 use super::trace::{Repair, Tracing};
 use crate::sketch::Stroke;
 
@@ -14,6 +14,10 @@ use crate::sketch::Stroke;
 const MIN_PIECE_WIDTH: f64 = 3.0;
 /// An area beside a part is a part too if open lines are this fraction of its edge. Less is a gap between parts.
 const MIN_OWN_EDGE: f64 = 0.25;
+
+/// The most pieces that are taken for pockets of a part, and the largest, as a fraction of the rest of it.
+const MAX_ODD_PIECES: usize = 4;
+const ODD_PIECE: f64 = 0.3;
 
 /// Lines cut wherever they meet. The pens of the graph's edges are indices into the list of paths.
 struct Plane {
@@ -184,7 +188,10 @@ pub(super) fn drop_doubled(tracing: &mut Tracing, tolerances: &Tolerances) {
 
 /// Divides parts along the strays that cross them, and makes parts of the areas that strays enclose beside them.
 /// Returns a point on each line or network that did so.
-pub(super) fn divide(tracing: &mut Tracing, tolerances: &Tolerances) -> Vec<Point> {
+///
+/// If `doubts`, lines that would only cut a few small, odd pieces off a part are returned too, and do not divide it.
+/// In a CAD drawing those are mostly the edges of pockets and laps.
+pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerances) -> (Vec<Point>, Vec<Stroke>) {
     let (forest, loose) = (&tracing.forest, tolerances.loosened());
     let mut touched = Vec::new();
     for segment in tracing.strays.iter().flat_map(|stray| stray.stroke.path.segments()) {
@@ -197,8 +204,8 @@ pub(super) fn divide(tracing: &mut Tracing, tolerances: &Tolerances) -> Vec<Poin
     let crossing: FxHashSet<usize> = forest.crossings.iter().flat_map(|(rings, _)| *rings).collect();
     touched.retain(|ring| !crossing.contains(ring));
     if touched.is_empty() {
-        return Vec::new();
-    }
+ return Default::default();
+ }
     let strays = tracing.strays.iter().map(|stray| &stray.stroke.path);
     let paths: Vec<&Path> = touched.iter().map(|&ring| &forest.rings[ring].path).chain(strays).collect();
     let plane = Plane::new(&paths, &free_ends(&tracing.strays, touched.len()), tolerances);
@@ -222,7 +229,8 @@ pub(super) fn divide(tracing: &mut Tracing, tolerances: &Tolerances) -> Vec<Poin
         }
     }
     let (mut gone, mut new, mut is_used) = (Vec::new(), Vec::new(), vec![false; graph.edges.len()]);
-    let mut pieces = FxHashMap::<usize, usize>::default();
+    // For each block, the area of each piece, and whether that is odd.
+ let mut pieces = FxHashMap::<usize, Vec<(f64, bool)>>::default();
     for steps in &plane.loops {
         let block = blocks.find(graph.origin(steps[0]));
         if !changed.contains_key(&block) {
@@ -244,24 +252,35 @@ pub(super) fn divide(tracing: &mut Tracing, tolerances: &Tolerances) -> Vec<Poin
         let least = if area < 0.0 { 0.5 } else { MIN_PIECE_WIDTH } * tolerances.mend;
         if is_kept && mean_width(area, path.length()) > least {
             steps.iter().for_each(|step| is_used[step.0] = true);
-            *pieces.entry(block).or_default() += 1;
+            let bounds = path.bounds();
+            let holds_hole = || forest.near(bounds, tolerances).any(|ring| forest.rings[ring].is_hole && encloses(bounds, forest.rings[ring].bounds));
+            let is_odd = doubts && is_material && area > 0.0 && area < 0.995 * bounds.area() && !holds_hole();
+            pieces.entry(block).or_default().push((area, is_odd));
             let source = steps.iter().map(|step| graph.edges[step.0].pen).min().unwrap_or_default();
             new.push((block, Stroke::new(path, pen(source))));
         }
     }
+    let is_doubted = |pieces: &mut Vec<(f64, bool)>| {
+        pieces.sort_by(|one, other| other.0.total_cmp(&one.0));
+        (2..=MAX_ODD_PIECES + 1).contains(&pieces.len()) && pieces[1..].iter().all(|&(area, is_odd)| is_odd && area < ODD_PIECE * pieces[0].0)
+    };
+    let doubted: FxHashSet<usize> = pieces.extract_if(|_, pieces| is_doubted(pieces)).map(|(block, _)| block).collect();
+    new.retain(|(block, _)| !doubted.contains(block));
+    let is_edge: Vec<bool> = (0..graph.edges.len()).map(|edge| is_used[edge] && ring_of(edge).is_none() && doubted.contains(&blocks.find(graph.edges[edge].ends[0]))).collect();
+    let edges = plane.strays(|edge| is_edge[edge], pen, tolerances).into_iter().map(|stray| stray.stroke).collect();
     // A ring whose block gave nothing of any width stays as it was.
     let kept: FxHashSet<usize> = (0..graph.edges.len())
         .filter(|&edge| !pieces.contains_key(&blocks.find(graph.edges[edge].ends[0])))
         .filter_map(ring_of)
         .collect();
     gone.retain(|ring| !kept.contains(ring));
-    if new.is_empty() {
-        return Vec::new();
-    }
+    if new.is_empty() && doubted.is_empty() {
+ return Default::default();
+ }
     tracing.strays = plane.strays(|edge| !is_used[edge] && ring_of(edge).is_none(), pen, tolerances);
     tracing.replace(&gone, new.into_iter().map(|(_, ring)| ring).collect(), tolerances);
     drop_doubled(tracing, tolerances);
     let mut blocks: Vec<usize> = pieces.into_keys().collect();
     blocks.sort_unstable();
-    blocks.iter().map(|block| changed[block]).collect()
+    (blocks.iter().map(|block| changed[block]).collect(), edges)
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use offcut_geometry::{Path, Point};
 use offcut_model::Style;
-use offcut_model::text::counted;
+
 
 use super::attach::Work;
 use super::faults::Fault;
@@ -18,6 +18,9 @@ use crate::error::Refusal;
 use crate::layers::{Basis, Purpose};
 use crate::sketch::{Sketch, Stroke};
 use crate::{Defect, DefectKind, LayerSummary, Settings, Usage};
+
+/// The layers that one warning names.
+const LAYERS_NAMED: usize = 4;
 
 /// What is wanted of a drawing.
 #[derive(Clone, Copy, PartialEq)]
@@ -134,9 +137,18 @@ impl<'a> Reading<'a> {
                 )
             });
             self.left_out.append(&mut lines);
+            let lines = open_lines::in_other_colours(tracing, sketch, tolerances);
+            report(sketch, "role-guessed", &lines, |places| {
+                format!("an open line in another colour than its part is taken for a mark, {places}; --open-lines-as slit cuts it")
+            });
+            add_as(sketch, lines, Purpose::Mark);
         }
         if usage == Usage::Slit && self.mode == Mode::Parts && tolerances.mends() {
-            let points = planar::divide(tracing, tolerances);
+            let (points, edges) = planar::divide(tracing, !sketch.is_painted && self.settings.open_lines.is_none(), tolerances);
+            report(sketch, "role-guessed", &edges, |places| {
+                format!("a line that cuts a small piece off a part may be a pocket's edge, and is marked, {places}; --open-lines-as slit cuts it")
+            });
+            add_as(sketch, edges, Purpose::Mark);
             if let Some(&point) = points.first() {
                 sketch.warn_at("divided", point, |place| {
                     let places = places(points.len(), &place);
@@ -158,10 +170,7 @@ impl<'a> Reading<'a> {
             format!("an open line that lies on no part is left out, {places}")
         });
         self.left_out.append(&mut left_out);
-        for slit in slits {
-            let pen = sketch.pen_for(slit.pen, usage.into());
-            sketch.strokes.push(Stroke::new(slit.path, pen));
-        }
+        add_as(sketch, slits, usage.into());
     }
 
     fn report_repairs(&mut self, repairs: &[(Repair, Point)]) {
@@ -222,13 +231,11 @@ impl<'a> Reading<'a> {
                 None if matches!(usage, Usage::Pocket | Usage::Drill) => format!("{layer:?} {usage} of unknown depth"),
                 None => format!("{layer:?} {usage}"),
             };
-            let list = named.iter().map(described).take(12).collect::<Vec<_>>().join(", ");
+            let more = (named.len() > LAYERS_NAMED).then(|| "and more".to_owned());
+            let list = named.iter().map(described).take(LAYERS_NAMED).chain(more).collect::<Vec<_>>().join(", ");
             sketch.warn(
                 "layer-names",
-                format!(
-                    "read by the names of {}: {list}; --cut-layer cuts a layer through",
-                    counted(named.len(), "layer")
-                ),
+                format!("read by their layers' names: {list}; --cut-layer cuts a layer through"),
             );
         }
         sketch.report_skipped();
@@ -300,6 +307,13 @@ impl<'a> Reading<'a> {
         let lettering = has_only_text.then(|| "--text-as cut cuts the letters out".into());
         let reasons = sketch.warnings.iter().map(|warning| warning.message.clone()).chain(marked).chain(lettering);
         std::iter::once("there is no contour to cut".into()).chain(reasons).collect::<Vec<String>>().join("; ")
+    }
+}
+
+fn add_as(sketch: &mut Sketch, lines: Vec<Stroke>, purpose: Purpose) {
+    for line in lines {
+        let pen = sketch.pen_for(line.pen, purpose);
+        sketch.strokes.push(Stroke::new(line.path, pen));
     }
 }
 

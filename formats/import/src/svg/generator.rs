@@ -21,7 +21,9 @@ const OLD_INKSCAPE_DPI: f64 = 90.0;
 #[derive(Default)]
 pub(super) struct Generator<'a> {
     is_boxes: bool,
-    is_shaper: bool,
+    /// Whether Inkscape has saved the file since, so that lines may have been added in any colour.
+ is_edited: bool,
+ is_shaper: bool,
     /// MakerCAM's operations, by the ids of their paths.
     operations: FxHashMap<&'a str, Meaning>,
 }
@@ -63,15 +65,16 @@ impl<'a> Generator<'a> {
         }
         Self {
             is_boxes: document.descendants().filter(|node| !node.is_element()).any(is_boxes),
-            is_shaper: document.root_element().namespaces().any(|space| space.uri() == SHAPER),
+            is_edited: document.root_element().has_attribute((INKSCAPE, "version")),
+ is_shaper: document.root_element().namespaces().any(|space| space.uri() == SHAPER),
             operations,
         }
     }
 
-    /// What the reader should be told of the conventions that `meanings` followed.
+    /// What the reader should be told of the conventions, which gave these `purposes`.
     pub fn note(&self, mut purposes: impl Iterator<Item = Purpose>) -> Option<&'static str> {
         let note = if self.is_boxes {
-            "the file is from Boxes.py: black and blue are cut, green and cyan engraved, and red is left out; \
+            "the file is from Boxes.py: black and blue are cut, green and cyan engraved, and red text is left out; \
              --cut-colour and --mark-colour say otherwise"
         } else if self.is_shaper {
             "pockets and guides are read as Shaper Origin has them; --no-guess cuts every line"
@@ -92,7 +95,7 @@ impl<'a> Generator<'a> {
         let stated = |purpose| Some(Meaning::new(purpose, Basis::Convention));
         if self.is_boxes {
             return match style.colour.or(style.fill)? {
-                [255, 0, 0] => stated(Purpose::Doubtful("red annotation")),
+                [255, 0, 0] if !self.is_edited || style.colour.is_none() => stated(Purpose::Doubtful("red annotation")),
                 [0, 255, 0] | [0, 255, 255] => stated(Purpose::Mark),
                 [0, 0, 0] | [0, 0, 255] if style.colour.is_some() => stated(Purpose::Cut),
                 _ => None,

@@ -27,6 +27,9 @@ const PAGE_MATCH: f64 = 0.005;
 const HAIRLINE: f64 = 0.03;
 const BOLD: f64 = 0.2;
 
+/// What reports call a dashed line.
+const DASHED: &str = "dashed line";
+
 /// The groups around a line, its colour, and what the program that wrote it says of it.
 type Circumstances<'a> = (Vec<&'a str>, Option<Colour>, Option<Meaning>);
 
@@ -254,7 +257,11 @@ impl<'a, 'input> Walker<'a, 'input> {
             paths.iter_mut().for_each(|path| path.closed = true);
         }
         let doubt = self.doubt(&paths, &look);
-        let pen = self.pen(node, context, Style::new("", stroke, fill), doubt, false);
+        let mut pen = self.pen(node, context, Style::new("", stroke, fill), doubt, false);
+        if self.settings.guess && !look.is_dash_dotted && self.sketch.pens[pen].purpose() == Purpose::Doubtful(DASHED) {
+            pen = self.sketch.pen_for(pen, Purpose::Mark);
+            self.sketch.warn("role-guessed", "dashed open lines are taken for fold marks; --ignore-colour leaves them out");
+        }
         if !self.sketch.reads(pen) {
             return Ok(());
         }
@@ -320,7 +327,7 @@ impl<'a, 'input> Walker<'a, 'input> {
         match (look.fill(), look.stroke()) {
             (Some([255, 255, 255]), None) if matches!(paths, [path] if is_page(path)) => Some("white background"),
             (None, _) if !look.has_stroke_width => Some("line of no width"),
-            (_, Some(_)) if look.is_dashed && paths.iter().all(is_open) => Some("dashed line"),
+            (_, Some(_)) if look.is_dashed && paths.iter().all(is_open) => Some(DASHED),
             (_, Some(_)) if look.has_marker.contains(&true) && paths.iter().all(is_open) => {
                 Some("line with an arrowhead")
             }
@@ -333,7 +340,8 @@ impl<'a, 'input> Walker<'a, 'input> {
 pub(super) fn layer_name<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let label = node.attribute((INKSCAPE, "label")).or_else(|| node.attribute("data-name"));
     let name = label.or_else(|| node.attribute("id"))?;
-    let is_automatic = name.strip_prefix('g').is_some_and(|number| number.parse::<u64>().is_ok());
+    let number = ["g", "text", "flowRoot"].iter().find_map(|kind| name.strip_prefix(kind));
+    let is_automatic = number.is_some_and(|number| number.split('-').all(|digits| digits.parse::<u64>().is_ok()));
     // Parts are grouped under names such as "center" and "text", so only a label makes a group annotation.
     let is_misleading = label.is_none()
         && matches!(by_convention(name), Some(Purpose::Doubtful(_)))

@@ -31,6 +31,13 @@ const MAX_OPEN_FRACTION: f64 = 0.1;
 /// The fraction of a colour's contours that must be plain for all to be taken as holes.
 const MIN_PLAIN_FRACTION: f64 = 0.8;
 
+/// Colours whose red, green and blue each differ by no more than this look the same, and were meant to be.
+const SAME_COLOUR: u8 = 28;
+/// A colour with more open lines than closed ones draws outlines only if it has this fraction of the most area.
+const MIN_SIZE_IF_OPEN: f64 = 0.3;
+/// So many equal shapes are a pattern of holes, whatever the shape.
+const MIN_PATTERN: usize = 6;
+
 /// What sets a class of lines apart.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Key {
@@ -64,8 +71,13 @@ impl Class {
         let forest = &self.tracing.forest;
         let mut near = forest.near(path.bounds(), tolerances).map(|index| &forest.rings[index]);
         near.find(|ring| {
-            let inside =
-                || samples(path).filter(|&point| ring.lines().side(point, tolerances) != Side::Outside).count();
+            let is_in = |ring: &Ring, point| ring.lines().side(point, tolerances) != Side::Outside;
+            // The rings of a fill are not nested, so one of them may be a hole.
+            let is_painted = |point| {
+                let around = forest.near(Bounds::of([point]), tolerances).map(|index| &forest.rings[index]);
+                !self.key.is_fill || around.filter(|ring| ring.area > area && is_in(ring, point)).count() % 2 == 1
+            };
+            let inside = || samples(path).filter(|&point| is_in(ring, point) && is_painted(point)).count();
             ring.parent.is_none() && ring.area > area && inside() >= 3
         })
     }
@@ -130,9 +142,16 @@ fn classes(sketch: &Sketch, tolerances: &Tolerances) -> Option<Vec<Class>> {
         || sketch.pens.iter().enumerate().filter(|&(index, pen)| uses[index] > 0 && pen.purpose() == Purpose::Cut);
     let hairlines: Vec<_> =
         cutting().filter(|(_, pen)| pen.weight == Weight::Hairline).map(|(_, pen)| pen.style.colour).collect();
+    // CAD programs swap black and white to suit the background.
+    let colour = |pen: &Pen| pen.style.colour.or(pen.style.fill).filter(|&colour| sketch.is_painted || !is_white(colour)).unwrap_or(BLACK);
+    let is_near = |one: Colour, other: Colour| one.iter().zip(other).all(|(one, other)| one.abs_diff(other) <= SAME_COLOUR);
+    let mut palette: Vec<Colour> = Vec::new();
+    for (_, pen) in cutting() {
+        palette.extend(Some(colour(pen)).filter(|&new| palette.iter().all(|&known| !is_near(known, new))));
+    }
     let key = |pen: &Pen| Key {
         is_fill: pen.is_fill(),
-        colour: pen.style.colour.or(pen.style.fill).unwrap_or(BLACK),
+        colour: palette.iter().copied().find(|&known| is_near(known, colour(pen))).unwrap_or(BLACK),
         is_bold: pen.weight == Weight::Bold && hairlines.contains(&pen.style.colour),
     };
     let (mut groups, mut layers) = (BTreeMap::<Key, Vec<usize>>::new(), BTreeMap::<&str, Option<Key>>::new());
@@ -249,10 +268,22 @@ fn outline_classes(classes: &[Class], tolerances: &Tolerances) -> Vec<bool> {
             return free > least * all && is_large;
         }
         let is_apart = free > 0.9 * all && class.tracing.strays.is_empty();
-        let is_outline = free > MIN_FREE_FRACTION * all && (free > MIN_OUTLINE_SIZE[0] * most || is_apart);
+        let closed: f64 = class.rings().map(|ring| ring.path.length()).sum();
+        let is_mostly_open = class.tracing.lines().map(Path::length).sum::<f64>() > closed;
+        let least = if is_mostly_open { MIN_SIZE_IF_OPEN } else { MIN_OUTLINE_SIZE[0] };
+        let is_outline = free > MIN_FREE_FRACTION * all && (free > least * most || is_apart);
         (is_outline && !class.is_tangled) || has_broken_outline(class, others(index), tolerances)
     };
-    classes.iter().zip(&areas).enumerate().map(decide).collect()
+    let mut draws_outlines: Vec<bool> = classes.iter().zip(&areas).enumerate().map(decide).collect();
+    // Who cuts with lines and engraves with one fill does not cut with another.
+    let has = |is_fill: bool, is_outline: bool| {
+        let mut all = classes.iter().zip(&draws_outlines).zip(&areas);
+        all.any(|((class, is), [free, all])| class.key.is_fill == is_fill && *is == is_outline && (is_outline || free < all))
+    };
+    if has(false, true) && has(true, false) {
+        draws_outlines.iter_mut().zip(classes).for_each(|(is, class)| *is &= !class.key.is_fill);
+    }
+    draws_outlines
 }
 
 /// Whether `class` has a contour with a gap or a twist around the shapes of `others`. Were it taken for a mark, holes
@@ -322,7 +353,9 @@ fn is_holes(class: &Class, classes: &[Class], outlines: &[&Class], sketch: &Sket
         }) || sketch.texts.iter().take(1000).any(|(text, _)| ring.bounds.contains(text.centre()))
     };
     let colour = class.key.colour;
-    let plain = fraction(&|ring, _| is_plain(ring));
+    // The rings are in order of area, so equal ones are neighbours.
+    let alike = rings.chunk_by(|one, other| one.0.area < 1.002 * other.0.area);
+    let plain = alike.flat_map(|run| run.iter().filter(|(ring, ..)| run.len() >= MIN_PATTERN || is_plain(ring))).count() as f64 / rings.len() as f64;
     let is_cut_colour = is_red(colour) || (is_blue(colour) && outline.colour == BLACK);
     let tolerated = if plain >= MIN_PLAIN_FRACTION && rings.len() > 4 { 0.25 } else { 0.0 };
     if class.key.is_bold
@@ -353,7 +386,7 @@ fn is_holes(class: &Class, classes: &[Class], outlines: &[&Class], sketch: &Sket
 pub(crate) fn reclaim_parts(sketch: &mut Sketch, tolerances: &Tolerances) {
     let is_doubted = |pen: &Pen| {
         pen.meaning.basis == Basis::Word
-            && matches!(pen.purpose(), Purpose::Mark | Purpose::Pocket | Purpose::Drill)
+            && matches!(pen.purpose(), Purpose::Mark | Purpose::Fill | Purpose::Pocket | Purpose::Drill)
             && !pen.is_text
     };
     let mut layers = BTreeMap::<String, Vec<&Stroke>>::new();
@@ -365,14 +398,18 @@ pub(crate) fn reclaim_parts(sketch: &mut Sketch, tolerances: &Tolerances) {
     }
     let cuts = Tracing::new(sketch.strokes_for(Purpose::Cut), &tolerances.with_new_budget());
     let largest = cuts.forest.rings.first().map_or(0.0, |ring| ring.area);
+    let has_broken_outline = !open_lines::nearly_closed(&cuts, &tolerances.with_new_budget()).is_empty();
     let is_apart = |strokes: &[&Stroke]| {
         let own = tolerances.with_new_budget();
-        let is_on_part =
-            |stroke: &&Stroke| samples(&stroke.path).any(|point| cuts.forest.part_at(point, &own).is_some());
-        let is_part = |ring: &Ring| ring.area > MIN_OUTLINE_SIZE[1] * largest;
-        cuts.strays.is_empty()
-            && !strokes.iter().any(is_on_part)
-            && Tracing::new(strokes.iter().copied(), &own).forest.rings.first().is_some_and(is_part)
+        let is_on_part = |path: &Path| samples(path).any(|point| cuts.forest.part_at(point, &own).is_some());
+        // Most layers of marks are told at once, and need not be traced.
+        if has_broken_outline || strokes.iter().all(|stroke| is_on_part(&stroke.path)) {
+            return false;
+        }
+        let forest = Tracing::new(strokes.iter().copied(), &own).forest;
+        let (on, off): (Vec<&Ring>, Vec<&Ring>) = forest.rings.iter().partition(|ring| is_on_part(&ring.path));
+        let area = |rings: &[&Ring]| rings.iter().map(|ring| ring.area).sum::<f64>();
+        off.first().is_some_and(|ring| ring.area > MIN_OUTLINE_SIZE[1] * largest) && area(&off) > 4.0 * area(&on)
     };
     let layers: Vec<String> =
         layers.into_iter().filter(|(_, strokes)| is_apart(strokes)).map(|(layer, _)| layer).collect();

@@ -9,7 +9,8 @@ use crate::contour::faults::{self, BrokenContour};
 use crate::contour::forest::Forest;
 use crate::contour::index::{Tolerances, encloses};
 use crate::contour::trace::{Repair, Tracing};
-use crate::sketch::Stroke;
+use crate::layers::Basis;
+use crate::sketch::{Sketch, Stroke};
 
 /// A line that leaves a contour and is shorter than this many mending distances is a spur. That is 1 mm at most.
 const MAX_SPUR: f64 = 4.5;
@@ -44,6 +45,22 @@ pub(crate) fn centre_lines(tracing: &mut Tracing, tolerances: &Tolerances) -> Ve
             && near.any(|ring| ring.is_hole && runs_through(ring.bounds.centre()) && is_round(ring))
     };
     tracing.strays.extract_if(.., is_centre_line).map(|stray| stray.stroke).collect()
+}
+
+/// Takes out the lines that lie on a part whose outline has another colour, and returns them.
+pub(crate) fn in_other_colours(tracing: &mut Tracing, sketch: &Sketch, tolerances: &Tolerances) -> Vec<Stroke> {
+    let forest = &tracing.forest;
+    let is_foreign = |stray: &mut Stray| {
+        let pen = &sketch.pens[stray.stroke.pen];
+        let differs = |part: usize| {
+            let outline = &sketch.pens[forest.rings[part].pen].style;
+            let is_own = |ring: &usize| sketch.pens[forest.rings[*ring].pen].style.colour == pen.style.colour;
+            outline.colour != pen.style.colour && !forest.rings[part].children.iter().take(50).any(is_own)
+        };
+        let mut owners = super::samples(&stray.stroke.path).map(|point| forest.part_at(point, tolerances));
+        pen.meaning.basis == Basis::Default && owners.all(|part| part.is_some_and(differs))
+    };
+    tracing.strays.extract_if(.., is_foreign).map(|stray| stray.stroke).collect()
 }
 
 /// Takes the strays that are no defect out of `tracing`. Those beside the parts stay unless `drops_others`.
@@ -98,6 +115,13 @@ pub(crate) fn sort(tracing: &mut Tracing, drops_others: bool, tolerances: &Toler
             beside.extract_if(.., |_| groups.next().is_some_and(|group| !is_defect[group])).map(|stray| stray.stroke),
         );
     }
+    // A gap that several holes have is a tab, left on purpose to keep the piece in.
+    let gap = |stray: &Stray| ends(&stray.stroke.path)[0].distance(ends(&stray.stroke.path)[1]);
+    broken.sort_by(|one, other| gap(one).total_cmp(&gap(other)));
+    let widths: Vec<f64> = broken.iter().map(gap).collect();
+    let is_shared = |width: f64| widths.partition_point(|&other| other < width + tolerances.touch) > widths.partition_point(|&other| other < width - tolerances.touch) + 1;
+    let is_tabbed = |stray: &mut Stray| is_shared(gap(stray)) && !holds_two(&stray.stroke.path, &tracing.forest, tolerances);
+    lines.slits.extend(broken.extract_if(.., is_tabbed).map(|stray| stray.stroke));
     broken.append(&mut beside);
     tracing.strays = broken;
     lines
@@ -109,11 +133,14 @@ fn ends(path: &Path) -> [Point; 2] {
 
 /// Whether a line on a part all but closes, or curls round a contour.
 fn is_broken_hole(path: &Path, forest: &Forest, tolerances: &Tolerances) -> bool {
-    let ([start, end], length, bounds) = (ends(path), path.length(), path.bounds());
-    let holds_two =
-        || forest.near(bounds, tolerances).filter(|&ring| encloses(bounds, forest.rings[ring].bounds)).count() > 1;
+    let [start, end] = ends(path);
     let gap = start.distance(end);
-    gap < MAX_HOLE_GAP[0] * length && (gap < MAX_HOLE_GAP[1] || holds_two())
+    gap < MAX_HOLE_GAP[0] * path.length() && (gap < MAX_HOLE_GAP[1] || holds_two(path, forest, tolerances))
+}
+
+fn holds_two(path: &Path, forest: &Forest, tolerances: &Tolerances) -> bool {
+    let bounds = path.bounds();
+    forest.near(bounds, tolerances).filter(|&ring| encloses(bounds, forest.rings[ring].bounds)).nth(1).is_some()
 }
 
 fn may_be_outline(contour: &BrokenContour, forest: &Forest, tolerances: &Tolerances) -> bool {

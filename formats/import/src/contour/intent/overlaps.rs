@@ -25,6 +25,10 @@ const MOSTLY_INSIDE: f64 = 0.8;
 /// Parts that overlap by no more than this many mending distances were laid edge to edge, with a kerf's allowance.
 const MAX_ALLOWANCE: f64 = 2.0;
 
+/// Shapes that leave less than this fraction of a part are artwork and no notches, if there are more than so many.
+const MIN_LEFT: f64 = 0.5;
+const MAX_NOTCHES_IF_CONSUMED: usize = 5;
+
 /// What becomes of the smaller of two contours.
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
@@ -88,8 +92,19 @@ pub(crate) fn resolve(tracing: &mut Tracing, sketch: &mut Sketch, parts_move: bo
         let mut grouped = BTreeMap::<usize, (Vec<usize>, Vec<[usize; 2]>)>::new();
         members.iter().for_each(|&ring| grouped.entry(clusters.find(ring)).or_default().0.push(ring));
         seams.into_iter().for_each(|pair| grouped.entry(clusters.find(pair[0])).or_default().1.push(pair));
-        let new =
-            grouped.values().flat_map(|(rings, seams)| combined(rings, seams, &is_void, forest, tolerances)).collect();
+        let mut new = Vec::new();
+        members.clear();
+        for (rings, seams) in grouped.values() {
+            let contours = combined(rings, seams, &is_void, forest, tolerances);
+            let left: f64 = contours.iter().map(|contour| contour.path.signed_area()).sum();
+            if rings.len() <= MAX_NOTCHES_IF_CONSUMED || left > MIN_LEFT * forest.rings[rings[0]].area {
+                members.extend(rings);
+                new.extend(contours);
+            }
+        }
+        if members.is_empty() {
+            return;
+        }
         members.retain(|ring| !detached.contains(ring));
         tracing.replace(&members, new, tolerances);
     }
