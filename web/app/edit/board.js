@@ -20,7 +20,7 @@ import { Drag } from "./drag.js";
 const INSETS = [36, 56, 84];
 
 /** @type {PlacedSheet[]} */
-let sheets = [];
+export let sheets = [];
 /** @type {Drag | undefined} */
 let drag;
 /** @type {Copy | undefined} */

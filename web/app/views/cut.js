@@ -86,7 +86,7 @@ export function cutView(project, server) {
           ),
         ),
         files(result),
-        booking(result),
+        !project.strip_height && booking(result),
       ),
       h(
         "footer",

@@ -1,0 +1,303 @@
+// Drives the app in headless Chromium, each test against a server of its own.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { App, launch, offcut, root, Server } from "./harness.mjs";
+
+const browser = await launch();
+after(() => browser.close());
+
+/**
+ * @param {import("node:test").TestContext} context
+ * @param {(server: Server) => unknown} prepare
+ */
+async function open(context, prepare = () => {}) {
+  const server = new Server();
+  prepare(server);
+  const app = await App.open(browser, await server.start());
+  context.after(async () => {
+    await app.page.close();
+    await server.remove();
+    assert.deepEqual(app.complaints, []);
+  });
+  return app;
+}
+
+/** @type {(content: string) => string} A drawing of 100 by 100 mm. */
+const svg = (content) =>
+  `<svg xmlns="http://www.w3.org/2000/svg" width="100mm" height="100mm" viewBox="0 0 100 100"><g fill="none">${content}</g></svg>`;
+
+/** Squares that cannot turn, so that a test knows where each is from its placement. */
+const SQUARES = `machine = "grbl-laser"
+spacing = 5
+margin = 10
+rotations = [0]
+[[sheet]]
+size = [1000, 600]
+[[part]]
+name = "square"
+size = [100, 100]
+quantity = 4
+`;
+
+/** @type {(actual: number, expected: number) => void} The region keeps a hair's breadth more than it must. */
+const assertNear = (actual, expected) => assert.ok(Math.abs(actual - expected) < 0.2, `${actual} is not ${expected}`);
+
+test("dropped drawings become G-code", async (context) => {
+  const app = await open(context);
+  await app.press("Laser");
+  await app.drop(["coaster.svg", "tag.svg"].map((name) => join(root, "examples/laser", name)));
+  await app.stopAtLayout();
+  await app.go("Parts");
+  await app.type("Quantity of coaster", "3");
+  await app.go("Nest");
+  await app.page.waitForSelector(".stage[data-parts='4']");
+  await app.stopAtLayout();
+
+  await app.go("Cut");
+  const { name, bytes } = await app.download("G-code");
+  assert.equal(name, "sheet-1.nc");
+  assert.match(String(bytes), /G21.*M[34] S.*G1 .*M5/s);
+  assert.equal((await app.download("Download all")).bytes.subarray(0, 2).toString(), "PK");
+
+  const all = Number(await app.page.getAttribute(".stage[data-done]:not([data-done='0'])", "data-done"));
+  await app.page.getByLabel("Time into the program").fill("0");
+  await app.page.waitForSelector(".stage[data-done='0']");
+  await app.press("Play");
+  await app.page.waitForSelector(`.stage:not([data-done='0'], [data-done='${all}'])`);
+  await app.press("Quote");
+  assert.match(await app.page.innerText(".quote table"), /coaster\s+3.*tag\s+1.*Total\s+4/s);
+});
+
+test("a dropped folder is an order, whose offcuts can be booked and used", async (context) => {
+  const app = await open(context);
+  await app.drop([join(root, "examples/plasma")]);
+  await app.stopAtLayout();
+  assert.equal(await app.page.innerText(".project-name"), "plasma");
+  await app.go("Cut");
+  await app.press("Book to the rack");
+  await app.page.waitForSelector("button:disabled:text('Booked to the rack')");
+  assert.match(await app.page.innerText(".list"), /S235 (6|10) mm.*G-code.*S235 (6|10) mm.*G-code/s);
+  await app.go("Stock & machine");
+  await app.page.getByLabel("Use remnants").click();
+  await app.page.waitForSelector(".remnant:not(.unused)");
+});
+
+test("a role and a unit are changed in the drawing", async (context) => {
+  const app = await open(context);
+  const plate = svg(
+    '<g id="edge" stroke="black"><path d="M0 0H80V60H0Z"/></g><g id="bore" stroke="black"><circle cx="40" cy="30" r="10"/></g>',
+  );
+  await app.drop([app.server.file("plate.svg", plate)]);
+  await app.go("Parts");
+  const part = async () => (await app.project()).parts[0];
+  assertNear((await part()).area, 4800 - 100 * Math.PI);
+  await app.page.getByRole("group", { name: "Role of bore" }).getByText("Pocket").click();
+  await app.type("Depth of bore", "1/8in");
+  assert.deepEqual([Math.round((await part()).area), (await part()).lines.map(({ role }) => role)], [4800, ["pocket"]]);
+  await app.page.reload();
+  assert.equal(await app.page.getByLabel("Depth of bore").inputValue(), "3.175");
+
+  await app.page.getByLabel("The drawing is in").selectOption("cm");
+  await app.page.waitForSelector("tbody small:text('800 × 600 mm')");
+  await app.press("Undo");
+  await app.page.waitForSelector("tbody small:text('80 × 60 mm')");
+});
+
+test("a part is dragged, snapped and pinned, and the rest are nested round it", async (context) => {
+  const app = await open(context);
+  await app.drop([app.server.file("job.toml", SQUARES)]);
+  await app.stopAtLayout();
+  const before = await app.placements();
+  const middleOf = (/** @type {{ x: number, y: number }} */ { x, y }) => app.pointOf(0, x + 50, y + 50);
+
+  await app.drag(await middleOf(before[0]), await middleOf(before[1]));
+  await app.page.waitForSelector(".stage[data-drag=overlaps]");
+  await app.release();
+  await app.page.waitForSelector(".notice:has-text('to mend before cutting')");
+  await app.go("Cut");
+  await app.page.waitForSelector("text=This layout cannot be cut");
+  assert.deepEqual(
+    [await app.page.locator("main a[download]").count(), (await app.ask("/result/files.zip")).status],
+    [0, 409],
+  );
+  await app.go("Nest");
+  await app.key("Control+z");
+  assert.deepEqual(await app.placements(), before);
+
+  // A little over the far corner, from where it snaps back to the margin.
+  await app.drag(await middleOf(before[0]), await middleOf({ x: 895, y: 494 }));
+  await app.page.waitForSelector(".stage[data-drag=fits]");
+  await app.release();
+  await app.press("Pin");
+  const [pinned] = await app.placements();
+  assertNear(pinned.x, 890);
+  assertNear(pinned.y, 490);
+
+  await app.press("Nest round the pins");
+  await app.stopAtLayout();
+  const nested = await app.placements();
+  assert.deepEqual(
+    [nested.length, nested.filter((own) => own.pinned), (await app.layout()).is_valid],
+    [4, [pinned], true],
+  );
+
+  const out = join(app.server.folder, "out");
+  execFileSync(offcut, ["nest", (await app.project()).job_file, "--out", out, "--solver", "bottom-left"], {
+    stdio: "pipe",
+  });
+  /** @type {{ x: number, y: number }[]} */
+  const written = JSON.parse(readFileSync(join(out, "layout.json"), "utf8")).sheets[0].placements;
+  assert.ok(
+    written.some(({ x, y }) => Math.hypot(x - pinned.x, y - pinned.y) < 1e-3),
+    "the command keeps the pin",
+  );
+});
+
+test("the keys turn, copy, move and take off a part, and each step is undone and redone", async (context) => {
+  const app = await open(context);
+  const job = SQUARES.replace("rotations = [0]", "mirror = true").replace("[100, 100]", "[200, 100]");
+  await app.drop([app.server.file("job.toml", job)]);
+  await app.stopAtLayout();
+  const states = [await app.layout()];
+  await app.key("n");
+  for (const key of ["m", "r", "f", "Shift+ArrowUp", "d", "Delete"]) {
+    await app.key(key);
+    const layout = await app.layout();
+    assert.notDeepEqual(layout.materials, states.at(-1)?.materials, key);
+    assert.ok(layout.is_valid, key);
+    states.push(layout);
+  }
+  const counts = states.map(({ materials }) =>
+    materials[0].sheets.map(({ placements }) => placements.length).join("+"),
+  );
+  assert.deepEqual(counts, ["4", "3+1", "3+1", "3+1", "3+1", "3+2", "3+1"]);
+  await app.page.waitForSelector(".count:text('4 of 5')");
+
+  const sheets = async () => (await app.layout()).materials[0].sheets;
+  for (const earlier of states.toReversed().slice(1)) {
+    await app.key("Control+z");
+    assert.deepEqual(await sheets(), earlier.materials[0].sheets);
+  }
+  assert.equal((await app.project()).parts[0].quantity, 4);
+  for (const later of states.slice(1)) {
+    await app.key("Control+Shift+z");
+    assert.deepEqual(await sheets(), later.materials[0].sheets);
+  }
+  await app.press("Place square");
+  assert.equal((await app.placements()).length, 5);
+});
+
+test("a search goes on through a reload and a restart of the server", async (context) => {
+  const app = await open(context);
+  await app.page.getByText("Try the example job").click();
+  await app.stopAtLayout();
+  await app.page.getByLabel("Time to search").selectOption("300");
+  await app.press("Keep nesting");
+  const isSearching = async () => {
+    await app.page.waitForSelector("[data-state=nesting]");
+    await app.page.waitForSelector(".stage[data-parts='58']");
+  };
+  await isSearching();
+  await app.page.reload();
+  await isSearching();
+
+  const { objective } = (await app.layout()).materials[0];
+  await app.server.stop("SIGKILL");
+  await app.page.waitForSelector(".offline");
+  await app.server.start();
+  await app.page.waitForSelector(".offline", { state: "detached" });
+  // A new tab has only the address that the server printed.
+  await app.page.goto("about:blank");
+  await app.page.goto(app.server.address);
+  await isSearching();
+  await app.press("Stop");
+  await app.page.waitForSelector("[data-state=idle]");
+  const layout = await app.layout();
+  assert.ok(layout.is_valid && layout.materials[0].objective <= objective);
+});
+
+test("bad files are named, and hold up nothing once they are removed", async (context) => {
+  const app = await open(context);
+  await app.drop([
+    app.server.file("good.svg", svg('<path stroke="black" d="M0 0H50V50H0Z"/>')),
+    app.server.file(
+      "crossed.svg",
+      svg('<path stroke="black" d="M0 0L80 60V0L0 60Z"/><circle stroke="black" cx="15" cy="30" r="4"/>'),
+    ),
+    app.server.file("noise.dxf", Buffer.from([0, 255, 1, 254, 7])),
+  ]);
+  assert.deepEqual(await app.page.locator(".unread b").allTextContents(), ["crossed.svg", "noise.dxf"]);
+  await app.page.waitForSelector(".finding.fault:has-text('crosses itself') button");
+  await app.page.click(".unread:has-text('noise.dxf') .summary");
+  await app.page.waitForSelector(".detail :text('This cannot be read')");
+  await app.go("Nest");
+  await app.page.waitForSelector("text=The job cannot be nested yet");
+  await app.press("Go to Parts");
+  await app.press("Remove noise.dxf");
+  await app.press("Remove crossed.svg");
+  await app.go("Nest");
+  await app.page.waitForSelector(".stage[data-parts='1']");
+});
+
+test("a plugin appears by itself, and its crash loses nothing", async (context) => {
+  const app = await open(context, ({ folder }) => {
+    const source = ["-I", join(root, "core/sdk/include"), join(root, "tests/plugins/faulty.c")];
+    execFileSync(process.env.CC ?? "cc", [
+      "-shared",
+      "-fPIC",
+      '-DFAULT="aborts"',
+      ...source,
+      "-o",
+      join(folder, "libaborts.so"),
+    ]);
+  });
+  await app.drop([
+    app.server.file("job.toml", "[strip]\nheight = 100\n[[part]]\noutline = [[0, 0], [60, 0], [0, 40]]\nquantity = 3"),
+  ]);
+  await app.stopAtLayout();
+  await app.go("Stock & machine");
+  await app.page.getByLabel("Solver", { exact: true }).selectOption("aborts");
+  await app.go("Nest");
+  await app.press("Start over");
+  await app.page.waitForSelector(".notice:has-text('A plugin failed'):has-text('aborts')");
+  assert.deepEqual([(await app.layout()).is_valid, (await app.placements()).length], [true, 3]);
+  await app.go("Cut");
+  assert.match(String((await app.download("DXF")).bytes), /ENTITIES/);
+});
+
+test("typed parts, inches and the machine's form reach the program, and names stay text", async (context) => {
+  const app = await open(context);
+  const name = "<img src=x onerror=alert(1)>";
+  await app.press("in");
+  await app.press("Type sizes");
+  await app.page.getByLabel("Name", { exact: true }).fill(name);
+  await app.page.getByLabel("Length").fill("11 1/2");
+  await app.type("Width", "254mm");
+  assert.equal(await app.page.innerText("tbody .summary"), `${name}\n11.5 × 10 in`);
+  await app.type(`Quantity of ${name}`, "many");
+  assert.equal((await app.project()).parts[0].quantity, 1);
+
+  await app.go("Stock & machine");
+  await app.type("Size of stock 1", "4x2ft");
+  await app.type("Kerf", "1/16");
+  await app.page.reload();
+  assert.equal(await app.page.getByLabel("Kerf", { exact: true }).inputValue(), "0.0625");
+  await app.go("Nest");
+  await app.stopAtLayout();
+  await app.go("Cut");
+  assert.match(String((await app.download("G-code")).bytes), /G20/);
+  await app.press("Quote");
+  assert.deepEqual(
+    [await app.page.innerText(".quote tbody th"), await app.page.locator("main img").count()],
+    [name, 0],
+  );
+
+  await app.press("mm");
+  await app.go("Stock & machine");
+  assert.equal(await app.page.getByLabel("Size of stock 1").inputValue(), "1219.2 × 609.6");
+  assert.ok((await app.layout()).is_valid);
+});
