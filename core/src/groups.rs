@@ -67,7 +67,9 @@ impl Key<'_> {
 impl Hash for Key<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.stock.hash(state);
-        self.placements().for_each(|placement| placement.hash(state));
+        for (part, [x, y, rotation], _) in self.placements() {
+            [part as u64, x, y, rotation].into_iter().for_each(|word| state.write_u64(word));
+        }
     }
 }
 

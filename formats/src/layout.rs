@@ -7,9 +7,12 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use offcut_core::validate::{validate, validate_details};
-use offcut_core::{Guillotine, Job, Layout, Objective, Part, Placement, Rotations, Sheet, Stock, Summary, Supply};
+use offcut_core::{
+    Guillotine, Job, Layout, Objective, Part, Placement, Rotations, Sheet, SheetGroups, Stock, Summary, Supply,
+};
 use offcut_geometry::{Mark, Orientation, Point, Shape, Units, Vertex};
 use offcut_model::{Details, Files};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -128,14 +131,25 @@ pub fn write(layout: &Layout) -> String {
 
 /// The text of a layout's file, with the details of its job.
 pub fn write_with(layout: &Layout, details: &Details) -> String {
-    let json = serde_json::to_string(&File::new(layout, details)).expect("numbers and strings always serialise");
-    lined(&json)
+    // The sheets are nearly all of a large file, so equal ones are rendered once, and different ones in parallel.
+    let groups = SheetGroups::of(&layout.sheets);
+    let render = |group: &Vec<usize>| lined(&SheetEntry::new(&layout.job, &layout.sheets[group[0]]), vec!['{', '[']);
+    let texts: Vec<String> = groups.groups().par_iter().map(render).collect();
+    let rest = lined(&File::without_sheets(layout, details), Vec::new());
+    let (before, after) = rest.split_once(SHEETS_FIELD).expect("every layout has this field");
+    let sheets = (0..layout.sheets.len()).flat_map(|index| [",", &texts[groups.group_of(index)]]).skip(1);
+    [before, SHEETS_FIELD].into_iter().chain(sheets).chain([after, "\n"]).collect::<Vec<&str>>().concat()
 }
 
-/// Compact JSON with a line for each field of the top level and each object in an array.
-fn lined(json: &str) -> String {
-    let mut text = String::with_capacity(json.len() + json.len() / 8);
-    let (mut open, mut quoted, mut escaped) = (Vec::new(), false, false);
+/// How the list of sheets begins. No string can hold this, as JSON escapes a line's end.
+const SHEETS_FIELD: &str = "\n  \"sheets\": [";
+
+/// Compact JSON with a line for each field of the top level and each object in an array. `open` has the brackets
+/// that `value` stands in.
+fn lined(value: &impl Serialize, mut open: Vec<char>) -> String {
+    let json = serde_json::to_string(value).expect("numbers and strings always serialise");
+    let mut text = String::with_capacity(json.len() + json.len() / 4);
+    let (mut quoted, mut escaped) = (false, false);
     for character in json.chars() {
         let structural = !quoted;
         quoted ^= character == '"' && !escaped;
@@ -158,12 +172,11 @@ fn lined(json: &str) -> String {
             text.push(' ');
         }
     }
-    text + "\n"
+    text
 }
 
-impl<'a> File<'a> {
-    fn new(layout: &Layout, details: &'a Details) -> Self {
-        let job = &layout.job;
+impl SheetEntry {
+    fn new(job: &Job, sheet: &Sheet) -> Self {
         let placement = |&Placement { part, pose }: &Placement| PlacementEntry {
             part: job.parts[part].name.clone(),
             x: pose.position.x,
@@ -171,10 +184,13 @@ impl<'a> File<'a> {
             rotation: pose.orientation.rotation,
             mirror: pose.orientation.mirror,
         };
-        let sheet = |sheet: &Sheet| SheetEntry {
-            stock: sheet.stock,
-            placements: sheet.placements.iter().map(placement).collect(),
-        };
+        Self { stock: sheet.stock, placements: sheet.placements.iter().map(placement).collect() }
+    }
+}
+
+impl<'a> File<'a> {
+    fn without_sheets(layout: &Layout, details: &'a Details) -> Self {
+        let job = &layout.job;
         let left = job.parts.iter().zip(layout.placed_counts()).filter(|(part, placed)| *placed < part.quantity);
         Self {
             format: FORMAT,
@@ -184,7 +200,7 @@ impl<'a> File<'a> {
             unplaced: left
                 .map(|(part, placed)| Unplaced { part: part.name.clone(), quantity: part.quantity - placed })
                 .collect(),
-            sheets: layout.sheets.iter().map(sheet).collect(),
+            sheets: Vec::new(),
             job: JobEntry::new(job),
             details: (*details != Details::default()).then_some(Cow::Borrowed(details)),
         }

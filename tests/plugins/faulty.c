@@ -45,6 +45,8 @@ static void report_wrongly(const offcut_problem *problem, const offcut_host *hos
         report_row(problem, host, 1, problem->part_count);
     } else if (is("false-bound")) {
         host->prove(host, OFFCUT_PROOF_BOUND, 1e9, 0);
+    } else if (is("false-optimum")) {
+        host->prove(host, OFFCUT_PROOF_BOUND, 30, 0);
     } else if (is("false-infeasible")) {
         host->prove(host, OFFCUT_PROOF_INFEASIBLE, 0, 0);
     }

@@ -79,7 +79,7 @@ fn a_plugin_that_cannot_begin_leaves_an_earlier_result_alone() {
 
 #[test]
 fn auto_goes_on_with_the_other_solvers() {
-    for fault in ["aborts", "overlaps", "false-bound", "wrong-abi", "crashes-bidding"] {
+    for fault in ["aborts", "overlaps", "false-bound", "false-optimum", "wrong-abi", "crashes-bidding"] {
         let folder = with_fault(fault);
         folder.offcut("nest job.toml --plugin-dir plugins --steps 50").exits(3).warns(&format!("plugin {fault}"));
         assert_length(&folder, 20.0);

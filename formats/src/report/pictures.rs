@@ -34,6 +34,8 @@ const MAX_SHAPE_BYTES: usize = 1_200_000;
 const COARSE_CORNERS: usize = 2000;
 /// The kinds of part whose names get a searched place. The names of further kinds go in the middle of their boxes.
 const MAX_SEARCHED_LABELS: usize = 1000;
+/// A part with more holes than this gets no search either, which would be slow and find no room.
+const MAX_LABEL_HOLES: usize = 200;
 /// At least the bytes of a symbol's markup, besides its name and paths.
 const SYMBOL_BYTES: usize = 160;
 
@@ -156,8 +158,10 @@ impl<'a> Pictures<'a> {
         let symbols: Vec<(&usize, &Symbol)> = self.symbols.iter().collect();
         let symbols = symbols.into_par_iter().enumerate().map(|(rank, (&index, symbol))| {
             let shape = &self.report.layout.job.parts[index].shape;
-            let is_plain =
-                rank >= MAX_SEARCHED_LABELS || symbol.is_coarse || (shape.holes.is_empty() && shape.is_rectangle());
+            let is_plain = rank >= MAX_SEARCHED_LABELS
+                || symbol.is_coarse
+                || shape.holes.len() > MAX_LABEL_HOLES
+                || (shape.holes.is_empty() && shape.is_rectangle());
             let Label { centre, room, reach } = if is_plain { Label::of_box(shape.bounds()) } else { Label::of(shape) };
             html!(
                 "<g id=\"part-{0}\" data-name=\"{1}\" data-label=\"{2}\"><title>{1}</title>{3}</g>\n",
