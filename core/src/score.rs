@@ -3,15 +3,13 @@
 use std::cmp::Ordering;
 
 use offcut_geometry::{Orientation, Point, edges};
-use offcut_plugin::{Objective, Proof, Rotations, Sheet};
+use offcut_plugin::bounds::{self, Lot};
+use offcut_plugin::{Objective, Proof, Rank, Rotations, Sheet};
 
 use crate::layout::PartBounds;
 use crate::{Job, Part, Stock, Summary, Supply};
 
-/// Figures that differ by less than this share are equal: they may be the same sum in another order.
-const SAME: f64 = 1e-12;
-
-/// Curved stock is flattened to this share of its diagonal to measure a remnant.
+/// Curved stock is flattened to this fraction of its diagonal to measure a remnant.
 const REMNANT_TOLERANCE: f64 = 1e-4;
 
 /// What layouts of one job are compared by, most important first.
@@ -36,13 +34,14 @@ impl Score {
 
     /// The order of two layouts, the better one first.
     pub fn rank(&self, other: &Self) -> Ordering {
-        let mut losses = self.losses().into_iter().zip(other.losses());
-        let deciding = losses.find(|(own, other)| (own - other).abs() > SAME * own.abs().max(other.abs()));
-        deciding.map_or(Ordering::Equal, |(own, other)| own.total_cmp(&other))
+        self.to_rank().compare(&other.to_rank(), Rank::TOLERANCE)
     }
 
-    fn losses(&self) -> [f64; 4] {
-        [self.missing_area, self.missing as f64, sense(self.goal) * self.objective, -self.remnant]
+    /// The same figures as solvers rank them, each the lower the better.
+    pub fn to_rank(&self) -> Rank {
+        let mut rank = Rank::new(sense(self.goal) * self.objective, -self.remnant);
+        (rank.missing_area, rank.missing) = (self.missing_area, self.missing);
+        rank
     }
 }
 
@@ -75,9 +74,9 @@ pub fn score(job: &Job, sheets: &[Sheet]) -> Score {
 /// A bound, from areas and widths alone, on the objective of every layout that has all required parts.
 pub fn bound(job: &Job) -> f64 {
     match (&job.supply, job.objective) {
-        (Supply::Strip { height }, _) => least_length(job, *height),
-        (Supply::Sheets(stocks), Objective::Value) => most_value(job, stocks),
-        (Supply::Sheets(stocks), _) => least_cost(job, stocks),
+        (Supply::Strip { height }, _) => min_length(job, *height),
+        (Supply::Sheets(stocks), Objective::Value) => max_value(job, stocks),
+        (Supply::Sheets(stocks), _) => min_cost(job, stocks),
     }
 }
 
@@ -136,7 +135,7 @@ fn area_beyond(stock: &Stock, x: f64) -> f64 {
     polygon.rings().flat_map(|ring| edges(ring)).map(under_edge).sum()
 }
 
-fn least_length(job: &Job, height: f64) -> f64 {
+fn min_length(job: &Job, height: f64) -> f64 {
     let room = height - 2.0 * job.margin;
     let narrowest = |part: &Part| {
         let Rotations::Only(angles) = &part.rotations else { return 0.0 };
@@ -152,7 +151,7 @@ fn least_length(job: &Job, height: f64) -> f64 {
 }
 
 /// The area that a copy of `part` takes up even if it overlaps its neighbours by the rounding error.
-fn firm_area(part: &Part, rounding: f64) -> f64 {
+fn min_area(part: &Part, rounding: f64) -> f64 {
     (part.shape.area() - rounding * part.shape.contours().map(|contour| contour.length()).sum::<f64>()).max(0.0)
 }
 
@@ -162,42 +161,23 @@ fn capacity(job: &Job, stock: &Stock) -> f64 {
     stock.shape.area().min(inside.width().max(0.0) * inside.height().max(0.0))
 }
 
-/// The dearer of the parts' area at the best rates, and of the fewest sheets at the lowest price.
-fn least_cost(job: &Job, stocks: &[Stock]) -> f64 {
+fn supply(stock: &Stock) -> f64 {
+    f64::from(stock.quantity.unwrap_or(u32::MAX))
+}
+
+/// The cost of the cheapest sheets that have the parts' area; of all sheets if even they have too little.
+fn min_cost(job: &Job, stocks: &[Stock]) -> f64 {
     let rounding = job.rounding_error();
-    let area: f64 = job.parts.iter().map(|part| f64::from(part.quantity) * firm_area(part, rounding)).sum();
-    let lots = stocks.iter().map(|stock| Lot {
-        area: capacity(job, stock),
-        worth: stock.cost(),
-        count: f64::from(stock.quantity.unwrap_or(u32::MAX)),
-    });
-    let lots: Vec<Lot> = lots.filter(|lot| lot.area > 0.0 && lot.count > 0.0).collect();
-    let largest = lots.iter().map(|lot| lot.area).fold(0.0, f64::max);
-    let cheapest = lots.iter().map(|lot| lot.worth).reduce(f64::min);
-    cheapest.map_or(0.0, |price| (area / largest).ceil() * price).max(fill(area, lots, 1.0))
+    let area: f64 = job.parts.iter().map(|part| f64::from(part.quantity) * min_area(part, rounding)).sum();
+    let lots = stocks.iter().map(|stock| Lot { area: capacity(job, stock), worth: stock.cost(), count: supply(stock) });
+    let cost = bounds::min_stock_cost(area, 0.0, lots.clone());
+    if cost.is_finite() { cost } else { lots.filter(|lot| lot.area > 0.0).map(|lot| lot.count * lot.worth).sum() }
 }
 
 /// The value of the parts, best rate first, that the stock's area could hold.
-fn most_value(job: &Job, stocks: &[Stock]) -> f64 {
+fn max_value(job: &Job, stocks: &[Stock]) -> f64 {
     let rounding = job.rounding_error();
-    let area = stocks.iter().map(|stock| f64::from(stock.quantity.unwrap_or(u32::MAX)) * capacity(job, stock)).sum();
-    let lot = |part: &Part| Lot { area: firm_area(part, rounding), worth: part.value(), count: part.quantity.into() };
-    fill(area, job.parts.iter().map(lot).collect(), -1.0)
-}
-
-/// Equal things that have an area and a cost or value.
-struct Lot {
-    area: f64,
-    worth: f64,
-    count: f64,
-}
-
-/// The worth of `area` taken from `lots` in fractions: the lowest rates first, or with `order` -1 the highest.
-fn fill(mut area: f64, mut lots: Vec<Lot>, order: f64) -> f64 {
-    lots.sort_by(|a, b| (order * a.worth / a.area).total_cmp(&(order * b.worth / b.area)));
-    lots.iter().fold(0.0, |worth, lot| {
-        let taken = lot.count.min(area / lot.area);
-        area = (area - taken * lot.area).max(0.0);
-        worth + taken * lot.worth
-    })
+    let area = stocks.iter().map(|stock| supply(stock) * capacity(job, stock)).sum();
+    let lot = |part: &Part| Lot { area: min_area(part, rounding), worth: part.value(), count: part.quantity.into() };
+    bounds::max_value(area, job.parts.iter().map(lot))
 }

@@ -8,7 +8,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use i_overlay::core::fill_rule::FillRule;
 
 use crate::boolean::wound_round;
-use crate::{Bounds, Path, Point, Polygon, Ring, Segment, Shape, edges, is_convex, signed_area};
+use crate::{Bounds, Path, Point, Polygon, Ring, Segment, Shape, convex_hull, edges, is_convex, signed_area};
 
 /// The finest step along an arc, in radians. It bounds the vertices that a tiny tolerance can ask for.
 const FINEST_STEP: f64 = 1e-3;
@@ -25,7 +25,23 @@ pub fn outside(shape: &Shape, distance: f64, tolerance: f64) -> Polygon {
         return Polygon { outline: loops.remove(0), holes: loops };
     }
     let pieces = wound_round(&loops, FillRule::Positive);
+    if distance == 0.0 && pieces.len() > 1 {
+        return joined(&loops[0], pieces);
+    }
     pieces.into_iter().max_by(|a, b| a.area().total_cmp(&b.area())).unwrap_or_default()
+}
+
+/// One polygon round all `pieces` of a shape, which holes that touch its `outline` or each other have cut apart.
+/// Those holes are filled, and the others stay.
+fn joined(outline: &Ring, pieces: Vec<Polygon>) -> Polygon {
+    let mut whole = wound_round(std::slice::from_ref(outline), FillRule::Positive);
+    let outline = if whole.len() == 1 { whole.remove(0).outline } else { convex_hull(outline) };
+    let boxes: Vec<Bounds> = pieces.iter().map(Polygon::bounds).collect();
+    let is_empty = |hole: &Ring| {
+        let room = Bounds::of(hole.iter().copied());
+        !boxes.iter().any(|piece| room.contains(piece.min) && room.contains(piece.max))
+    };
+    Polygon { outline, holes: pieces.into_iter().flat_map(|piece| piece.holes).filter(is_empty).collect() }
 }
 
 /// Polygons within `shape` that keep `distance` from its edges, and give away at most `tolerance` more.

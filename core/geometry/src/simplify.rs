@@ -104,6 +104,8 @@ struct Rings {
     sizes: Vec<usize>,
     /// Boxes round the edges of each [`BLOCK`] corners.
     blocks: Vec<Bounds>,
+    /// Boxes round each [`BLOCK`] of those.
+    groups: Vec<Bounds>,
     /// Edits by the area that they add, as the bits of an `f32`.
     queue: BinaryHeap<Reverse<(u32, u32, u32, Edit)>>,
     bounds: Bounds,
@@ -129,11 +131,13 @@ impl Rings {
             sizes.push(count);
         }
         let ends = |corner: &Corner| [corner.point, corners[corner.next].point];
-        let blocks = corners.chunks(BLOCK).map(|block| Bounds::of(block.iter().flat_map(ends))).collect();
+        let blocks: Vec<Bounds> = corners.chunks(BLOCK).map(|block| Bounds::of(block.iter().flat_map(ends))).collect();
+        let groups =
+            blocks.chunks(BLOCK).map(|group| group.iter().copied().fold(Bounds::EMPTY, Bounds::union)).collect();
         let bounds = polygon.bounds();
         let rounding = ROUNDING * bounds.diagonal();
         let queue = BinaryHeap::with_capacity(4 * corners.len());
-        Self { corners, trace, sizes, blocks, queue, bounds, tolerance: tolerance + rounding, rounding }
+        Self { corners, trace, sizes, blocks, groups, queue, bounds, tolerance: tolerance + rounding, rounding }
     }
 
     /// Queues the edits that `index` allows.
@@ -209,7 +213,9 @@ impl Rings {
         let earlier = self.corners[previous].previous;
         for changed in [earlier, previous] {
             let ends = [self.corners[changed].point, self.corners[self.corners[changed].next].point];
-            self.blocks[changed / BLOCK] = self.blocks[changed / BLOCK].union(Bounds::of(ends));
+            for bounds in [&mut self.blocks[changed / BLOCK], &mut self.groups[changed / BLOCK / BLOCK]] {
+                *bounds = bounds.union(Bounds::of(ends));
+            }
         }
         for affected in [self.corners[earlier].previous, earlier, previous, next] {
             self.propose(affected);
@@ -267,8 +273,11 @@ impl Rings {
     fn collides(&self, triangle: [Point; 3], first: usize, last: usize) -> bool {
         let reach = Bounds::of(triangle).grown(self.rounding);
         let (before, after) = (self.corners[first].previous, self.corners[last].next);
-        let near = self.blocks.iter().enumerate().filter(|(_, block)| block.intersects(reach));
-        near.flat_map(|(block, _)| block * BLOCK..self.corners.len().min((block + 1) * BLOCK)).any(|index| {
+        let members = |parent: usize, count: usize| parent * BLOCK..count.min((parent + 1) * BLOCK);
+        let groups = (0..self.groups.len()).filter(|&group| self.groups[group].intersects(reach));
+        let blocks = groups.flat_map(|group| members(group, self.blocks.len()));
+        let near = blocks.filter(|&block| self.blocks[block].intersects(reach));
+        near.flat_map(|block| members(block, self.corners.len())).any(|index| {
             let corner = &self.corners[index];
             if !corner.alive || index == before || index == first || index == last {
                 return false;

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::{Clock, Settings};
+use crate::{Clock, Problem, Settings};
 
 /// What ends a search, apart from the host's stop signal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -198,6 +198,11 @@ impl<'a> Grace<'a> {
     pub fn new(clock: &'a dyn Clock, delay: Duration) -> Self {
         let deadline = clock.time_left().and_then(|left| Instant::now().checked_add(left));
         Self { clock, delay, deadline, stopped_at: OnceLock::new() }
+    }
+
+    /// The time that a first layout of `problem` is worth: 250 ms more, or 20 ms if the host has a whole layout.
+    pub fn for_first_layout(clock: &'a dyn Clock, problem: &Problem) -> Self {
+        Self::new(clock, Duration::from_millis(if problem.has_whole_start() { 20 } else { 250 }))
     }
 }
 

@@ -107,6 +107,13 @@ pub struct Stock {
     pub cost: f64,
 }
 
+impl Stock {
+    /// The area of [`Self::usable`].
+    pub fn usable_area(&self) -> f64 {
+        self.usable.iter().map(Polygon::area).sum()
+    }
+}
+
 /// A job prepared for solvers. Parts that fit no stock are left out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Problem {
@@ -128,6 +135,27 @@ pub struct Problem {
     pub slack: f64,
     /// A valid layout to improve on: the user's, or an earlier solver's. It may leave parts out.
     pub start: Option<Solution>,
+}
+
+impl Problem {
+    /// The stocks that there are any of, in a good order in which to start them: cheapest for its area, then largest.
+    pub fn stock_order(&self) -> Vec<usize> {
+        let areas: Vec<f64> = self.stocks.iter().map(Stock::usable_area).collect();
+        let has_cost = self.objective == Objective::Sheets;
+        // Single precision keeps rounding error from deciding between equal rates.
+        let rate = |index: usize| if has_cost { (self.stocks[index].cost / areas[index]) as f32 } else { 0.0 };
+        let mut order: Vec<usize> = (0..areas.len()).collect();
+        order.retain(|&index| areas[index] > 0.0 && self.stocks[index].quantity != Some(0));
+        order.sort_by(|&a, &b| rate(a).total_cmp(&rate(b)).then(areas[b].total_cmp(&areas[a])));
+        order
+    }
+
+    /// Whether [`Self::start`] places every copy, so that the host has a whole layout whatever a solver does.
+    pub fn has_whole_start(&self) -> bool {
+        let copies: u64 = self.parts.iter().map(|part| u64::from(part.quantity)).sum();
+        let placed = |start: &Solution| start.sheets.iter().map(|sheet| sheet.placements.len() as u64).sum::<u64>();
+        self.start.as_ref().is_some_and(|start| placed(start) >= copies)
+    }
 }
 
 /// One copy of a part on a sheet.

@@ -4,8 +4,8 @@
 /// Pivots nearer to zero than this count as zero.
 const ZERO: f64 = 1e-7;
 /// A column must save this much to enter. Costs should be about 1.
-const LEAST_GAIN: f64 = 5e-4;
-/// The search for a column to enter takes the best of the first batch of this many that has any.
+const MIN_GAIN: f64 = 5e-4;
+/// Partial pricing: columns are priced in batches of this many, until a batch has one that can enter.
 const BATCH: usize = 256;
 
 /// A variable: its cost, and its entries by row.
@@ -36,12 +36,12 @@ pub struct Program {
     /// The inverse of the basis, by columns.
     inverse: Vec<f64>,
     duals: Vec<f64>,
-    /// Where the search for a column to enter goes on.
+    /// Where pricing resumes.
     cursor: usize,
 }
 
 impl Column {
-    fn reduced_cost(&self, duals: &[f64]) -> f64 {
+    pub(crate) fn reduced_cost(&self, duals: &[f64]) -> f64 {
         self.cost - self.entries.iter().map(|&(row, entry)| entry * duals[row]).sum::<f64>()
     }
 }
@@ -51,7 +51,7 @@ impl Program {
     pub fn new(targets_and_costs: &[(f64, f64)]) -> Self {
         let rows = targets_and_costs.len();
         let costs = || targets_and_costs.iter().map(|row| row.1);
-        // Slightly uneven targets keep pivots from going round in circles.
+        // Slightly uneven targets keep the method from cycling.
         let uneven = |row: usize| 10.0 * ZERO * (1.0 + (row as f64 * std::f64::consts::SQRT_2).fract());
         Self {
             columns: costs().enumerate().map(|(row, cost)| Column { cost, entries: vec![(row, 1.0)] }).collect(),
@@ -94,7 +94,7 @@ impl Program {
 
     /// Whether `column` could enter.
     pub fn would_gain_by(&self, column: &Column) -> bool {
-        column.reduced_cost(&self.duals) < -LEAST_GAIN
+        column.reduced_cost(&self.duals) < -MIN_GAIN
     }
 
     /// Takes one step.
@@ -125,18 +125,18 @@ impl Program {
     }
 
     fn entering(&mut self) -> Option<(usize, f64)> {
-        let mut best = (0, -LEAST_GAIN);
+        let mut best = (0, -MIN_GAIN);
         for seen in 1..=self.columns.len() {
             self.cursor = if self.cursor + 1 < self.columns.len() { self.cursor + 1 } else { 0 };
             let reduced_cost = self.reduced_cost(self.cursor);
             if reduced_cost < best.1 {
                 best = (self.cursor, reduced_cost);
             }
-            if seen % BATCH == 0 && best.1 < -LEAST_GAIN {
+            if seen % BATCH == 0 && best.1 < -MIN_GAIN {
                 break;
             }
         }
-        (best.1 < -LEAST_GAIN).then_some(best)
+        (best.1 < -MIN_GAIN).then_some(best)
     }
 }
 

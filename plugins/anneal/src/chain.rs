@@ -1,6 +1,6 @@
 //! One annealing chain. Whenever all parts fit, it cuts the last sheet shorter and goes on.
 
-use offcut_plugin::{Clock, Objective, Problem, Solution};
+use offcut_plugin::{Clock, Incumbent, Objective, Problem, Rank, Solution};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -22,20 +22,12 @@ const CUT: f64 = 0.015;
 /// How often a cut is halved to find the least length that a list of genes fits.
 const HALVINGS: usize = 18;
 
-/// A layout, with what it is ranked by.
-#[derive(Clone)]
-pub struct Record {
-    pub solution: Solution,
-    /// The weight of the parts left out, the cost of the stock, and how far parts reach on the last sheet.
-    pub rank: [f64; 3],
-}
+/// A smaller gain than this fraction is no record.
+const MIN_GAIN: f64 = 1e-7;
 
-impl Record {
-    pub fn is_better_than(&self, other: &Self) -> bool {
-        let mut pairs = self.rank.iter().zip(&other.rank);
-        pairs.find(|(own, theirs)| (*own - *theirs).abs() > 1e-7 * own.abs()).is_some_and(|(own, theirs)| own < theirs)
-    }
-}
+/// A layout, ranked by the weight of the parts left out, the cost of the stock, and how far parts reach on the last
+/// sheet. Weights stand in for areas, and optional copies count as missing too.
+pub type Record = Incumbent<Solution>;
 
 pub struct Chain<'a> {
     problem: &'a Problem,
@@ -74,7 +66,7 @@ impl<'a> Chain<'a> {
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             trial: Vec::new(),
             cost: f64::INFINITY,
-            best: Record { solution: Solution::default(), rank: [f64::MAX; 3] },
+            best: Record::new(Rank::WORST, Solution::default()).with_tolerance(MIN_GAIN),
             steps: 0,
             fruitless_coolings: 0,
             cooling: (0.0, STEPS_PER_PART * genes.len() as f64),
@@ -94,16 +86,16 @@ impl<'a> Chain<'a> {
     pub fn is_done(&self) -> bool {
         self.decoder.shapes.room().stocks.is_empty()
             || self.genes.is_empty()
-            || (self.problem.objective == Objective::Value && self.best.rank[0] == 0.0)
+            || (self.problem.objective == Objective::Value && self.best.rank.missing_area == 0.0)
     }
 
     /// Takes `record` as the one to beat, and decodes the genes in the room that this leaves.
     pub fn aim_below(&mut self, record: Record) {
         self.best = record;
-        if self.best.rank[0] == 0.0 && self.problem.objective != Objective::Value {
-            let stocks: Vec<usize> = self.best.solution.sheets.iter().map(|sheet| sheet.stock).collect();
+        if self.best.rank.missing_area == 0.0 && self.problem.objective != Objective::Value {
+            let stocks: Vec<usize> = self.best.layout.sheets.iter().map(|sheet| sheet.stock).collect();
             self.genes.iter_mut().for_each(|gene| gene.sheet = gene.sheet.min(stocks.len().saturating_sub(1)));
-            let limit = self.best.rank[2] - self.cut * self.length_used();
+            let limit = self.best.rank.tie_break - self.cut * self.length_used();
             self.decoder.shapes.set_room(Room { stocks, limit });
         }
         self.trial.clone_from(&self.genes);
@@ -129,7 +121,7 @@ impl<'a> Chain<'a> {
         change.adapt(&mut self.genes, cost.is_some());
         if cost == Some(0.0) {
             self.tighten();
-        } else if cost.is_some() && self.left_out() < self.best.rank[0] * (1.0 - 1e-7) {
+        } else if cost.is_some() && self.left_out() < self.best.rank.missing_area * (1.0 - MIN_GAIN) {
             self.record();
         }
         self.cool();
@@ -152,7 +144,7 @@ impl<'a> Chain<'a> {
         if self.problem.objective != Objective::Value && room.limit.is_finite() {
             let mut cut = CUT * self.length_used();
             for _ in 0..HALVINGS {
-                let shorter = Room { limit: room.limit.min(self.best.rank[2]) - cut, ..room.clone() };
+                let shorter = Room { limit: room.limit.min(self.best.rank.tie_break) - cut, ..room.clone() };
                 self.decoder.shapes.set_room(shorter.clone());
                 self.trial.clone_from(&self.genes);
                 if self.decoder.decode(&mut self.trial, 0, 0.0).is_some() {
@@ -172,9 +164,9 @@ impl<'a> Chain<'a> {
 
     /// The length of the record on its last sheet, or the sheet's own if there are several.
     fn length_used(&self) -> f64 {
-        let sheets = &self.best.solution.sheets;
+        let sheets = &self.best.layout.sheets;
         let Some(bounds) = sheets.last().map(|sheet| self.problem.stocks[sheet.stock].bounds) else { return 0.0 };
-        if sheets.len() > 1 { bounds.width() } else { self.best.rank[2] - bounds.min.x }
+        if sheets.len() > 1 { bounds.width() } else { self.best.rank.tie_break - bounds.min.x }
     }
 
     /// Keeps the present layout if it is the best so far.
@@ -184,9 +176,10 @@ impl<'a> Chain<'a> {
         let cost = solution.sheets.iter().map(|sheet| problem.stocks[sheet.stock].cost).sum();
         let last = solution.sheets.last().into_iter().flat_map(|sheet| &sheet.placements);
         let ends = last.map(|each| problem.parts[each.part].polygon.transformed(each.pose).bounds().max.x);
-        let record = Record { rank: [left_out, cost, ends.fold(f64::MIN, f64::max)], solution };
-        if record.is_better_than(&self.best) {
-            (self.best, self.fruitless_coolings) = (record, 0);
+        let mut rank = Rank::new(cost, ends.fold(f64::MIN, f64::max));
+        rank.missing_area = left_out;
+        if self.best.offer(rank, || solution) {
+            self.fruitless_coolings = 0;
         }
     }
 }

@@ -4,7 +4,7 @@ use offcut_plugin::geometry::{Orientation, Point};
 use offcut_plugin::{Clock, Objective, Placement, Problem, Sheet, Solution};
 
 use crate::Rules;
-use crate::room::{Room, capacity, stock_order, useful_copies};
+use crate::room::{Room, useful_copies};
 use crate::shapes::{Kind, Shapes, scale};
 use crate::vertex::{Finder, Placed};
 
@@ -46,7 +46,8 @@ pub struct Decoder<'a> {
 impl<'a> Decoder<'a> {
     pub fn new(problem: &'a Problem, kinds: &'a [Kind], rules: Rules, clock: &'a dyn Clock) -> Self {
         let area: f64 = problem.parts.iter().map(|part| part.area * f64::from(useful_copies(problem, part))).sum();
-        let room = problem.stocks.iter().map(|stock| capacity(stock) * f64::from(stock.quantity.unwrap_or(u32::MAX)));
+        let room =
+            problem.stocks.iter().map(|stock| stock.usable_area() * f64::from(stock.quantity.unwrap_or(u32::MAX)));
         Self {
             shapes: Shapes::new(problem, kinds),
             finder: Finder::new(problem.slack),
@@ -125,11 +126,12 @@ impl<'a> Decoder<'a> {
     /// A first layout: each gene in its leftmost orientation on the first sheet with room. Starts sheets as needed.
     pub fn start(&mut self, genes: &mut [Gene]) {
         let problem = self.shapes.problem;
+        let stock_order = problem.stock_order();
         self.sheets.clear();
         for gene in genes {
             gene.level = self.levels;
             let mut placed = self.clock.should_stop() || (0..self.sheets.len()).any(|sheet| self.add(gene, sheet));
-            for stock in stock_order(problem) {
+            for &stock in &stock_order {
                 let room = self.shapes.room().clone();
                 let used = room.stocks.iter().filter(|&&used| used == stock).count();
                 let has_empty = room.stocks.iter().zip(&self.sheets).any(|(&it, on)| it == stock && on.is_empty());

@@ -17,6 +17,9 @@ use offcut_plugin::{Bid, Failure, Host, Manifest, OptionKind, OptionSpec, Proble
 /// The most copies that it takes. One step places them all, and takes time with the square of their number.
 const MOST_COPIES: u64 = 500;
 
+/// More detailed polygons are simplified before anything else is done with them.
+const MAX_PROBLEM_VERTICES: usize = 2000;
+
 /// The solver.
 pub struct Anneal;
 
@@ -58,7 +61,8 @@ impl Solver for Anneal {
             return Err(Failure::Unsuitable(reason));
         }
         let rules = Rules::from(settings);
-        let problem = &if rules.translation_only { shapes::without_turning(problem) } else { problem.clone() };
+        let problem = problem.with_limited_detail(MAX_PROBLEM_VERTICES, host).into_owned();
+        let problem = &if rules.translation_only { shapes::without_turning(problem) } else { problem };
         let tile = settings.flag("tiling") && !rules.larger_first && !rules.bottom_left;
         if let Some(solution) = tile.then(|| tiling::search(problem, settings, host)).flatten() {
             host.report(&solution);

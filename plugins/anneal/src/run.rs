@@ -1,7 +1,7 @@
 //! A chain for each thread. They meet after equal amounts of work, so a budget of steps gives one result.
 
 use offcut_plugin::geometry::{Orientation, Point};
-use offcut_plugin::{Host, Objective, Problem, Settings};
+use offcut_plugin::{Budget, Host, Limit, Objective, Problem, Settings};
 use rayon::prelude::*;
 
 use crate::Rules;
@@ -21,23 +21,23 @@ const MOST_EPOCHS: u32 = 2000;
 const REQUIRED_WEIGHT: f64 = 4.0;
 
 pub fn anneal(problem: &Problem, rules: Rules, settings: &Settings, host: &dyn Host) {
-    let kinds = Kind::all(problem);
+    let Some(kinds) = Kind::all(problem, host) else { return };
     let seed = |index: usize| settings.seed.wrapping_mul(0x9e37_79b9).wrapping_add(index as u64);
     let start = |index| Chain::new(problem, &kinds, first_genes(problem, rules), rules, seed(index), host);
     let mut chains: Vec<Chain> = (0..settings.threads.max(1)).into_par_iter().map(start).collect();
     let mut best = chains[0].best.clone();
-    host.report(&best.solution);
+    host.report(&best.layout);
     chains.par_iter_mut().for_each(|chain| chain.aim_below(best.clone()));
 
-    let steps = settings.steps.map_or(u64::MAX, |steps| steps.div_ceil(chains.len() as u64));
-    let open_ended = settings.steps.is_none() && host.time_left().is_none();
-    let (mut epochs, mut last_gain) = (0, 0);
+    // The steps are divided among the chains, so the budget counts those of one.
+    let each = Settings { steps: settings.steps.map(|steps| steps.div_ceil(chains.len() as u64)), ..settings.clone() };
+    let budget = Budget::new(&each, host);
+    let (steps, mut epochs, mut last_gain) = (budget.steps_left(), 0, 0);
     loop {
-        let dry = chains.iter().all(|chain| chain.fruitless_coolings >= FRUITLESS_COOLINGS)
+        let has_stalled = chains.iter().all(|chain| chain.fruitless_coolings >= FRUITLESS_COOLINGS)
             || epochs - last_gain >= FRUITLESS_EPOCHS
             || epochs >= MOST_EPOCHS;
-        let spent = chains.iter().all(|chain| chain.steps >= steps);
-        if (open_ended && dry) || spent || host.should_stop() || chains.iter().any(Chain::is_done) {
+        if budget.is_over() || (budget.limit() == Limit::Open && has_stalled) || chains.iter().any(Chain::is_done) {
             return;
         }
         chains.par_iter_mut().for_each(|chain| {
@@ -46,17 +46,16 @@ pub fn anneal(problem: &Problem, rules: Rules, settings: &Settings, host: &dyn H
                 chain.step();
             }
         });
+        budget.spend(chains.iter().map(|chain| chain.steps).min().unwrap_or(steps) - budget.spent());
         epochs += 1;
         for chain in &chains {
-            if chain.best.is_better_than(&best) {
-                (best, last_gain) = (chain.best.clone(), epochs);
-                host.report(&best.solution);
+            if best.offer(chain.best.rank, || chain.best.layout.clone()) {
+                last_gain = epochs;
+                host.report(&best.layout);
             }
         }
-        chains
-            .iter_mut()
-            .filter(|chain| best.is_better_than(&chain.best))
-            .for_each(|chain| chain.aim_below(best.clone()));
+        let behind = chains.iter_mut().filter(|chain| chain.best.is_beaten_by(&best.rank));
+        behind.for_each(|chain| chain.aim_below(best.clone()));
     }
 }
 

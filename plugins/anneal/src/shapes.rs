@@ -2,8 +2,9 @@
 
 use offcut_plugin::geometry::fit::{self, Edge, Region};
 use offcut_plugin::geometry::simplify::enclose_with;
-use offcut_plugin::geometry::{Bounds, Orientation, Point, Polygon, edges, minkowski};
-use offcut_plugin::{Problem, Rotations};
+use offcut_plugin::geometry::{Bounds, Orientation, Point, Polygon, edges};
+use offcut_plugin::nfp::{NfpCache, Operand};
+use offcut_plugin::{Clock, Problem, Rotations};
 use rustc_hash::FxHashMap;
 
 use crate::room::Room;
@@ -20,8 +21,7 @@ const MOST_SHRINKING: f64 = 0.7;
 const WORK_PER_EDGE: u64 = 15;
 
 /// The problem with each part held at 0°, or else at the first angle that it is allowed.
-pub fn without_turning(problem: &Problem) -> Problem {
-    let mut problem = problem.clone();
+pub fn without_turning(mut problem: Problem) -> Problem {
     for part in &mut problem.parts {
         let angles = match &part.rotations {
             Rotations::Only(angles) if !part.rotations.allows(0.0) => angles.iter().copied().take(1).collect(),
@@ -46,7 +46,8 @@ pub struct Kind {
 }
 
 impl Kind {
-    pub fn all(problem: &Problem) -> Vec<Self> {
+    /// Those of all parts; `None` if `clock` stops first.
+    pub fn all(problem: &Problem, clock: &dyn Clock) -> Option<Vec<Self>> {
         let kind = |part: &offcut_plugin::Part| {
             let (centre, padded) = (part.polygon.centroid(), enclose_with(&part.padded, MOST_VERTICES));
             Self {
@@ -57,7 +58,7 @@ impl Kind {
                 orientations: part.distinct_orientations(problem, STEPS),
             }
         };
-        problem.parts.iter().map(kind).collect()
+        problem.parts.iter().map(|part| (!clock.should_stop()).then(|| kind(part))).collect()
     }
 }
 
@@ -76,53 +77,9 @@ impl Variant {
         (self.part, self.scale.to_bits(), self.orientation.rotation.to_bits(), self.orientation.mirror)
     }
 
-    /// `polygon`, which is one of its kind's, turned and shrunk.
-    fn shape(self, polygon: &Polygon) -> Polygon {
-        let mut turned = polygon.transformed(self.orientation.into());
-        turned.holes.iter_mut().chain([&mut turned.outline]).flatten().for_each(|point| *point = *point * self.scale);
-        turned
-    }
-
-    /// How this is turned when seen from a part that is turned by `frame`.
-    fn seen_from(self, frame: Orientation) -> Self {
-        let turn = self.orientation.rotation - frame.rotation;
-        let rotation = if frame.mirror { -turn } else { turn }.rem_euclid(360.0) + 0.0;
-        Self { orientation: Orientation { rotation, mirror: self.orientation.mirror != frame.mirror }, ..self }
-    }
-}
-
-/// No-fit polygons with the fixed part unturned. Each serves every pair that lies alike, in either order.
-#[derive(Default)]
-struct Originals {
-    regions: FxHashMap<(VariantKey, VariantKey), Region>,
-    edges: usize,
-}
-
-impl Originals {
-    fn no_fit(&mut self, kinds: &[Kind], fixed: Variant, moving: Variant, slack: f64) -> Region {
-        let swapped = fixed.key() > moving.key();
-        let (fixed, moving) = if swapped { (moving, fixed) } else { (fixed, moving) };
-        let mut frame = fixed.orientation;
-        let (fixed, moving) = (fixed.seen_from(frame), moving.seen_from(frame));
-        let original = self.regions.entry((fixed.key(), moving.key())).or_insert_with(|| {
-            let [first, second] = [fixed, moving].map(|variant| variant.shape(&kinds[variant.part].padded));
-            // Exact fits mean nothing for what is shrunk or simplified.
-            let exact = [fixed, moving].iter().all(|variant| variant.scale == 1.0 && !kinds[variant.part].simplified);
-            let region = if exact {
-                fit::no_fit(&first, &second, slack)
-            } else {
-                Region { areas: minkowski::no_fit_area(&first, &second), ..Region::default() }
-            };
-            self.edges += region.edges().count();
-            region
-        });
-        frame.rotation += if swapped { 180.0 } else { 0.0 };
-        let map = frame.at(Point::ZERO).mapping();
-        Region {
-            areas: original.areas.iter().map(|area| area.transformed(frame.into())).collect(),
-            segments: original.segments.iter().map(|segment| segment.map(map)).collect(),
-            points: original.points.iter().copied().map(map).collect(),
-        }
+    /// `polygon`, which is one of its part's, turned and shrunk.
+    fn operand(self, polygon: &Polygon) -> Operand<'_> {
+        Operand::new(self.part, polygon, self.orientation).scaled(self.scale)
     }
 }
 
@@ -172,7 +129,7 @@ pub struct Shapes<'a> {
     /// The effort so far, in clippings.
     pub work: u64,
     variants: Vec<Variant>,
-    originals: Originals,
+    nfps: NfpCache,
     room: Room,
     usable: Vec<Vec<Polygon>>,
     variant_index: FxHashMap<VariantKey, usize>,
@@ -187,7 +144,7 @@ impl<'a> Shapes<'a> {
             problem,
             kinds,
             variants: Vec::new(),
-            originals: Originals::default(),
+            nfps: NfpCache::new(problem.slack),
             no_fits: Vec::new(),
             inner_fits: Vec::new(),
             work: 0,
@@ -215,12 +172,8 @@ impl<'a> Shapes<'a> {
     pub fn tidy(&mut self) {
         if self.edges > MOST_EDGES {
             let room = self.room.clone();
-            let originals = Some(std::mem::take(&mut self.originals)).filter(|kept| kept.edges < MOST_EDGES);
-            *self = Self {
-                work: self.work,
-                originals: originals.unwrap_or_default(),
-                ..Self::new(self.problem, self.kinds)
-            };
+            let nfps = std::mem::take(&mut self.nfps);
+            *self = Self { work: self.work, nfps, ..Self::new(self.problem, self.kinds) };
             self.set_room(room);
         }
     }
@@ -236,10 +189,15 @@ impl<'a> Shapes<'a> {
     /// The index in `no_fits` for two variants.
     pub fn no_fit(&mut self, fixed: usize, moving: usize) -> usize {
         *self.no_fit_index.entry((fixed as u32, moving as u32)).or_insert_with(|| {
-            let (fixed, moving, known) = (self.variants[fixed], self.variants[moving], self.originals.edges);
-            let fit = Fit::new(self.originals.no_fit(self.kinds, fixed, moving, self.problem.slack), false);
+            let [fixed, moving] = [fixed, moving].map(|index| {
+                let (variant, kind) = (self.variants[index], &self.kinds[self.variants[index].part]);
+                // Exact fits mean nothing for what is shrunk or simplified.
+                variant.operand(&kind.padded).with_exact_fits(variant.scale == 1.0 && !kind.simplified)
+            });
+            let known = self.nfps.edges_computed();
+            let fit = Fit::new(self.nfps.no_fit(fixed, moving), false);
             self.edges += fit.sides.len();
-            self.work += fit.sides.len() as u64 + WORK_PER_EDGE * (self.originals.edges - known) as u64;
+            self.work += fit.sides.len() as u64 + WORK_PER_EDGE * (self.nfps.edges_computed() - known);
             self.no_fits.push(fit);
             self.no_fits.len() - 1
         })
@@ -249,7 +207,7 @@ impl<'a> Shapes<'a> {
     pub fn inner_fit(&mut self, sheet: usize, moving: usize) -> usize {
         *self.inner_fit_index.entry((sheet, moving)).or_insert_with(|| {
             let (mut region, moving) = (Region::default(), self.variants[moving]);
-            let outline = moving.shape(&self.kinds[moving.part].outline);
+            let outline = moving.operand(&self.kinds[moving.part].outline).shape();
             for piece in &self.usable[sheet] {
                 region.append(fit::inner_fit(piece, &outline, self.problem.slack));
                 self.work += WORK_PER_EDGE * piece.outline.len() as u64;

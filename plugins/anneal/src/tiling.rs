@@ -8,7 +8,7 @@ mod corners;
 mod target;
 
 use offcut_plugin::geometry::edges;
-use offcut_plugin::{Clock, Problem, Settings, Solution};
+use offcut_plugin::{Budget, Clock, Limit, Problem, Settings, Solution};
 
 use self::corners::{Outcome, Search};
 use self::target::targets;
@@ -41,17 +41,18 @@ pub fn share(problem: &Problem) -> Option<f64> {
 
 /// A tiling, if one is found in the time that the job's looks deserve.
 pub fn search(problem: &Problem, settings: &Settings, clock: &dyn Clock) -> Option<Solution> {
-    let reserve = clock.time_left().filter(|_| settings.steps.is_none()).map(|time| time.mul_f64(1.0 - TIME_SHARE));
-    let stop = || clock.should_stop() || reserve.is_some_and(|reserve| clock.time_left() < Some(reserve));
+    let budget = Budget::new(settings, clock);
+    let (phase, is_timed) = (budget.rest().next(TIME_SHARE), matches!(budget.limit(), Limit::Seconds(_)));
+    let stop = || phase.is_over();
     let mut open = targets(problem);
     // Short searches in new orders get out of a wrong start sooner than one long search does.
     let (mut trials, mut seed) = (BID_TRIALS, 0);
     while !open.is_empty() && !stop() {
         let mut undecided = Vec::new();
         for target in open {
-            let most = match (target.is_forced || edges_match_up(problem), reserve) {
-                (true, Some(_)) => u64::MAX,
-                (true, None) => MOST_TRIALS,
+            let most = match (target.is_forced || edges_match_up(problem), is_timed) {
+                (true, true) => u64::MAX,
+                (true, false) => MOST_TRIALS,
                 (false, _) => PASSING_TRIALS,
             };
             match Search::new(problem, &target, seed, &stop).run(trials) {

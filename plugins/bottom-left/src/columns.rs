@@ -1,8 +1,8 @@
 //! Columns of bounding boxes: quick, and a guillotine pattern of two stages.
 
-use offcut_plugin::Problem;
 use offcut_plugin::geometry::fit::{Clipper, Edge, Region};
 use offcut_plugin::geometry::{Bounds, Point};
+use offcut_plugin::{Clock, Problem};
 
 use crate::board::Board;
 use crate::region::Mover;
@@ -23,8 +23,17 @@ struct Block<'a> {
     inner: &'a Region,
 }
 
-/// Places up to `count` copies on the board's columns and on new ones. Returns how many.
-pub fn fill(problem: &Problem, variants: &[Variant], board: &mut Board, movers: &mut [Mover], count: u32) -> u32 {
+/// Places up to `count` copies on the board's last `open` columns and on new ones, until `clock` stops.
+/// Returns how many.
+pub fn fill(
+    problem: &Problem,
+    variants: &[Variant],
+    board: &mut Board,
+    movers: &mut [Mover],
+    count: u32,
+    open: usize,
+    clock: &dyn Clock,
+) -> u32 {
     let stock = board.stock;
     let mut blocks: Vec<Block> = movers
         .iter_mut()
@@ -37,8 +46,8 @@ pub fn fill(problem: &Problem, variants: &[Variant], board: &mut Board, movers: 
     blocks.sort_by(|a, b| a.bounds.height().total_cmp(&b.bounds.height()));
     let stacks = problem.guillotine.is_none_or(|rule| rule.stages != Some(1));
     let mut clipper = Clipper::new(problem.slack);
-    let (mut placed, mut current) = (0, 0);
-    while placed < count {
+    let (mut placed, mut current) = (0, board.columns.len().saturating_sub(open));
+    while placed < count && !clock.should_stop() {
         if let Some(&column) = board.columns.get(current) {
             let narrow =
                 blocks.iter().filter(|block| stacks && block.bounds.width() <= column.width + 0.1 * problem.slack);

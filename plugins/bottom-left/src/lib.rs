@@ -6,17 +6,20 @@
 
 mod board;
 mod columns;
-mod pace;
 mod pass;
 mod region;
+mod schedule;
 mod shapes;
 #[cfg(test)]
 mod tests;
 
-use offcut_plugin::{Failure, Host, Manifest, Problem, Settings, Solver};
+use offcut_plugin::{Budget, Failure, Grace, Host, Manifest, Problem, Settings, Solver};
 
-use crate::pace::Pace;
 use crate::pass::Pass;
+use crate::schedule::Schedule;
+
+/// More detailed polygons are simplified before anything else is done with them.
+const MAX_VERTICES: usize = 2000;
 
 /// The solver.
 pub struct BottomLeft;
@@ -33,13 +36,19 @@ impl Solver for BottomLeft {
     };
 
     fn solve(problem: &Problem, settings: &Settings, host: &dyn Host) -> Result<(), Failure> {
+        let grace = &Grace::for_first_layout(host, problem);
+        let problem = &*problem.with_limited_detail(MAX_VERTICES, host);
+        let pass = |only_columns: bool| {
+            let schedule = Schedule { budget: &Budget::new(settings, host), grace, only_columns };
+            host.report(&Pass::new(problem, schedule).run());
+        };
         // On irregular stock the inner-fit polygons take most of the time, so columns would be no quicker.
         let columns_first = problem.guillotine.is_some() || problem.stocks.iter().all(|stock| stock.rectangle);
         if columns_first {
-            host.report(&Pass::new(problem, Pace::columns(host)).run());
+            pass(true);
         }
         if problem.guillotine.is_none() && !(columns_first && host.should_stop()) {
-            host.report(&Pass::new(problem, Pace::regions(host, settings.steps.is_none())).run());
+            pass(false);
         }
         Ok(())
     }

@@ -2,14 +2,20 @@
 
 use std::ops::Range;
 
-use offcut_plugin::geometry::{Polygon, signed_area};
-use offcut_plugin::{Objective, Placement, Problem, Sheet, Solution};
+use offcut_plugin::geometry::signed_area;
+use offcut_plugin::{Objective, Placement, Problem, Sheet, Solution, Stock};
 
 use crate::board::{Board, Placed};
-use crate::pace::{Method, Pace};
 use crate::region::Mover;
+use crate::schedule::{Method, Schedule};
 use crate::shapes::Shapes;
 use crate::{columns, region};
+
+/// In a job of more kinds of part than this, columns look for room on only the last `OPEN_BOARDS` sheets, and in
+/// their last `OPEN_COLUMNS` columns. That keeps the pass linear.
+const MANY_PARTS: usize = 1000;
+const OPEN_BOARDS: usize = 2;
+const OPEN_COLUMNS: usize = 8;
 
 /// Copies of one part that are placed one after another.
 #[derive(Clone, Copy)]
@@ -21,7 +27,7 @@ struct Batch {
 
 pub struct Pass<'a> {
     problem: &'a Problem,
-    pace: Pace<'a>,
+    schedule: Schedule<'a>,
     shapes: Shapes<'a>,
     boards: Vec<Board>,
     /// The usable area of each stock.
@@ -31,33 +37,37 @@ pub struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(problem: &'a Problem, pace: Pace<'a>) -> Self {
+    pub fn new(problem: &'a Problem, schedule: Schedule<'a>) -> Self {
         Self {
             problem,
-            pace,
-            shapes: Shapes::new(problem, pace.time),
+            schedule,
+            shapes: Shapes::new(problem, schedule.seconds()),
             boards: Vec::new(),
-            capacities: problem.stocks.iter().map(|stock| stock.usable.iter().map(Polygon::area).sum()).collect(),
+            capacities: problem.stocks.iter().map(Stock::usable_area).collect(),
             spare: problem.stocks.iter().map(|stock| stock.quantity.unwrap_or(u32::MAX)).collect(),
         }
     }
 
     pub fn run(mut self) -> Solution {
-        let stocks = self.stock_order();
-        for batch in self.batches() {
+        let stocks = self.problem.stock_order();
+        let grace = self.schedule.grace;
+        for batch in self.batches().into_iter().take_while(|_| !grace.should_stop()) {
             let usual = self.variants(batch.part);
             let left = self.distribute(usual, batch.count, &stocks);
             if left > 0
                 && (batch.required || self.boards.is_empty())
-                && !self.pace.is_stopped()
-                && (self.pace.method() != Method::Columns || self.problem.guillotine.is_some())
+                && !self.schedule.is_stopped()
+                && (self.schedule.method() != Method::Columns || self.problem.guillotine.is_some())
                 && let Some(finer) = self.shapes.finer(batch.part)
             {
                 self.distribute(finer, left, &stocks);
             }
         }
         if self.problem.objective == Objective::Sheets {
-            (0..self.boards.len()).rev().for_each(|board| self.move_to_cheaper_stock(board));
+            (0..self.boards.len())
+                .rev()
+                .take_while(|_| !grace.should_stop())
+                .for_each(|board| self.move_to_cheaper_stock(board));
         }
         let placement = |placed: &Placed| {
             let variant = &self.shapes.variants[placed.variant];
@@ -69,14 +79,15 @@ impl<'a> Pass<'a> {
     }
 
     fn variants(&mut self, part: usize) -> Range<usize> {
-        self.shapes.of(part, self.pace.method() == Method::Columns)
+        self.shapes.of(part, self.schedule.method() == Method::Columns)
     }
 
     /// The required copies, largest first or for columns widest first; then the others, by value for their area.
     fn batches(&mut self) -> Vec<Batch> {
         let mut ranked = Vec::new();
-        let by_width = self.pace.method() == Method::Columns;
-        for (index, part) in self.problem.parts.iter().enumerate() {
+        let by_width = self.schedule.method() == Method::Columns;
+        let grace = self.schedule.grace;
+        for (index, part) in self.problem.parts.iter().enumerate().take_while(|_| !grace.should_stop()) {
             let size = if by_width {
                 let widths = self.variants(index).map(|variant| self.shapes.variants[variant].bounds.width());
                 widths.fold(f64::INFINITY, f64::min)
@@ -92,25 +103,19 @@ impl<'a> Pass<'a> {
         ranked.into_iter().map(|(_, _, batch)| batch).filter(|batch| batch.count > 0).collect()
     }
 
-    /// The kinds of stock in the order in which to start them: the cheapest for its area, then the largest.
-    fn stock_order(&self) -> Vec<usize> {
-        let pays = self.problem.objective == Objective::Sheets;
-        let rate =
-            |stock: usize| if pays { (self.problem.stocks[stock].cost / self.capacities[stock]) as f32 } else { 0.0 };
-        let mut order: Vec<usize> = (0..self.capacities.len()).filter(|&stock| self.capacities[stock] > 0.0).collect();
-        order.sort_by(|&a, &b| rate(a).total_cmp(&rate(b)).then(self.capacities[b].total_cmp(&self.capacities[a])));
-        order
-    }
-
     /// Places `count` copies on the first boards with room, then on new ones. Returns how many are left.
     fn distribute(&mut self, variants: Range<usize>, mut count: u32, stocks: &[usize]) -> u32 {
         let mut movers: Vec<Mover> = variants.map(Mover::new).collect();
         let mut boards = std::mem::take(&mut self.boards);
-        let total = boards.len();
-        for (index, board) in boards.iter_mut().enumerate() {
-            let can_start_more = || stocks.iter().any(|&stock| self.spare[stock] > 0);
-            let skip = index + 1 < total && self.pace.method() == Method::RecentRegions && can_start_more();
-            if count > 0 && !skip {
+        let open = match self.schedule.method() {
+            _ if stocks.iter().all(|&stock| self.spare[stock] == 0) => usize::MAX,
+            Method::RecentRegions => 1,
+            Method::Columns if self.problem.parts.len() > MANY_PARTS => OPEN_BOARDS,
+            Method::Regions | Method::Columns => usize::MAX,
+        };
+        let first = boards.len().saturating_sub(open);
+        for board in &mut boards[first..] {
+            if count > 0 {
                 count -= self.fill(board, &mut movers, count);
             }
         }
@@ -134,17 +139,20 @@ impl<'a> Pass<'a> {
         let (problem, variants) = (self.problem, &self.shapes.variants[..]);
         let Some(area) = movers.first().map(|mover| problem.parts[variants[mover.variant].part].area) else { return 0 };
         // Columns on a rectangle are quick enough to finish after a stop; on other stock they are not.
-        if !problem.stocks[board.stock].rectangle && self.pace.is_stopped() {
+        let is_rectangle = problem.stocks[board.stock].rectangle;
+        let clock = if is_rectangle { self.schedule.grace } else { self.schedule.budget.clock() };
+        if clock.should_stop() {
             return 0;
         }
         let room = (self.capacities[board.stock] * (1.0 + 1e-5) - board.used_area) / area;
         let count = count.min(room as u32);
         let mut placed = 0;
-        if count > 0 && self.pace.method() != Method::Columns {
-            placed = region::fill(problem, variants, board, movers, count, self.pace);
+        if count > 0 && self.schedule.method() != Method::Columns {
+            placed = region::fill(problem, &self.shapes, board, movers, count, self.schedule);
         }
-        if placed < count && self.pace.method() == Method::Columns {
-            placed += columns::fill(problem, variants, board, movers, count - placed);
+        if placed < count && self.schedule.method() == Method::Columns {
+            let open = if problem.parts.len() > MANY_PARTS { OPEN_COLUMNS } else { usize::MAX };
+            placed += columns::fill(problem, variants, board, movers, count - placed, open, clock);
         }
         board.used_area += f64::from(placed) * area;
         placed
@@ -165,7 +173,7 @@ impl<'a> Pass<'a> {
             let all_fit = parts.chunk_by(usize::eq).all(|copies| {
                 let mut movers: Vec<Mover> = self.variants(copies[0]).map(Mover::new).collect();
                 let count = copies.len() as u32;
-                !self.pace.is_stopped() && self.fill(&mut board, &mut movers, count) == count
+                !self.schedule.is_stopped() && self.fill(&mut board, &mut movers, count) == count
             });
             if all_fit {
                 self.spare[present] += 1;

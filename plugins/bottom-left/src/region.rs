@@ -10,12 +10,13 @@ use std::collections::BinaryHeap;
 use offcut_plugin::Problem;
 use offcut_plugin::geometry::fit::{Clipper, Edge, Region};
 use offcut_plugin::geometry::{Bounds, Point};
+use offcut_plugin::nfp::NfpCache;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::board::Board;
-use crate::pace::{Method, Pace};
-use crate::shapes::Variant;
+use crate::schedule::{Method, Schedule};
+use crate::shapes::{Shapes, Variant};
 
 /// How much height counts against a position, beside 1 for its distance from the left. It only breaks ties.
 const HEIGHT_WEIGHT: f64 = 1e-4;
@@ -41,24 +42,27 @@ impl Mover {
 
     fn no_fit(&mut self, scene: &Scene, fixed: usize) -> &Region {
         let variant = &scene.variants[self.variant];
-        self.no_fits.entry(fixed).or_insert_with(|| variant.no_fit(&scene.variants[fixed], scene.problem.slack))
+        self.no_fits
+            .entry(fixed)
+            .or_insert_with(|| scene.nfps.no_fit(scene.variants[fixed].operand(), variant.operand()))
     }
 }
 
-/// Places up to `count` copies on `board`, for as long as `pace` allows regions. Returns how many.
+/// Places up to `count` copies on `board`, for as long as `schedule` allows regions. Returns how many.
 pub fn fill(
     problem: &Problem,
-    variants: &[Variant],
+    shapes: &Shapes,
     board: &mut Board,
     movers: &mut [Mover],
     count: u32,
-    pace: Pace,
+    schedule: Schedule,
 ) -> u32 {
-    let hurried = pace.method() == Method::RecentRegions;
+    let (variants, nfps) = (&shapes.variants[..], &shapes.nfps);
+    let hurried = schedule.method() == Method::RecentRegions;
     let first = if hurried { board.placed.len().saturating_sub(RECENT_PARTS) } else { 0 };
     let mut searches: Vec<Search> = movers.iter_mut().map(|mover| Search::new(mover, first, problem.slack)).collect();
     for placed in 0..count {
-        let scene = Scene { problem, variants, board, pace };
+        let scene = Scene { problem, variants, nfps, board, schedule };
         // Only the first search has much to do; later ones go on from where it ended.
         let found: Vec<_> = if placed == 0 {
             searches.par_iter_mut().map(|search| search.leftmost(&scene)).collect()
@@ -81,8 +85,9 @@ fn rank(position: Point) -> f64 {
 struct Scene<'a> {
     problem: &'a Problem,
     variants: &'a [Variant],
+    nfps: &'a NfpCache,
     board: &'a Board,
-    pace: Pace<'a>,
+    schedule: Schedule<'a>,
 }
 
 /// Something that may hold a vertex of the region, none of which ranks before `rank`.
@@ -138,7 +143,7 @@ impl<'a> Search<'a> {
     /// The variant with its best position, unless there is no room or no time.
     fn leftmost(&mut self, scene: &Scene) -> Option<(usize, Point)> {
         let placed = &scene.board.placed;
-        if scene.pace.method() == Method::Columns || !self.start(scene) {
+        if scene.schedule.method() == Method::Columns || !self.start(scene) {
             return None;
         }
         let size = scene.variants[self.mover.variant].bounds;
@@ -151,7 +156,7 @@ impl<'a> Search<'a> {
                     self.push(edge, clear_of);
                     return Some((self.mover.variant, edge[0]));
                 }
-                _ if scene.pace.method() == Method::Columns => return None,
+                _ if scene.schedule.method() == Method::Columns => return None,
                 Lead::Edge(edge, clear_of) => {
                     let blockers: Vec<usize> = scene.board.near(swept(Bounds::of(edge), size), clear_of).collect();
                     self.clip(scene, edge, &blockers, None);

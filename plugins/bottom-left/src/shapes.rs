@@ -1,11 +1,12 @@
 //! Parts turned to their orientations, with as much detail as the size of the job leaves time for.
 
 use std::ops::Range;
-use std::time::Duration;
+use std::sync::Arc;
 
 use offcut_plugin::geometry::fit::{self, Region};
 use offcut_plugin::geometry::simplify::enclose_with;
 use offcut_plugin::geometry::{Bounds, Orientation, Point, Polygon, Ring, edges, minkowski, signed_area};
+use offcut_plugin::nfp::{NfpCache, Operand};
 use offcut_plugin::{Part, Problem, Stock};
 
 /// The most time to plan for no-fit polygons, and the most as a share of the time there is.
@@ -32,9 +33,9 @@ pub struct Variant {
     pub orientation: Orientation,
     /// What must stay on the stock.
     outline: Polygon,
-    /// What other parts must keep off.
-    padded: Polygon,
-    /// The box round `padded`.
+    /// What other parts must keep off, before it is turned, and its name in the cache of no-fit polygons.
+    padded: (usize, Arc<Polygon>),
+    /// The box round `padded`, once turned.
     pub bounds: Bounds,
     /// The point that is to lie as far left as it can: between the centre of gravity and the right edge.
     pub handle: Point,
@@ -57,14 +58,9 @@ impl Variant {
         region
     }
 
-    /// Where this may not lie when `fixed` is at the origin.
-    pub fn no_fit(&self, fixed: &Self, slack: f64) -> Region {
-        if self.simplified || fixed.simplified {
-            // Simplifying has done away with exact fits.
-            Region { areas: minkowski::no_fit_area(&fixed.padded, &self.padded), ..Region::default() }
-        } else {
-            fit::no_fit(&fixed.padded, &self.padded, slack)
-        }
+    /// Its shape in a no-fit polygon. Simplifying has done away with exact fits.
+    pub fn operand(&self) -> Operand<'_> {
+        Operand::new(self.padded.0, &self.padded.1, self.orientation).with_exact_fits(!self.simplified)
     }
 }
 
@@ -72,6 +68,7 @@ impl Variant {
 pub struct Shapes<'a> {
     problem: &'a Problem,
     pub variants: Vec<Variant>,
+    pub nfps: NfpCache,
     of_part: Vec<Option<Range<usize>>>,
     /// The most vertices in a ring.
     vertices: usize,
@@ -80,16 +77,17 @@ pub struct Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    pub fn new(problem: &'a Problem, time: Option<Duration>) -> Self {
+    pub fn new(problem: &'a Problem, time: Option<f64>) -> Self {
         let turns = |part: &Part| part.orientations(STEPS).len().min(MOST_ORIENTATIONS) as f64;
         let moving: f64 = problem.parts.iter().map(turns).sum();
         let fixed: f64 = problem.parts.iter().map(|part| turns(part).min(part.quantity.into())).sum();
-        let seconds = time.map_or(NO_FIT_SECONDS, |time| NO_FIT_SECONDS.min(NO_FIT_SHARE * time.as_secs_f64()));
+        let seconds = time.map_or(NO_FIT_SECONDS, |time| NO_FIT_SECONDS.min(NO_FIT_SHARE * time));
         let affordable = (seconds / (0.5 * moving * fixed * SECONDS_PER_VERTEX_PAIR)).sqrt();
         let areas = problem.parts.iter().map(|part| signed_area(&part.padded.outline));
         Self {
             problem,
             variants: Vec::new(),
+            nfps: NfpCache::new(problem.slack),
             of_part: vec![None; problem.parts.len()],
             vertices: affordable.clamp(VERTICES.0, VERTICES.1) as usize,
             least_area: areas.fold(f64::INFINITY, f64::min),
@@ -128,7 +126,7 @@ impl<'a> Shapes<'a> {
         let simplify = |polygon: &Polygon| vertices.map_or_else(|| polygon.clone(), |most| simplified(polygon, most));
         let mut padded = part.padded.clone();
         padded.holes.retain(|hole| -signed_area(hole) >= self.least_area * (1.0 - 1e-6));
-        let coarse = simplify(&padded);
+        let coarse = Arc::new(simplify(&padded));
         let irregular = self.problem.stocks.iter().any(|stock| !stock.rectangle);
         for orientation in orientations {
             let (outline, turned) =
@@ -138,10 +136,10 @@ impl<'a> Shapes<'a> {
                 part: index,
                 orientation,
                 outline: if irregular { simplify(&outline) } else { outline.bounds().into() },
-                padded: turned,
+                padded: (first, coarse.clone()),
                 bounds,
                 handle: Point::new(centroid.x.midpoint(bounds.max.x), centroid.y),
-                simplified: coarse != padded,
+                simplified: *coarse != padded,
                 in_full_detail: self.of_part[index].is_some(),
             });
         }
@@ -153,7 +151,7 @@ impl<'a> Shapes<'a> {
 fn simplified(polygon: &Polygon, mut vertices: usize) -> Polygon {
     let waviness = |ring: &Ring| -> f64 {
         let sides = || edges(ring).map(|(start, end)| end - start);
-        sides().zip(sides().cycle().skip(1)).map(|(a, b)| (-a.cross(b).atan2(a.dot(b))).max(0.0)).sum()
+        sides().zip(sides().cycle().skip(1)).map(|(a, b)| (-a.angle_to(b)).max(0.0)).sum()
     };
     loop {
         let simple = enclose_with(polygon, vertices);

@@ -1,9 +1,15 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use offcut_plugin::geometry::{Bounds, Orientation, Point, Polygon};
+use offcut_core::prepare::prepare;
+use offcut_core::validate::validate;
+use offcut_core::verify::verify;
+use offcut_core::{Job, Supply};
+use offcut_plugin::geometry::{Bounds, Orientation, Path, Point, Polygon, Shape, Vertex};
 use offcut_plugin::testing::{self, assert_valid, length, part, placed, polygon_part, rectangle, stock};
 use offcut_plugin::{Clock, Guillotine, Objective, Part, Rotations, Solution, Stock};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 
@@ -80,18 +86,24 @@ fn guillotine_jobs_get_columns_within_their_stages() {
     }
 }
 
-/// A clock that loses a millisecond each time it is read.
+/// A clock that stops once it has been read so many times.
 struct Ticking(AtomicU64);
 
 impl Clock for Ticking {
     fn should_stop(&self) -> bool {
-        self.0.load(Ordering::Relaxed) == 0
+        self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1)).is_err()
     }
 
     fn time_left(&self) -> Option<Duration> {
-        let before = self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1));
-        Some(Duration::from_millis(before.unwrap_or(0)))
+        None
     }
+}
+
+/// A pass that is told to stop after `ticks` looks at the clock, and is given all the grace that it needs.
+fn interrupted(problem: &Problem, ticks: u64) -> Solution {
+    let (clock, grace) = (Ticking(AtomicU64::new(ticks)), testing::Recorder::default());
+    let budget = Budget::new(&Settings::default(), &clock);
+    Pass::new(problem, Schedule { budget: &budget, grace: &grace, only_columns: false }).run()
 }
 
 #[test]
@@ -100,9 +112,66 @@ fn every_part_is_placed_whenever_time_runs_out() {
         polygon_part(Polygon::new([[0.0, 0.0], [3.0, 0.5], [1.0, 1.7]].map(Point::from).to_vec(), Vec::new()), 40);
     let problem = testing::sheets(14.0, 9.0, vec![corner(40), wedge, rectangle(0.7, 0.4, 70)]);
     for ticks in [0, 50, 700, 2500, 6000] {
-        let clock = Ticking(AtomicU64::new(ticks));
-        let solution = Pass::new(&problem, Pace::regions(&clock, true)).run();
+        let solution = interrupted(&problem, ticks);
         assert_valid(&problem, &solution);
         assert_eq!(placed(&solution), 150);
+    }
+}
+
+/// A polygon about the origin, with corners on a grid of `step` and some bulging sides.
+fn random_shape(random: &mut Xoshiro256PlusPlus, radius: f64, step: f64, hole: f64) -> Shape {
+    let (count, stretch, bulge) =
+        (random.random_range(3..30), random.random_range(0.3..2.0), [0.0, 0.2][random.random_range(0..2)]);
+    let vertex = |index: u32| {
+        let spoke = Point::from_angle(std::f64::consts::TAU * f64::from(index) / f64::from(count))
+            * radius
+            * random.random_range(0.4..1.0);
+        let point = Point::from([spoke.x * stretch, spoke.y].map(|length| (length / step).round() * step));
+        Vertex { point, bulge: bulge * f64::from(random.random_range(-1..2)) }
+    };
+    let outline = Path { vertices: (0..count).map(vertex).collect(), closed: true };
+    Shape::new(outline, Vec::from_iter(random.random_bool(0.4).then(|| Path::circle(Point::ZERO, hole))))
+}
+
+fn random_job(random: &mut Xoshiro256PlusPlus) -> Job {
+    let step = [0.001, 1.0, 10.0][random.random_range(0..3)];
+    let stock = match random.random_range(0..4) {
+        0 => Shape::rectangle(300.0, 200.0),
+        _ => random_shape(random, 250.0, 5.0 * step, 10.0),
+    };
+    let mut job = Job::new(Supply::Sheets(vec![offcut_core::Stock::new(stock)]), Vec::new());
+    (job.spacing, job.margin) = ([0.0, 2.0][random.random_range(0..2)], [0.0, 5.0][random.random_range(0..2)]);
+    while job.parts.len() < 4 {
+        let radius = random.random_range(20.0..110.0);
+        let mut part =
+            offcut_core::Part::new(job.parts.len().to_string(), random_shape(random, radius, step, 0.15 * radius));
+        (part.quantity, part.mirror) = (random.random_range(1..6), random.random());
+        part.rotations = if random.random() { Rotations::Any } else { Rotations::default() };
+        if validate(&Job::new(Supply::Strip { height: 1e3 }, vec![part.clone()])).is_ok() {
+            job.parts.push(part);
+        }
+    }
+    if validate(&job).is_ok() { job } else { random_job(random) }
+}
+
+#[test]
+fn curved_parts_stay_on_irregular_stock_whenever_time_runs_out() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for ticks in (0..20).map(|round| round * round * 5) {
+        let job = random_job(&mut random);
+        let prepared = prepare(&job);
+        let faults = verify(&job, &prepared.to_job(&interrupted(&prepared.problem, ticks)).sheets);
+        assert!(faults.iter().all(|fault| fault.is_shortfall()), "{faults:?} after {ticks} in {job:?}");
+    }
+}
+
+#[test]
+fn a_part_that_a_slot_cuts_in_two_stays_on_the_stock() {
+    let slot = Path::from_points(Bounds::from_size(72.0, 1.0).translated(Point::new(0.0, 53.0)).corners(), true);
+    let side = Shape::new(Shape::rectangle(72.0, 56.0).outline, vec![slot, Path::circle(Point::new(24.0, 9.0), 2.5)]);
+    let supply = Supply::Sheets(vec![offcut_core::Stock::new(Shape::rectangle(280.0, 207.0))]);
+    let job = Job::new(supply, vec![offcut_core::Part { quantity: 9, ..offcut_core::Part::new("side", side) }]);
+    for ticks in [0, 30, u64::MAX] {
+        assert_eq!(verify(&job, &interrupted(&prepare(&job).problem, ticks).sheets), []);
     }
 }

@@ -1,16 +1,15 @@
 //! Rectangles on one sheet, and the free space between them. Lengths are whole units of the model's grid.
 
-/// Width and height.
-pub type Size = [i64; 2];
+use offcut_plugin::Clock;
+pub use offcut_plugin::rectangles::{Size, area, fits};
 
-/// Whether `size` fits into `room`.
-pub fn fits(size: Size, room: Size) -> bool {
-    size[0] <= room[0] && size[1] <= room[1]
-}
+/// The pieces of a crowded board that are handled between two looks at the clock.
+const PIECES_PER_LOOK: usize = 64;
 
-/// Width times height, which may be too large for an integer.
-pub fn area(size: Size) -> f64 {
-    size[0] as f64 * size[1] as f64
+/// Whether to give up a loop over the pieces of a board before the one at `index`.
+#[inline]
+pub fn is_late(index: usize, clock: &dyn Clock) -> bool {
+    index % PIECES_PER_LOOK == PIECES_PER_LOOK - 1 && clock.should_stop()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,12 +84,12 @@ impl Board {
         }
     }
 
-    /// Slides every piece along `axis` towards zero, as far as it will go.
-    pub fn slide(&mut self, axis: usize) {
+    /// Slides every piece along `axis` towards zero, as far as it will go. If `clock` stops, the rest stay put.
+    pub fn slide(&mut self, axis: usize, clock: &dyn Clock) {
         self.pieces.sort_unstable_by_key(|piece| piece.place.max[axis]);
         // The furthest that any piece up to each index reaches, to end the look back early.
         let mut reaches = Vec::with_capacity(self.pieces.len());
-        for index in 0..self.pieces.len() {
+        for index in (0..self.pieces.len()).take_while(|&index| !is_late(index, clock)) {
             let (place, mut stop) = (self.pieces[index].place, 0);
             for (earlier, &reach) in self.pieces[..index].iter().zip(&reaches).rev() {
                 if reach <= stop {
@@ -116,12 +115,17 @@ pub struct Spaces {
 }
 
 impl Spaces {
-    /// Finds the spaces of `board` that hold at least `least`.
-    pub fn scan(&mut self, board: &Board, least: Size) {
+    /// Finds the spaces of `board` that hold at least `least`; none if `clock` stops.
+    pub fn scan(&mut self, board: &Board, least: Size, clock: &dyn Clock) {
         self.least = least;
         self.free.clear();
         self.free.push(Rectangle::new([0, 0], board.size));
-        board.pieces.iter().for_each(|piece| self.occupy(piece.place));
+        for (index, piece) in board.pieces.iter().enumerate() {
+            if is_late(index, clock) {
+                return self.free.clear();
+            }
+            self.occupy(piece.place);
+        }
     }
 
     /// Takes `taken` out of every space.

@@ -3,6 +3,8 @@
 //! It lists the sets of pieces that would beat the best layout. Bounds refute most. The rest are tried at the corner
 //! points of Martello and Vigo, where each piece lies above or to the right of all before it.
 
+use offcut_plugin::bounds::{Lot, fractional_knapsack};
+
 use crate::board::{Board, Piece, Rectangle, Size, area, fits};
 use crate::bound;
 use crate::model::Model;
@@ -115,14 +117,12 @@ impl<'a> Exact<'a> {
 
     /// The most value that the area left could take, from `position` on.
     fn most_gain(&self, position: usize, mut copies: u32) -> f64 {
-        let (mut left, mut gain) = (1.0 - self.totals[0], 0.0);
-        for &index in &self.order[position..] {
-            let (kind, each) = (&self.model.kinds[index], self.measures[index][0]);
-            let taken = (left / each).clamp(0.0, f64::from(kind.count - std::mem::take(&mut copies)));
-            gain += taken * kind.value;
-            left -= taken * each;
-        }
-        gain
+        let lot = |&index: &usize| {
+            let kind = &self.model.kinds[index];
+            let count = f64::from(kind.count - std::mem::take(&mut copies));
+            Lot { area: self.measures[index][0], worth: kind.value, count }
+        };
+        fractional_knapsack(1.0 - self.totals[0], self.order[position..].iter().map(lot))
     }
 
     /// Whether a piece of each of two kinds can lie side by side, or one above the other.

@@ -4,7 +4,7 @@ use offcut_plugin::Objective;
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::board::{Board, Piece, Rectangle, Size, Spaces, area, fits};
+use crate::board::{Board, Piece, Rectangle, Size, Spaces, area, fits, is_late};
 use crate::model::Model;
 use crate::plan::{Pool, least_size};
 
@@ -44,11 +44,11 @@ impl<'a> Filler<'a> {
         Self { model, spaces: Vec::new(), wanted: Vec::new() }
     }
 
-    /// Moves copies from `pool` onto `boards` until no more fit.
+    /// Moves copies from `pool` onto `boards` until no more fit, or the model's clock stops.
     pub fn fill(&mut self, boards: &mut [Board], pool: &mut Pool, weights: &[f64], random: &mut Xoshiro256PlusPlus) {
         let least = least_size(self.model, pool);
         self.spaces.resize_with(boards.len(), Spaces::default);
-        self.spaces.iter_mut().zip(&*boards).for_each(|(spaces, board)| spaces.scan(board, least));
+        self.spaces.iter_mut().zip(&*boards).for_each(|(spaces, board)| spaces.scan(board, least, self.model.clock));
         self.rank(pool, weights, random);
         if random.random_bool(BY_PIECE) {
             self.by_piece(boards, random);
@@ -77,9 +77,14 @@ impl<'a> Filler<'a> {
     /// Gives each piece in turn the space that it fits best.
     fn by_piece(&mut self, boards: &mut [Board], random: &mut Xoshiro256PlusPlus) {
         let by_area = random.random_bool(BY_AREA);
+        let mut looks = 0;
         for wanted in &mut self.wanted {
             let sizes = &self.model.kinds[wanted.kind].sizes;
             while wanted.count > 0 {
+                looks += 1;
+                if is_late(looks, self.model.clock) {
+                    return;
+                }
                 let (mut best, mut least) = (None, f64::INFINITY);
                 for (index, spaces) in self.spaces.iter().enumerate() {
                     for space in &spaces.free {
@@ -105,7 +110,10 @@ impl<'a> Filler<'a> {
         let axis = usize::from(self.model.objective != Objective::Strip && random.random());
         let bonus = 1.0 + SNUG_BONUS * random.random::<f64>();
         let order = |space: &Rectangle| (space.min[axis], space.min[1 - axis], space.max[1 - axis]);
-        while let Some((at, &space)) = spaces.free.iter().enumerate().min_by_key(|(_, space)| order(space)) {
+        for _ in (0..).take_while(|&looks| !is_late(looks, self.model.clock)) {
+            let Some((at, &space)) = spaces.free.iter().enumerate().min_by_key(|(_, space)| order(space)) else {
+                break;
+            };
             let (room, mut best, mut most) = (space.size(), None, -1.0);
             for (choice, wanted) in self.wanted.iter().enumerate().filter(|(_, wanted)| wanted.count > 0) {
                 if wanted.priority * bonus * bonus <= most {

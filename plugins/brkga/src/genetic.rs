@@ -3,20 +3,22 @@
 //! The scheme is Gonçalves and Resende's. A chromosome has two keys for each kind: one orders the kinds, and the
 //! other picks the orientation that is tried first.
 
-use offcut_plugin::{Clock, Objective};
+use offcut_plugin::{Clock, Objective, Rank};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use crate::board::{Board, Piece, Rectangle, Size, Spaces, fits};
+use crate::board::{Board, Piece, Rectangle, Size, Spaces, fits, is_late};
 use crate::model::Model;
-use crate::plan::{self, Plan, Pool, Score};
+use crate::plan::{self, Plan, Pool};
 
 /// The population's shares of elite members, which are copied, and of mutants, which are new.
 const ELITE: f64 = 0.2;
 const MUTANTS: f64 = 0.15;
 /// The chance that a child takes a key from its elite parent.
 const INHERITANCE: f64 = 0.7;
+/// The population is kept within this many pairs of keys, which take 40 MB.
+const MAX_KEYS: usize = 5_000_000;
 
 type Keys = Vec<[f32; 2]>;
 
@@ -26,12 +28,13 @@ pub struct Population<'a> {
     size: usize,
     random: Xoshiro256PlusPlus,
     /// Best first.
-    members: Vec<(Score, Keys)>,
+    members: Vec<(Rank, Keys)>,
 }
 
 impl<'a> Population<'a> {
     pub fn new(model: &'a Model, size: usize, seed: u64) -> Self {
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let size = size.min((MAX_KEYS / model.kinds.len().max(1)).max(4));
         Self { model, weights: plan::weights(model), size, random, members: Vec::new() }
     }
 
@@ -45,11 +48,12 @@ impl<'a> Population<'a> {
             .collect();
         let tries = || usize::from(!clock.should_stop());
         let decoded = born.into_par_iter().filter(|_| !clock.should_stop());
-        let decoded: Vec<_> = decoded.map(|keys| (plan::score(self.model, &self.decode(&keys, tries)), keys)).collect();
+        let decoded: Vec<_> = decoded.map(|keys| (plan::rank(self.model, &self.decode(&keys, tries)), keys)).collect();
         self.members.truncate(elite);
         self.members.extend(decoded);
         self.members.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
-        let (_, keys) = self.members.first().filter(|best| record.is_none_or(|record| best.0.beats(record)))?;
+        let (_, keys) =
+            self.members.first().filter(|best| record.is_none_or(|record| best.0.is_better_than(&record)))?;
         Some(Plan::new(self.model, self.decode(keys, tries)))
     }
 
@@ -86,8 +90,10 @@ impl<'a> Population<'a> {
             let [x, y] = space.min.map(i128::from);
             (if across == 1 { x } else { x * x + y * y }, y)
         };
-        spaces.scan(board, plan::least_size(self.model, pool));
-        for &(kind, mut left) in pool {
+        spaces.scan(board, plan::least_size(self.model, pool), self.model.clock);
+        for (_, &(kind, mut left)) in
+            pool.iter().enumerate().take_while(|&(index, _)| !is_late(index, self.model.clock))
+        {
             let sizes = &self.model.kinds[kind].sizes;
             let first = (keys[kind][1] * sizes.len() as f32) as usize;
             for &size in sizes.iter().cycle().skip(first).take(sizes.len()) {

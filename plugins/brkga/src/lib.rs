@@ -17,11 +17,12 @@ mod worker;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use offcut_plugin::geometry::signed_area;
+use offcut_plugin::rectangles::is_axis_aligned;
 use offcut_plugin::{
-    Bid, Failure, Host, Manifest, Objective, OptionKind, OptionSpec, Part, Problem, Proof, Rotations, Settings, Solver,
+    Bid, Failure, Grace, Host, Manifest, Objective, OptionKind, OptionSpec, Part, Problem, Proof, Settings, Solver,
 };
 
-use model::{Model, is_square};
+use model::Model;
 use plan::Plan;
 use search::Search;
 
@@ -76,17 +77,21 @@ impl Solver for Brkga {
         if let Bid::Refuse(reason) = Self::bid(problem) {
             return Err(Failure::Unsuitable(reason));
         }
-        let model = Model::new(problem, problem.spacing);
+        let grace = Grace::for_first_layout(host, problem);
+        let model = Model::new(problem, problem.spacing, &grace);
         let mut search = Search::new(&model, settings, host);
         let is_paper = settings.text("method") == Some("paper");
         search.begin(is_paper);
+        if host.should_stop() {
+            return Ok(());
+        }
         search.bound = bound::objective(&model);
         let is_exact = is_all_boxes(problem) && problem.spacing == 0.0;
         if is_exact {
             host.prove(proof(&model, search.bound));
         } else if is_all_boxes(problem) {
             // Corner to corner, boxes can be closer than the spacing along both axes, but no closer than this.
-            let relaxed = Model::new(problem, FRAC_1_SQRT_2 * problem.spacing);
+            let relaxed = Model::new(problem, FRAC_1_SQRT_2 * problem.spacing, host);
             host.prove(proof(&relaxed, bound::objective(&relaxed)));
         }
         if let Some(start) = &problem.start {
@@ -116,13 +121,11 @@ fn is_all_boxes(problem: &Problem) -> bool {
             || !part.polygon.holes.is_empty()
                 && part.polygon.holes.iter().all(|hole| 2.0 * signed_area(hole).abs() < smallest)
     };
-    let is_upright =
-        |rotations: &Rotations| matches!(rotations, Rotations::Only(angles) if angles.iter().copied().all(is_square));
     problem.stocks.iter().all(|stock| stock.rectangle || stock.usable.is_empty())
-        && problem.parts.iter().all(|part| part.rectangle && is_upright(&part.rotations) && is_solid(part))
+        && problem.parts.iter().all(|part| is_axis_aligned(part) && is_solid(part))
 }
 
-/// A bound on the model's score, in the job's terms.
+/// A bound on the model's rank, in the job's terms.
 fn proof(model: &Model, bound: Option<f64>) -> Proof {
     bound.map_or(Proof::Infeasible, |bound| {
         Proof::Bound(match model.objective {

@@ -1,19 +1,11 @@
 //! A job as boxes on a grid of whole numbers, and the way back to placements.
-//!
-//! Parts and stock both grow by the spacing, so that boxes may touch. The grid is finer than the problem's slack,
-//! and parts are rounded down to it: a layout of the boxes is valid, and no layout of the job is lost.
 
 use std::collections::HashMap;
 
-use offcut_plugin::geometry::{Bounds, Orientation, Point};
-use offcut_plugin::{Objective, Part, Placement, Problem, Sheet, Solution};
+use offcut_plugin::rectangles::{OrientedPart, Scale};
+use offcut_plugin::{Clock, Objective, Part, Placement, Problem, Sheet, Solution};
 
-use crate::board::{Board, Piece, Rectangle, Size, Spaces, area, fits};
-
-/// A length this share of a unit short of a whole number is taken to be that number.
-const ROUNDING: f64 = 1e-3;
-/// The finest grid, as a share of the longest stock, so that doubles hold every length exactly.
-const FINEST: f64 = 1e-12;
+use crate::board::{Board, Piece, Rectangle, Size, Spaces, area, fits, is_late};
 
 /// Copies that the search need not tell apart.
 pub struct Kind {
@@ -37,45 +29,29 @@ pub struct Stock {
     index: usize,
 }
 
-/// One way for a part to lie.
-#[derive(Clone, Copy)]
-struct Lie {
-    size: Size,
-    orientation: Orientation,
-    /// The lower left corner of the turned part.
-    corner: Point,
-}
-
 pub struct Model<'a> {
     problem: &'a Problem,
     pub objective: Objective,
     pub kinds: Vec<Kind>,
     pub stocks: Vec<Stock>,
-    /// The grid's step in x and y, and the distance kept between boxes, in the job's units.
-    unit: f64,
-    gap: f64,
-    lies: Vec<Vec<Lie>>,
+    /// Stops work on a board that has very many pieces.
+    pub clock: &'a dyn Clock,
+    scale: Scale,
+    /// By part.
+    oriented: Vec<Vec<OrientedPart>>,
 }
 
 impl<'a> Model<'a> {
     /// The parts' boxes on the rectangular stock, kept `gap` apart.
-    pub fn new(problem: &'a Problem, gap: f64) -> Self {
-        let usable =
-            || problem.stocks.iter().enumerate().filter(|(_, stock)| stock.rectangle && stock.quantity != Some(0));
-        let longest = usable().map(|(_, stock)| stock.bounds.diagonal()).fold(gap, f64::max);
-        let fine = 10_f64.powf((problem.slack / 2.0).max(FINEST * longest).log10().floor());
-        let measure = |bounds: Bounds| [bounds.width(), bounds.height()].map(|side| (side + gap) / fine);
-        let lie = |part: &Part, orientation: Orientation| {
-            let bounds = turned(part, orientation);
-            Lie { size: measure(bounds).map(|side| ((side + ROUNDING) as i64).max(1)), orientation, corner: bounds.min }
-        };
-        let lies_of =
-            |part: &Part| part.orientations(4).into_iter().map(|orientation| lie(part, orientation)).collect();
-        let mut lies: Vec<Vec<Lie>> = problem.parts.iter().map(lies_of).collect();
-        let step = lies.iter().flatten().flat_map(|lie| lie.size).fold(0, common_divisor).max(1);
-        lies.iter_mut().flatten().for_each(|lie| lie.size = lie.size.map(|side| side / step));
+    pub fn new(problem: &'a Problem, gap: f64, clock: &'a dyn Clock) -> Self {
+        let oriented =
+            |part: &Part| part.orientations(4).into_iter().map(|turn| OrientedPart::new(part, turn)).collect();
+        let oriented: Vec<Vec<OrientedPart>> = problem.parts.iter().map(oriented).collect();
+        let scale = Scale::new(problem, gap, oriented.iter().flatten());
+        let sizes = oriented.iter().map(|ways| ways.iter().map(|way| scale.part(way.bounds)).collect());
+        let sizes: Vec<Vec<Size>> = sizes.collect();
         let stock = |(index, stock): (usize, &offcut_plugin::Stock)| Stock {
-            size: measure(stock.bounds).map(|side| (side - ROUNDING).ceil() as i64 / step),
+            size: scale.stock(stock.bounds),
             count: match stock.quantity {
                 _ if problem.objective == Objective::Strip => 1,
                 Some(quantity) => quantity as usize,
@@ -84,10 +60,12 @@ impl<'a> Model<'a> {
             cost: stock.cost,
             index,
         };
-        let mut stocks: Vec<Stock> = usable().map(stock).collect();
-        stocks.retain(|stock| lies.iter().flatten().any(|lie| fits(lie.size, stock.size)));
-        let kinds = kinds(problem, &lies, &stocks);
-        Self { problem, objective: problem.objective, kinds, stocks, unit: fine * step as f64, gap, lies }
+        let usable =
+            problem.stocks.iter().enumerate().filter(|(_, stock)| stock.rectangle && stock.quantity != Some(0));
+        let mut stocks: Vec<Stock> = usable.map(stock).collect();
+        stocks.retain(|stock| sizes.iter().flatten().any(|&size| fits(size, stock.size)));
+        let kinds = kinds(problem, &sizes, &stocks);
+        Self { problem, objective: problem.objective, kinds, stocks, clock, scale, oriented }
     }
 
     /// An empty board of `stock`.
@@ -97,7 +75,7 @@ impl<'a> Model<'a> {
 
     /// The strip's length in the job's units, if the boxes reach as far as `length`.
     pub fn strip_length(&self, length: i64) -> f64 {
-        self.problem.stocks[0].bounds.min.x + length as f64 * self.unit - self.gap + self.problem.margin
+        self.scale.strip_length(self.problem, length)
     }
 
     /// The placements that `boards` stand for.
@@ -111,10 +89,10 @@ impl<'a> Model<'a> {
             let stock = self.stocks[board.stock].index;
             let placement = |piece: &Piece| {
                 let part = members[piece.kind].next()?;
-                let lie = self.lies[part].iter().find(|lie| lie.size == piece.place.size())?;
-                let corner = Point::from(piece.place.min.map(|steps| steps as f64)) * self.unit;
-                let position = self.problem.stocks[stock].bounds.min + corner - lie.corner;
-                Some(Placement { part, pose: lie.orientation.at(position) })
+                let oriented =
+                    self.oriented[part].iter().find(|way| self.scale.part(way.bounds) == piece.place.size())?;
+                let corner = self.problem.stocks[stock].bounds.min + self.scale.point(piece.place.min);
+                Some(Placement { part, pose: oriented.at(corner) })
             };
             Sheet { stock, placements: board.pieces.iter().filter_map(placement).collect() }
         };
@@ -130,12 +108,13 @@ impl<'a> Model<'a> {
         let board = |sheet: &Sheet| {
             let mut board = self.board(self.stocks.iter().position(|stock| stock.index == sheet.stock)?);
             let mut spaces = Spaces::default();
-            spaces.scan(&board, [1, 1]);
-            for &Placement { part, pose } in &sheet.placements {
-                let bounds = turned(&self.problem.parts[part], pose.orientation);
+            spaces.scan(&board, [1, 1], self.clock);
+            let placements = sheet.placements.iter().enumerate().take_while(|&(index, _)| !is_late(index, self.clock));
+            for (_, &Placement { part, pose }) in placements {
+                let bounds = OrientedPart::new(&self.problem.parts[part], pose.orientation).bounds;
                 let corner = bounds.min + pose.position - self.problem.stocks[sheet.stock].bounds.min;
-                let steps = |length: f64| ((length + self.problem.slack) / self.unit) as i64;
-                let room = [bounds.width(), bounds.height()].map(|side| steps(side + self.gap));
+                let steps = |length: f64| self.scale.units(length + self.problem.slack.min(0.5 * self.scale.length(1)));
+                let room = self.scale.stock(bounds);
                 if let Some((kind, count)) = left[part].iter_mut().find(|entry| entry.1 > 0)
                     && let Some(&size) = self.kinds[*kind].sizes.iter().find(|&&size| fits(size, room))
                     && let place = Rectangle::new([corner.x, corner.y].map(steps), size)
@@ -148,29 +127,16 @@ impl<'a> Model<'a> {
             }
             Some(board)
         };
-        solution.sheets.iter().filter_map(board).collect()
+        solution.sheets.iter().take_while(|_| !self.clock.should_stop()).filter_map(board).collect()
     }
 }
 
-/// Whether `degrees` is a whole number of quarter turns.
-pub fn is_square(degrees: f64) -> bool {
-    degrees % 90.0 == 0.0
-}
-
-/// A box round `part` in `orientation`.
-fn turned(part: &Part, orientation: Orientation) -> Bounds {
-    let map = orientation.at(Point::ZERO).mapping();
-    let corners = part.bounds.corners();
-    let outline = if is_square(orientation.rotation) { &corners[..] } else { &part.polygon.outline };
-    Bounds::of(outline.iter().copied().map(map))
-}
-
 /// Groups like copies, the required ones of each part before its optional ones.
-fn kinds(problem: &Problem, lies: &[Vec<Lie>], stocks: &[Stock]) -> Vec<Kind> {
+fn kinds(problem: &Problem, sizes: &[Vec<Size>], stocks: &[Stock]) -> Vec<Kind> {
     let (mut kinds, mut known) = (Vec::<Kind>::new(), HashMap::new());
     for required in [true, false] {
-        for (index, (part, lies)) in problem.parts.iter().zip(lies).enumerate() {
-            let mut sizes: Vec<Size> = lies.iter().map(|lie| lie.size).collect();
+        for (index, (part, sizes)) in problem.parts.iter().zip(sizes).enumerate() {
+            let mut sizes = sizes.clone();
             sizes.retain(|&size| stocks.iter().any(|stock| fits(size, stock.size)));
             sizes.sort_unstable();
             sizes.dedup_by(|wider, kept| wider[1] >= kept[1]);
@@ -189,8 +155,4 @@ fn kinds(problem: &Problem, lies: &[Vec<Lie>], stocks: &[Stock]) -> Vec<Kind> {
         }
     }
     kinds
-}
-
-pub fn common_divisor(one: i64, other: i64) -> i64 {
-    if other == 0 { one } else { common_divisor(other, one % other) }
 }

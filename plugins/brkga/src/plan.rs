@@ -1,6 +1,6 @@
 //! Whole layouts: how they compare, and how one is built a sheet at a time.
 
-use offcut_plugin::Objective;
+use offcut_plugin::{Objective, Rank};
 
 use crate::board::{Board, Size, area};
 use crate::model::Model;
@@ -25,39 +25,16 @@ pub fn least_size(model: &Model, pool: &Pool) -> Size {
     sizes.fold([i64::MAX; 2], |least, size| [least[0].min(size[0]), least[1].min(size[1])])
 }
 
-/// What a layout is judged by, in this order. Less is better.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Score {
-    /// The number and the area of the required copies left out.
-    pub missing: (u64, f64),
-    /// The cost of the sheets, the strip's length, or the value negated.
-    pub objective: f64,
-    /// When sheets are counted, the largest area to the right of all pieces of a sheet, negated.
-    pub remnant: f64,
-}
-
-impl Score {
-    /// Whether every required copy is placed.
-    pub fn is_complete(self) -> bool {
-        self.missing.0 == 0
-    }
-
-    /// Whether it is better than `other` by more than rounding error, leaving the remnant aside.
-    pub fn outranks(self, other: Self) -> bool {
-        self.missing < other.missing
-            || self.missing == other.missing && self.objective < other.objective - SAME * other.objective.abs()
-    }
-
-    pub fn beats(self, other: Self) -> bool {
-        self.outranks(other) || !other.outranks(self) && self.remnant < other.remnant
-    }
+/// Whether `rank` is better than `other` even without the remnant.
+pub fn outranks(rank: Rank, other: Rank) -> bool {
+    rank.with_tie_break(0.0).is_better_than(&other.with_tie_break(0.0))
 }
 
 /// A layout with no empty board, its pieces pushed to the lower left and its emptiest board last.
 #[derive(Clone)]
 pub struct Plan {
     pub boards: Vec<Board>,
-    pub score: Score,
+    pub rank: Rank,
 }
 
 impl Plan {
@@ -65,23 +42,21 @@ impl Plan {
         boards.retain(|board| !board.pieces.is_empty());
         for board in &mut boards {
             board.size = model.stocks[board.stock].size;
-            [0, 1, 0].into_iter().for_each(|axis| board.slide(axis));
+            [0, 1, 0].into_iter().for_each(|axis| board.slide(axis, model.clock));
         }
         boards.sort_by_cached_key(|board| board.spare() as i128);
-        Self { score: score(model, &boards), boards }
+        Self { rank: rank(model, &boards), boards }
     }
 }
 
-/// The number and the area of the required copies in `pool`.
-pub fn missing(model: &Model, pool: &Pool) -> (u64, f64) {
+/// The copies and the area of one, for each required kind in `pool`.
+pub fn missing(model: &Model, pool: &Pool) -> impl Iterator<Item = (u32, f64)> {
     let required = pool.iter().filter(|entry| model.kinds[entry.0].required);
-    required.fold((0, 0.0), |sum, &(kind, count)| {
-        (sum.0 + u64::from(count), sum.1 + model.kinds[kind].area * f64::from(count))
-    })
+    required.map(|&(kind, count)| (count, model.kinds[kind].area))
 }
 
-/// The score of `boards`.
-pub fn score(model: &Model, boards: &[Board]) -> Score {
+/// The rank of `boards`, in the model's units. The tie-break is the largest remnant, negated.
+pub fn rank(model: &Model, boards: &[Board]) -> Rank {
     let remnants = boards.iter().map(|board| area([board.size[0] - board.length(), board.size[1]]));
     let pieces = boards.iter().flat_map(|board| &board.pieces);
     let (objective, remnant) = match model.objective {
@@ -89,7 +64,7 @@ pub fn score(model: &Model, boards: &[Board]) -> Score {
         Objective::Strip => (boards.last().map_or(0, Board::length) as f64, 0.0),
         Objective::Value => (-pieces.map(|piece| model.kinds[piece.kind].value).sum::<f64>(), 0.0),
     };
-    Score { missing: missing(model, &pool(model, boards)), objective, remnant }
+    Rank::new(objective, remnant).lacking(missing(model, &pool(model, boards)))
 }
 
 /// What the stock of `boards` costs.

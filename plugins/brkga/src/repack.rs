@@ -1,6 +1,6 @@
 //! Ruin and recreate: moves as much weight as it can from a pool onto a given set of boards.
 
-use offcut_plugin::Objective;
+use offcut_plugin::{Clock, Objective};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -69,16 +69,15 @@ impl<'a> Repacker<'a> {
         }
     }
 
-    /// Weighs every piece about the same, to place as many as it can.
-    pub fn count_pieces(&mut self) {
-        let total: f64 = self.model.kinds.iter().map(|kind| kind.area).sum();
-        self.weights = self.model.kinds.iter().map(|kind| self.typical * (1.0 + kind.area / total)).collect();
+    /// Weighs every piece by its area, to leave out as little as it can.
+    pub fn weigh_by_area(&mut self) {
+        self.weights = self.model.kinds.iter().map(|kind| self.density * kind.area).collect();
     }
 
-    /// What the pool means for the score: the required copies in it, and their area or the value lost.
-    pub fn loss(&self) -> (u64, f64) {
-        let (count, area) = plan::missing(self.model, &self.pool);
-        (count, if self.model.objective == Objective::Value { self.unplaced() } else { area })
+    /// What the pool means for the rank: the area of the required copies in it, and the value lost.
+    pub fn loss(&self) -> (f64, f64) {
+        let area = plan::missing(self.model, &self.pool).map(|(copies, area)| f64::from(copies) * area).sum();
+        (area, if self.model.objective == Objective::Value { self.unplaced() } else { 0.0 })
     }
 
     /// The weight left in the pool.
@@ -103,7 +102,7 @@ impl<'a> Repacker<'a> {
             self.restock(budget, random);
         }
         for board in &mut self.trial {
-            ruin(board, &mut self.trial_pool, random);
+            ruin(board, &mut self.trial_pool, random, self.model.clock);
         }
         self.filler.fill(&mut self.trial, &mut self.trial_pool, &self.weights, random);
 
@@ -179,7 +178,7 @@ fn give_back(pool: &mut Pool, kind: usize) {
 }
 
 /// Takes some pieces off `board`, at random or round one spot, and slides the rest into a corner.
-fn ruin(board: &mut Board, pool: &mut Pool, random: &mut Xoshiro256PlusPlus) {
+fn ruin(board: &mut Board, pool: &mut Pool, random: &mut Xoshiro256PlusPlus, clock: &dyn Clock) {
     let count = random.random_range(1..=MOST_REMOVED).min(board.pieces.len());
     if random.random_bool(AT_SPOT) {
         let spot = board.size.map(|side| random.random_range(0..side));
@@ -199,6 +198,6 @@ fn ruin(board: &mut Board, pool: &mut Pool, random: &mut Xoshiro256PlusPlus) {
         if random.random_bool(FLIP) {
             board.flip(axis);
         }
-        board.slide(axis);
+        board.slide(axis, clock);
     }
 }

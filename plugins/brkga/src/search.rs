@@ -1,18 +1,17 @@
 //! The course of a run: a greedy layout, bounds, the genetic algorithm, then ruin and recreate.
 
-use std::time::{Duration, Instant};
-
-use offcut_plugin::{Host, Objective, Settings};
+use offcut_plugin::{Budget, Host, Incumbent, Objective, Rank, Settings};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
+use crate::board::Board;
 use crate::bound;
 use crate::exact::Exact;
 use crate::fill::Filler;
 use crate::genetic::Population;
 use crate::model::Model;
-use crate::plan::{self, Plan, SAME, Score};
+use crate::plan::{self, Plan, SAME};
 use crate::worker::{Goal, Worker};
 
 /// The pieces that each worker handles between two meetings, in about 10 ms. This is one of the settings' steps.
@@ -25,8 +24,6 @@ const REMNANT_PATIENCE: u64 = 100;
 /// The rounds after which the exact search is tried, and its budget in nodes for each round so far.
 const EXACT_ROUNDS: [u64; 3] = [2, 20, 100];
 const EXACT_BUDGET: usize = 15_000;
-/// The first layout may take this long even when the time is up.
-const GRACE: Duration = Duration::from_millis(20);
 /// Before ruin and recreate, the greedy and the genetic algorithm each look at about this many kinds, counted once
 /// for every piece placed, but take no more than this share of the time.
 const START_WORK: usize = 20_000_000;
@@ -41,7 +38,7 @@ pub struct Search<'a> {
     model: &'a Model<'a>,
     settings: &'a Settings,
     host: &'a dyn Host,
-    pub best: Plan,
+    best: Incumbent<Vec<Board>>,
     /// No layout of the model has a lower objective; none if no layout has all the required pieces.
     pub bound: Option<f64>,
     /// No layout on the sheets of `best` leaves a larger remnant.
@@ -50,14 +47,14 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(model: &'a Model, settings: &'a Settings, host: &'a dyn Host) -> Self {
-        let (best, bound) = (Plan::new(model, Vec::new()), Some(f64::NEG_INFINITY));
+        let (best, bound) = (Incumbent::new(plan::rank(model, &[]), Vec::new()), Some(f64::NEG_INFINITY));
         Self { model, settings, host, best, bound, most_remnant: 0.0 }
     }
 
     /// Reports a first layout: a greedy one, or that of a random chromosome.
     pub fn begin(&mut self, is_genetic: bool) {
-        let (model, seed, start) = (self.model, self.settings.seed, Instant::now());
-        let tries = || usize::from(start.elapsed() < GRACE || !self.host.should_stop());
+        let (model, seed) = (self.model, self.settings.seed);
+        let tries = || usize::from(!model.clock.should_stop());
         let plan = if is_genetic { Population::new(model, 1, seed).sample(tries) } else { greedy(model, seed, tries) };
         if !self.offer(plan) {
             self.host.report(&model.solution(&[]));
@@ -66,25 +63,27 @@ impl<'a> Search<'a> {
 
     /// Keeps and reports `plan` if it is the best so far, and says whether it is.
     pub fn offer(&mut self, plan: Plan) -> bool {
-        let is_better = plan.score.beats(self.best.score);
-        if is_better {
+        self.best.offer(plan.rank, || {
             self.host.report(&self.model.solution(&plan.boards));
             self.most_remnant = bound::remnant(self.model, &plan.boards);
-            self.best = plan;
-        }
-        is_better
+            plan.boards
+        })
     }
 
-    /// Whether `score` leaves nothing to gain towards `goal`.
-    fn is_reached(&self, goal: Goal, score: Score) -> bool {
+    fn best_plan(&self) -> Plan {
+        Plan { boards: self.best.layout.clone(), rank: self.best.rank }
+    }
+
+    /// Whether `rank` leaves nothing to gain towards `goal`.
+    fn is_reached(&self, goal: Goal, rank: Rank) -> bool {
         let at_bound =
-            score.is_complete() && self.bound.is_some_and(|bound| score.objective <= bound + SAME * bound.abs());
+            rank.is_complete() && self.bound.is_some_and(|bound| rank.objective <= bound + SAME * bound.abs());
         match (goal, self.model.objective) {
             (Goal::Fuller, Objective::Value)
             | (Goal::Cheaper, Objective::Sheets)
             | (Goal::Shorter, Objective::Strip) => at_bound,
-            (Goal::Fuller, _) => score.is_complete(),
-            (Goal::Shorter, Objective::Sheets) => -score.remnant >= self.most_remnant,
+            (Goal::Fuller, _) => rank.is_complete(),
+            (Goal::Shorter, Objective::Sheets) => -rank.tie_break >= self.most_remnant,
             _ => true,
         }
     }
@@ -92,35 +91,31 @@ impl<'a> Search<'a> {
     /// What is left to gain, the most important first.
     fn goals(&self) -> Vec<Goal> {
         let mut goals = vec![Goal::Fuller, Goal::Cheaper, Goal::Shorter];
-        goals.retain(|&goal| !self.is_reached(goal, self.best.score));
+        goals.retain(|&goal| !self.is_reached(goal, self.best.rank));
         if goals.contains(&Goal::Fuller) {
             goals.truncate(1);
         }
         goals
     }
 
-    /// Whether to stop after `steps`, of which the last `idle` have gained nothing.
-    fn is_over(&self, steps: u64, idle: u64) -> bool {
+    fn budget(&self) -> Budget<'a> {
+        Budget::new(self.settings, self.host).with_patience(PATIENCE)
+    }
+
+    fn is_over(&self, budget: &Budget) -> bool {
         let goals = self.goals();
-        let patience = match self.settings.steps {
-            Some(budget) if steps >= budget => 0,
-            _ if self.bound.is_none() || self.model.objective == Objective::Sheets && goals == [Goal::Shorter] => {
-                REMNANT_PATIENCE
-            }
-            None if self.host.time_left().is_none() => PATIENCE,
-            _ => u64::MAX,
-        };
-        goals.is_empty() || idle >= patience || self.host.should_stop()
+        let gains_little =
+            self.bound.is_none() || self.model.objective == Objective::Sheets && goals == [Goal::Shorter];
+        goals.is_empty() || budget.is_over() || (gains_little && budget.steps_since_gain() >= REMNANT_PATIENCE)
     }
 
     /// The genetic algorithm alone. A step is a generation.
     pub fn evolve(&mut self, size: usize) {
-        let mut population = Population::new(self.model, size, self.settings.seed);
-        let (mut generation, mut last_gain) = (0, 0);
-        while !self.is_over(generation, generation - last_gain) {
-            generation += 1;
+        let (mut population, budget) = (Population::new(self.model, size, self.settings.seed), self.budget());
+        while !self.is_over(&budget) {
+            budget.spend(1);
             if population.advance(self.host).is_some_and(|plan| self.offer(plan)) {
-                last_gain = generation;
+                budget.record_gain();
             }
         }
     }
@@ -128,16 +123,14 @@ impl<'a> Search<'a> {
     /// Spends a little on more tries of the greedy, and on a population of `size`.
     pub fn warm_up(&mut self, size: usize) {
         let (model, host, seed) = (self.model, self.host, self.settings.seed);
-        let (start, time) = (Instant::now(), host.time_left().filter(|_| self.settings.steps.is_none()));
-        let is_late = |shares: f64| {
-            host.should_stop() || time.is_some_and(|time| start.elapsed() > time.mul_f64(shares * START_SHARE))
-        };
-        let pieces: usize = self.best.boards.iter().map(|board| board.pieces.len()).sum();
+        let budget = self.budget();
+        let [greedy_phase, genetic_phase] = [1.0, 2.0].map(|stages| budget.rest().next(stages * START_SHARE));
+        let pieces: usize = self.best.layout.iter().map(|board| board.pieces.len()).sum();
         let layouts = START_WORK / ((pieces + 1) * (model.kinds.len() + PLACING) * model.stocks.len().max(1));
         let tries = || {
             if host.should_stop() {
                 0
-            } else if is_late(1.0) {
+            } else if greedy_phase.is_over() {
                 1
             } else {
                 layouts.clamp(1, MOST_TRIES)
@@ -149,7 +142,7 @@ impl<'a> Search<'a> {
         }
         let mut population = Population::new(model, size, seed);
         for _ in 0..(layouts / size).min(MOST_GENERATIONS) {
-            if !is_late(2.0)
+            if !genetic_phase.is_over()
                 && !self.goals().is_empty()
                 && let Some(plan) = population.advance(host)
             {
@@ -161,21 +154,21 @@ impl<'a> Search<'a> {
     /// Ruin and recreate on every thread. `on_settled` hears if the exact search has changed the bound.
     pub fn repack(&mut self, on_settled: impl Fn(Option<f64>)) {
         let seeds = (0..self.settings.threads.max(1)).map(|index| self.settings.seed ^ (index as u64) << 32);
-        let mut workers: Vec<Worker> = seeds.map(|seed| Worker::new(self.model, self.best.clone(), seed)).collect();
-        let (mut round, mut last_gain) = (0, 0);
-        while !self.is_over(round, round - last_gain) {
-            round += 1;
-            let goals = self.goals();
+        let mut workers: Vec<Worker> = seeds.map(|seed| Worker::new(self.model, self.best_plan(), seed)).collect();
+        let budget = self.budget();
+        while !self.is_over(&budget) {
+            budget.spend(1);
+            let (round, goals) = (budget.spent(), self.goals());
             let goal = goals[if round % REMNANT_EVERY == 0 { goals.len() - 1 } else { 0 }];
             workers.par_iter_mut().for_each(|worker| {
-                if self.best.score.beats(worker.best.score) {
-                    worker.best = self.best.clone();
+                if self.best.rank.is_better_than(&worker.best.rank) {
+                    worker.best = self.best_plan();
                 }
-                worker.pursue(goal, ROUND, |score| self.is_reached(goal, score), self.host);
+                worker.pursue(goal, ROUND, |rank| self.is_reached(goal, rank), self.host);
             });
             for worker in &workers {
-                if worker.best.score.beats(self.best.score) && self.offer(worker.best.clone()) {
-                    last_gain = round;
+                if worker.best.rank.is_better_than(&self.best.rank) && self.offer(worker.best.clone()) {
+                    budget.record_gain();
                 }
             }
             if EXACT_ROUNDS.contains(&round) && self.settle(EXACT_BUDGET * round as usize) {
@@ -189,7 +182,7 @@ impl<'a> Search<'a> {
         if self.bound.is_none() || self.goals() != [Goal::Fuller] {
             return false;
         }
-        let to_beat = if !self.best.score.is_complete() { f64::NEG_INFINITY } else { -self.best.score.objective };
+        let to_beat = if !self.best.rank.is_complete() { f64::NEG_INFINITY } else { -self.best.rank.objective };
         let host = self.host;
         let stop = || host.should_stop();
         let Some(mut exact) = Exact::new(self.model, to_beat, budget, &stop) else { return false };
@@ -197,10 +190,10 @@ impl<'a> Search<'a> {
         if let Some(board) = exact.found {
             self.offer(Plan::new(self.model, vec![board]));
         }
-        let score = self.best.score;
-        let is_news = is_settled && (!score.is_complete() || self.model.objective == Objective::Value);
+        let rank = self.best.rank;
+        let is_news = is_settled && (!rank.is_complete() || self.model.objective == Objective::Value);
         if is_news {
-            self.bound = score.is_complete().then_some(score.objective);
+            self.bound = rank.is_complete().then_some(rank.objective);
         }
         is_news
     }

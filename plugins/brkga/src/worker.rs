@@ -1,13 +1,13 @@
 //! One thread of the search: it sets itself a target better than the best layout, and repacks until it is met.
 
-use offcut_plugin::{Clock, Objective};
-use rand::seq::IndexedRandom;
+use offcut_plugin::stock_mix::{self, Offer};
+use offcut_plugin::{Clock, Objective, Rank};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::board::{Board, area};
-use crate::model::Model;
-use crate::plan::{self, Plan, SAME, Score};
+use crate::model::{Model, Stock};
+use crate::plan::{self, Plan, SAME};
 use crate::repack::Repacker;
 
 /// The first temperature of an attempt, in typical pieces: to place all pieces, and to choose the best among them.
@@ -38,10 +38,10 @@ pub enum Goal {
 /// One annealing run towards a target.
 struct Attempt<'a> {
     repacker: Repacker<'a>,
-    /// The score that it set out to beat.
-    aim: Score,
+    /// The rank that it set out to beat.
+    aim: Rank,
     /// The least loss that it has seen.
-    least_loss: (u64, f64),
+    least_loss: (f64, f64),
     /// Whether it tries to empty the pool, not just to lighten it.
     wants_all: bool,
     heat: f64,
@@ -63,14 +63,14 @@ impl<'a> Worker<'a> {
     }
 
     /// Pursues `goal` until it has handled about `work` pieces, or `is_reached` says that the best is good enough.
-    pub fn pursue(&mut self, goal: Goal, work: usize, is_reached: impl Fn(Score) -> bool, clock: &dyn Clock) {
+    pub fn pursue(&mut self, goal: Goal, work: usize, is_reached: impl Fn(Rank) -> bool, clock: &dyn Clock) {
         let (mut current, mut failures) = std::mem::take(&mut self.attempts[goal as usize]);
         let mut spent = 0;
-        while spent < work && !is_reached(self.best.score) && !clock.should_stop() {
+        while spent < work && !is_reached(self.best.rank) && !clock.should_stop() {
             let overtaken = |attempt: &mut Attempt| match goal {
                 Goal::Fuller => false,
-                Goal::Cheaper => self.best.score.outranks(attempt.aim),
-                Goal::Shorter => self.best.score.beats(attempt.aim),
+                Goal::Cheaper => plan::outranks(self.best.rank, attempt.aim),
+                Goal::Shorter => self.best.rank.is_better_than(&attempt.aim),
             };
             if current.take_if(overtaken).is_some() {
                 failures /= 2;
@@ -92,7 +92,7 @@ impl<'a> Worker<'a> {
             if repacker.pool.is_empty() || goal == Goal::Fuller && repacker.loss() < attempt.least_loss {
                 attempt.least_loss = repacker.loss();
                 let plan = Plan::new(self.model, repacker.boards.clone());
-                if plan.score.beats(self.best.score) {
+                if plan.rank.is_better_than(&self.best.rank) {
                     self.best = plan;
                 } else if repacker.pool.is_empty() {
                     attempt.done = attempt.length;
@@ -104,11 +104,11 @@ impl<'a> Worker<'a> {
 
     /// A new attempt from the best layout. The more have failed, the longer it runs and the less it asks.
     fn attempt(&mut self, goal: Goal, failures: u32) -> Option<Attempt<'a>> {
-        let budget = self.best.score.objective * (1.0 - SAME);
+        let budget = self.best.rank.objective * (1.0 - SAME);
         let for_value = self.model.objective == Objective::Value;
         let mut boards = match goal {
             Goal::Fuller => self.all_stock(),
-            Goal::Cheaper => self.cheaper(budget),
+            Goal::Cheaper => self.cheaper(budget)?,
             Goal::Shorter => self.shorter(failures),
         };
         // The best choice of pieces for one sheet can be far from a good one, so most attempts start afresh.
@@ -123,16 +123,16 @@ impl<'a> Worker<'a> {
         let length = (steps as f64 * f64::from(failures + 1).sqrt()) as usize;
         let mut repacker =
             Repacker::new(self.model, boards, &self.best.boards, (goal == Goal::Cheaper).then_some(budget));
-        // Where the stock may be too little, attempts take turns at placing all pieces and at placing most.
+        // Where the stock may be too little, attempts take turns at placing all pieces and at placing the most area.
         let wants_all = goal != Goal::Fuller || !for_value && failures.is_multiple_of(2);
         if !wants_all && !for_value {
-            repacker.count_pieces();
+            repacker.weigh_by_area();
         }
         let heat = if wants_all { HEAT } else { CHOICE_HEAT * (FEW_PIECES / pieces as f64).min(1.0) };
         let least_loss = repacker.loss();
         (!repacker.boards.is_empty()).then_some(Attempt {
             repacker,
-            aim: self.best.score,
+            aim: self.best.rank,
             least_loss,
             wants_all,
             heat,
@@ -151,44 +151,23 @@ impl<'a> Worker<'a> {
         boards
     }
 
-    /// The best layout's boards, with a few given up for others so that they cost less than `budget`: the largest
-    /// area among some random tries.
-    fn cheaper(&mut self, budget: f64) -> Vec<Board> {
-        const MOST_TRIES: usize = 40;
-        const MOST_GIVEN_UP: usize = 4;
+    /// The best layout's boards, with a few traded for others so that they cost less than `budget`.
+    fn cheaper(&mut self, budget: f64) -> Option<Vec<Board>> {
         let (model, boards) = (self.model, &self.best.boards);
-        let tries = if model.stocks.len() > 1 { self.random.random_range(1..=MOST_TRIES) } else { 1 };
-        let swaps = (0..tries).map(|index| {
-            let mut given_up = vec![boards.len() - 1];
-            given_up.extend((0..index % MOST_GIVEN_UP).map(|_| self.random.random_range(0..boards.len())));
-            given_up.extend(boards.iter().rposition(|board| model.stocks[board.stock].cost > 0.0));
-            given_up.sort_unstable();
-            given_up.dedup();
-            let (mut left, mut cost, mut gain) = (plan::stock_left(model, boards), plan::cost(model, boards), 0.0);
-            for board in given_up.iter().map(|&index| &boards[index]) {
-                left[board.stock] += 1;
-                cost -= model.stocks[board.stock].cost;
-                gain -= area(board.size);
-            }
-            // Free stock without limit must not be added for ever.
-            let most: usize = given_up.iter().map(|&index| boards[index].pieces.len()).sum();
-            let mut added = Vec::new();
-            while added.len() < most
-                && let allowed = Vec::from_iter(
-                    (0..left.len()).filter(|&stock| left[stock] > 0 && cost + model.stocks[stock].cost < budget),
-                )
-                && let Some(&stock) = allowed.choose(&mut self.random)
-            {
-                left[stock] -= 1;
-                cost += model.stocks[stock].cost;
-                gain += area(model.stocks[stock].size);
-                added.push(model.board(stock));
-            }
-            (gain, given_up, added)
-        });
-        let (_, given_up, mut added) = swaps.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-        added.extend((0..boards.len()).filter(|index| !given_up.contains(index)).map(|index| boards[index].clone()));
-        added
+        let offer = |(stock, own): (usize, &Stock)| Offer {
+            stock,
+            supply: own.count.try_into().unwrap_or(u32::MAX),
+            cost: own.cost,
+            area: area(own.size),
+        };
+        let offers: Vec<Offer> = model.stocks.iter().enumerate().map(offer).collect();
+        // Of equally empty boards the first is given up, and that should be the last one here.
+        let sheets: Vec<(usize, f64)> = boards.iter().rev().map(|board| (board.stock, board.filled())).collect();
+        let min_area = model.kinds.iter().map(|kind| kind.area * f64::from(kind.count)).sum();
+        let trade =
+            stock_mix::trade(&offers, &sheets, budget, min_area, &mut |count| self.random.random_range(0..count))?;
+        let kept = boards.iter().enumerate().filter(|(index, _)| !trade.dropped.contains(&(boards.len() - 1 - index)));
+        Some(trade.added.iter().map(|&stock| model.board(stock)).chain(kept.map(|(_, board)| board.clone())).collect())
     }
 
     /// The best layout's boards, with the end cut off the last.
@@ -198,7 +177,7 @@ impl<'a> Worker<'a> {
         let mut boards = self.best.boards.clone();
         if let Some(last) = boards.last_mut() {
             let height = last.size[1] as f64;
-            let to_beat = last.length().min(last.size[0] + (self.best.score.remnant / height).ceil() as i64);
+            let to_beat = last.length().min(last.size[0] + (self.best.rank.tie_break / height).ceil() as i64);
             let wasted = to_beat as f64 - last.filled() / height;
             let bite = FIRST_BITE * wasted * 0.25_f64.powf(failures.into());
             let length = to_beat - (bite as i64).max(1);

@@ -143,14 +143,14 @@ fn the_cheapest_mix_of_stock_is_found() {
 }
 
 #[test]
-fn too_little_stock_holds_as_many_pieces_as_it_can() {
+fn too_little_stock_holds_as_much_area_as_it_can() {
     let job = problem(
         Objective::Sheets,
         vec![stock(10.0, 10.0, Some(1))],
         vec![rectangle(10.0, 9.0, 1), rectangle(5.0, 4.0, 4)],
     );
     let (solution, proof) = solve(&job, 10);
-    assert_eq!((placed(&solution), proof), (4, Some(Proof::Infeasible)));
+    assert_eq!((placed(&solution), proof), (1, Some(Proof::Infeasible)));
 }
 
 #[test]

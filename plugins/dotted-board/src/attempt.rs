@@ -84,7 +84,7 @@ impl<'a> Attempt<'a> {
         } else {
             Graph::vertices(&space, counts).map_or(Tree::TooLarge, Tree::Waiting)
         };
-        run.charge(SLICE.0);
+        run.budget.spend(SLICE.0);
         Self { space, counts: counts.to_vec(), lanes, tree, slice: SLICE.0, walked: 0, searched: 0 }
     }
 
@@ -113,7 +113,7 @@ impl<'a> Attempt<'a> {
                 let graph = Graph::new(&self.space, &self.counts, dots.clone(), &mut meter)?;
                 self.lanes[0].stack.push(Node::root(&graph, &self.space, &mut meter)?);
                 self.tree = Tree::Growing(graph);
-                run.charge(meter.spent());
+                run.budget.spend(meter.spent());
             }
             _ => {}
         }
@@ -127,7 +127,7 @@ impl<'a> Attempt<'a> {
             (lane.work(space, graph, slice, &mut meter), meter.spent())
         };
         let (layouts, spent): (Vec<_>, Vec<u64>) = self.lanes.par_iter_mut().map(work).unzip();
-        run.charge(spent.iter().sum::<u64>().max(1));
+        run.budget.spend(spent.iter().sum::<u64>().max(1));
         *(if exact { &mut self.searched } else { &mut self.walked }) += spent.into_iter().fold(slice, u64::max);
         self.slice = (2 * slice).min(SLICE.1);
 

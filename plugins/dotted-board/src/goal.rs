@@ -46,7 +46,7 @@ impl<'a> Search<'_, 'a> {
     /// Reports the layout, which has become better.
     fn improved(&mut self) {
         self.layout.retain(|filled| !filled.dots.is_empty());
-        self.run.gained();
+        self.run.budget.record_gain();
         self.run.report(&self.layout);
     }
 
@@ -119,12 +119,12 @@ impl<'a> Search<'_, 'a> {
         if self.is_refuted(stock, counts) {
             return Some(Verdict::Impossible);
         }
-        if self.run.is_over() {
+        if self.run.budget.is_over() {
             return None;
         }
-        let end = self.run.work().saturating_add(effort);
+        let end = self.run.budget.spent().saturating_add(effort);
         let mut attempt = self.attempt(Space::new(self.run.grid, stock), counts, Some(start));
-        while self.run.work() < end && !self.run.is_over() && !attempt.is_futile() {
+        while self.run.budget.spent() < end && !self.run.budget.is_over() && !attempt.is_futile() {
             if let Some(verdict) = attempt.advance(self.run) {
                 if matches!(verdict, Verdict::Impossible) {
                     self.refute(stock, counts);
@@ -162,7 +162,7 @@ impl<'a> Search<'_, 'a> {
     /// Calls `turn` with ever more effort, until it says that nothing is left to try.
     fn in_turns(&mut self, mut turn: impl FnMut(&mut Self, u64) -> bool) {
         for effort in std::iter::successors(Some(FIRST_EFFORT), |effort| effort.checked_mul(2)) {
-            if self.run.is_over() || turn(self, effort) {
+            if self.run.budget.is_over() || turn(self, effort) {
                 break;
             }
         }
@@ -171,7 +171,7 @@ impl<'a> Search<'_, 'a> {
     /// Hands over a bound that the layout has not reached, if it is sure to hold.
     fn bound(&mut self, bound: f64) {
         if self.faithful && self.last_bound.replace(bound) != Some(bound) {
-            self.run.gained();
+            self.run.budget.record_gain();
             self.run.host.prove(Proof::GridBound { bound, step: self.run.grid.step });
         }
     }

@@ -30,6 +30,8 @@ pub struct Dot {
 pub struct Grid<'a> {
     pub problem: &'a Problem,
     pub step: f64,
+    /// Whether `problem` is the job with its detail limited, so that nothing can be proven.
+    pub is_simplified: bool,
     /// Sorted by part.
     pub kinds: Vec<Kind>,
     /// One for each kind of stock.
@@ -58,6 +60,9 @@ impl<'a> Grid<'a> {
         };
         let mut conflicts: Vec<Raster> = (0..count * count).into_par_iter().map(table).collect::<Option<_>>()?;
         for fixed in 0..count {
+            if clock.should_stop() {
+                return None;
+            }
             for moving in fixed + 1..count {
                 conflicts[moving * count + fixed] = conflicts[fixed * count + moving].opposite();
             }
@@ -66,7 +71,7 @@ impl<'a> Grid<'a> {
             let opposite = own.opposite();
             own.cells.iter_mut().zip(opposite.cells).for_each(|(cell, other)| *cell = other.max(*cell));
         }
-        Some(Self { problem, step, kinds, boards, conflicts })
+        Some(Self { problem, step, is_simplified: false, kinds, boards, conflicts })
     }
 
     /// For each offset of a `moving` kind from a `fixed` one, how many steps deep they overlap.

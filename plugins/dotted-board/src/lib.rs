@@ -15,6 +15,8 @@ mod run;
 mod tests;
 mod walk;
 
+use std::borrow::Cow;
+
 use offcut_plugin::{Bid, Failure, Host, Manifest, OptionKind, OptionSpec, Problem, Settings, Solver};
 
 use crate::grid::{Grid, kind, step};
@@ -27,6 +29,8 @@ offcut_plugin::export_solver!(DottedBoard);
 
 /// Megabytes for the tables, if the settings name none.
 const DEFAULT_MEMORY: i64 = 256;
+/// More detailed polygons are simplified, since the no-fit polygon of two cannot be interrupted.
+const MAX_PROBLEM_VERTICES: usize = 400;
 
 const OPTIONS: &[OptionSpec] = &[
     OptionSpec {
@@ -82,6 +86,8 @@ impl Solver for DottedBoard {
             return Err(Failure::Unsuitable(reason));
         }
         let export = export::Request::from_settings(settings)?;
+        let limited = problem.with_limited_detail(MAX_PROBLEM_VERTICES, host);
+        let problem = &*limited;
         let kinds = kind::list(problem, settings.text("rotations"))?;
         if kinds.is_empty() || problem.stocks.is_empty() {
             return Ok(());
@@ -91,10 +97,11 @@ impl Solver for DottedBoard {
         if settings.number("grid").is_none() {
             host.note(&format!("the grid's step is {step}; --option grid=STEP sets another"));
         }
-        let Some(grid) = Grid::new(problem, kinds, step, host) else {
+        let Some(mut grid) = Grid::new(problem, kinds, step, host) else {
             host.note("stopped before the grid's tables were ready; a coarser grid or fewer rotations are quicker");
             return Ok(());
         };
+        grid.is_simplified = matches!(limited, Cow::Owned(_));
         let mut run = Run::new(&grid, settings, host);
         let first = greedy::layout(&run);
         if let Some(request) = export {

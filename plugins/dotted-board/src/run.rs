@@ -1,6 +1,6 @@
 //! One run of the solver: its budget, its randomness and its line to the host.
 
-use offcut_plugin::{Clock, Host, Settings, Sheet, Solution};
+use offcut_plugin::{Budget, Clock, Host, Settings, Sheet, Solution};
 use rand::prelude::*;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -28,10 +28,9 @@ pub struct Run<'a> {
     pub grid: &'a Grid<'a>,
     pub host: &'a dyn Host,
     pub threads: usize,
+    /// It counts the work of all threads.
+    pub budget: Budget<'a>,
     random: Random,
-    work: u64,
-    budget: Option<u64>,
-    work_at_last_gain: u64,
 }
 
 impl<'a> Run<'a> {
@@ -41,37 +40,13 @@ impl<'a> Run<'a> {
             host,
             threads: settings.threads.max(1),
             random: Random::seed_from_u64(settings.seed),
-            work: 0,
-            budget: settings.steps.map(|steps| steps.saturating_mul(WORK_PER_STEP)),
-            work_at_last_gain: 0,
+            budget: Budget::new(settings, host).with_units_per_step(WORK_PER_STEP).with_patience(PATIENCE),
         }
     }
 
     /// A generator of its own for one thread.
     pub fn fork_random(&mut self) -> Random {
         Random::seed_from_u64(self.random.next_u64())
-    }
-
-    /// The work done so far, on all threads.
-    pub fn work(&self) -> u64 {
-        self.work
-    }
-
-    pub fn charge(&mut self, work: u64) {
-        self.work += work;
-    }
-
-    /// Renews the run's patience.
-    pub fn gained(&mut self) {
-        self.work_at_last_gain = self.work;
-    }
-
-    pub fn is_over(&self) -> bool {
-        let exhausted = match self.budget {
-            Some(budget) => self.work >= budget,
-            None => self.work - self.work_at_last_gain >= PATIENCE && self.host.time_left().is_none(),
-        };
-        exhausted || self.host.should_stop()
     }
 
     pub fn report(&self, layout: &[Filled]) {

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use offcut_plugin::penalties::{DECAY, growth};
 use rand::prelude::*;
 
 use crate::grid::{Dot, Space, Window};
@@ -15,10 +16,6 @@ use crate::run::{Meter, Random};
 pub const MOST_COPIES: usize = 2048;
 /// A move looks at no more than this many columns and rows.
 const VIEW: i32 = 96;
-/// The least and the most by which the weight of an overlapping pair grows in a pass.
-const GROWTH: (f32, f32) = (1.2, 2.0);
-/// What is left of the weight of any other pair.
-const DECAY: f32 = 0.95;
 /// Keeps sums of weights finite.
 const HEAVIEST: f32 = 1e20;
 /// Passes without a new least overlap before the search goes back to that layout and upsets it.
@@ -152,7 +149,7 @@ impl Walk {
         self.weights.iter_mut().for_each(|weight| *weight = (*weight * DECAY).max(1.0));
         let worst = overlaps.iter().map(|&(_, _, overlap)| overlap).fold(0.0, f32::max);
         for &(first, second, overlap) in &overlaps {
-            let growth = (GROWTH.0 + (GROWTH.1 - GROWTH.0) * overlap / worst) / DECAY;
+            let growth = growth(overlap, worst) / DECAY;
             let weight = (self.weights[first * self.copies + second] * growth).min(HEAVIEST);
             self.weights[first * self.copies + second] = weight;
             self.weights[second * self.copies + first] = weight;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use offcut_plugin::{Host, Objective, Proof};
+use offcut_plugin::{Host, Incumbent, Objective, Proof, Rank};
 
 use crate::block::{X, Y, area};
 use crate::board::Board;
@@ -12,84 +12,66 @@ use crate::model::Model;
 /// The sheets of a layout. Copies share the boards that neither has changed.
 pub type Plan = Vec<Arc<Board>>;
 
-/// What plans are compared by, most important first.
-#[derive(Clone, Copy, Debug)]
-pub struct Rank {
-    /// The required copies that are left out.
-    pub missing: f64,
-    /// Their area.
-    pub missing_area: f64,
-    /// The cost, the reach or the value.
-    pub objective: f64,
-    /// The largest area beyond the parts of a sheet.
-    pub offcut: f64,
-}
-
 /// Keeps the best plan and bound, and reports them.
 pub struct Best<'a> {
     /// The job.
     pub model: &'a Model<'a>,
-    /// Whom to tell.
+    /// Where reports go.
     pub host: &'a dyn Host,
-    /// The best plan, without empty boards or limits.
-    pub plan: Plan,
-    /// How good it is.
-    pub rank: Rank,
-    /// How often it has changed.
-    pub revision: u64,
+    /// Its plan has no empty boards and no limits.
+    incumbent: Incumbent<Plan>,
     /// No plan of the model that has all required copies has a better objective.
     pub bound: f64,
 }
 
-impl Rank {
-    /// The rank of `plan`.
-    pub fn of(model: &Model, plan: &Plan) -> Self {
-        let mut rank = Self { missing: 0.0, missing_area: 0.0, objective: 0.0, offcut: 0.0 };
-        for (item, left) in model.items.iter().zip(model.copies_left(plan.iter().map(|board| &**board))) {
-            let missing = f64::from(item.least.saturating_sub(item.most - left));
-            rank.missing += missing;
-            rank.missing_area += missing * item.area;
-            rank.objective += f64::from(item.most - left) * item.value;
+/// The rank of `plan`, in the model's units. The tie-break is the largest offcut, negated.
+fn rank(model: &Model, plan: &Plan) -> Rank {
+    let left = model.copies_left(plan.iter().map(|board| &**board));
+    let placed = || model.items.iter().zip(&left).map(|(item, left)| (item, item.max_copies - left));
+    let boards = || plan.iter().filter(|board| !board.is_empty());
+    let rank = match model.objective() {
+        Objective::Value => Rank::new(-placed().map(|(item, copies)| f64::from(copies) * item.value).sum::<f64>(), 0.0),
+        Objective::Strip => Rank::new(boards().map(|board| board.reach(model) as f64).sum(), 0.0),
+        Objective::Sheets => {
+            let offcut = boards().map(|board| offcut(model, board)).fold(0.0, f64::max);
+            Rank::new(boards().map(|board| model.bins[board.bin].cost).sum(), -offcut)
         }
-        for board in plan.iter().filter(|board| !board.is_empty()) {
-            match model.objective() {
-                Objective::Value => {}
-                Objective::Strip => rank.objective = board.reach(model) as f64,
-                Objective::Sheets => {
-                    rank.objective += model.bins[board.bin].cost;
-                    rank.offcut = rank.offcut.max(offcut(model, board));
-                }
-            }
-        }
-        rank
-    }
-
-    fn is_better_than(&self, other: &Self, objective: Objective) -> bool {
-        let losses = |rank: &Self| [rank.missing, rank.missing_area, sense(objective) * rank.objective, -rank.offcut];
-        let mut pairs = losses(self).into_iter().zip(losses(other));
-        pairs.find(|&(own, other)| is_less(own, other) || is_less(other, own)).is_some_and(|(own, other)| own < other)
-    }
+    };
+    rank.lacking(placed().map(|(item, copies)| (item.min_copies.saturating_sub(copies), item.area)))
 }
 
 impl<'a> Best<'a> {
-    /// Starts from the empty plan and the bound by area.
+    /// Starts from the empty plan, and no bound.
     pub fn new(model: &'a Model<'a>, host: &'a dyn Host) -> Self {
-        let best = Self {
-            model,
-            host,
-            plan: Plan::new(),
-            revision: 0,
-            rank: Rank::of(model, &Plan::new()),
-            bound: bounds::by_area(model),
-        };
-        best.report_bound();
-        best
+        let incumbent = Incumbent::new(rank(model, &Plan::new()), Plan::new());
+        Self { model, host, incumbent, bound: -sense(model.objective()) * f64::MAX }
+    }
+
+    /// Finds and reports the bound by area.
+    pub fn bound_by_area(&mut self) {
+        self.bound = bounds::by_area(self.model, self.host);
+        if self.bound.is_finite() { self.report_bound() } else { self.declare_infeasible() }
+    }
+
+    /// The best plan.
+    pub fn plan(&self) -> &Plan {
+        &self.incumbent.layout
+    }
+
+    /// Its cost, reach or value.
+    pub fn objective(&self) -> f64 {
+        sense(self.model.objective()) * self.incumbent.rank.objective
+    }
+
+    /// How often it has changed.
+    pub fn revision(&self) -> u64 {
+        self.incumbent.revision
     }
 
     /// Keeps and reports `plan` if it is better, and says whether it was.
     pub fn offer(&mut self, mut plan: Plan) -> bool {
-        let rank = Rank::of(self.model, &plan);
-        if !rank.is_better_than(&self.rank, self.model.objective()) {
+        let rank = rank(self.model, &plan);
+        if !self.incumbent.is_beaten_by(&rank) {
             return false;
         }
         plan.retain(|board| !board.is_empty());
@@ -101,8 +83,7 @@ impl<'a> Best<'a> {
             offcut(self.model, a).total_cmp(&offcut(self.model, b)).then(b.filled.total_cmp(&a.filled))
         });
         self.host.report(&self.model.solution(plan.iter().map(|board| &**board)));
-        (self.plan, self.rank) = (plan, rank);
-        self.revision += 1;
+        self.incumbent.replace(rank, plan);
         true
     }
 
@@ -123,24 +104,25 @@ impl<'a> Best<'a> {
 
     /// Whether the plan has all required copies.
     pub fn is_complete(&self) -> bool {
-        self.rank.missing == 0.0
+        self.incumbent.rank.is_complete()
     }
 
     /// Whether the plan is complete, and its objective meets the bound.
     pub fn is_optimal(&self) -> bool {
         let sense = sense(self.model.objective());
-        self.is_complete() && !is_less(sense * self.bound, sense * self.rank.objective)
+        self.is_complete() && !is_less(sense * self.bound, sense * self.objective())
     }
 
     fn report_bound(&self) {
-        let Model { problem, scale, bins, faithful, .. } = self.model;
-        let Some(bin) = bins.first().filter(|_| *faithful) else { return };
-        self.host.prove(Proof::Bound(match problem.objective {
-            Objective::Strip => {
-                bin.panes[0].origin.x + scale.length(self.bound as i64) - problem.spacing + problem.margin
-            }
-            _ => self.bound,
-        }));
+        let Model { problem, scale, faithful, .. } = self.model;
+        if *faithful {
+            let is_strip = problem.objective == Objective::Strip;
+            self.host.prove(Proof::Bound(if is_strip {
+                scale.strip_length(problem, self.bound as i64)
+            } else {
+                self.bound
+            }));
+        }
     }
 }
 

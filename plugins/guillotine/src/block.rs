@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-/// Lengths along x and y, in whole units of the model. Each includes one kerf.
-pub type Size = [i64; 2];
+pub use offcut_plugin::rectangles::{Size, area, fits};
 
 /// An index into a [`Size`]. Blocks that are paired on an axis lie one after the other along it.
 pub type Axis = usize;
@@ -46,16 +45,6 @@ pub struct Room {
     pub size: Size,
     /// The stages left, if the next divides x, and if the next divides y.
     pub stages: [i32; 2],
-}
-
-/// The area of a rectangle.
-pub fn area(size: Size) -> f64 {
-    size[X] as f64 * size[Y] as f64
-}
-
-/// Whether `inner` is nowhere larger than `outer`.
-pub fn fits(inner: Size, outer: Size) -> bool {
-    (inner[X] <= outer[X]) & (inner[Y] <= outer[Y])
 }
 
 /// The size of two rectangles along `axis`.

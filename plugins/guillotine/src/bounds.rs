@@ -1,31 +1,31 @@
 //! Bounds from areas alone.
 
-use offcut_plugin::Objective;
+use offcut_plugin::bounds::{Lot, fractional_knapsack, min_stock_cost};
+use offcut_plugin::rectangles::{common_divisor, dual_feasible_areas};
+use offcut_plugin::{Clock, Objective};
 
-use crate::block::{Size, X, Y};
-use crate::model::{Item, Model, common_divisor};
+use crate::block::{X, Y};
+use crate::model::{Bin, Model};
 
 /// Sums that differ by less than this share may be equal but for rounding.
 pub const ROUNDING: f64 = 1e-10;
-/// Parts are rounded to as many as this many equal shares of a sheet's side.
-const MOST_SHARES: i64 = 8;
 
 /// The best that the objective can be, in the model's terms: a cost, a reach in units, or a value.
-pub fn by_area(model: &Model) -> f64 {
+pub fn by_area(model: &Model, clock: &dyn Clock) -> f64 {
     match model.objective() {
-        Objective::Sheets => least_cost(model),
+        Objective::Sheets => least_cost(model, clock),
         Objective::Strip => least_reach(model) as f64,
         Objective::Value => {
             let supply = (0..model.bins.len()).map(|bin| model.bins[bin].area * f64::from(model.supply(bin))).sum();
             let values = Values::new(model);
-            values.rounded(values.most_within(supply, |item| model.items[item].most))
+            values.rounded(values.most_within(supply, |item| model.items[item].max_copies))
         }
     }
 }
 
 /// The area of the copies required.
 pub fn required_area(model: &Model) -> f64 {
-    model.items.iter().map(|item| item.area * f64::from(item.least)).sum()
+    model.items.iter().map(|item| item.area * f64::from(item.min_copies)).sum()
 }
 
 /// The items' values, prepared for bounds.
@@ -45,18 +45,10 @@ impl Values {
         Self { densest, step: common_divisor(model.items.iter().map(|item| item.value), 0.0) }
     }
 
-    /// The most value in an area, from so many `copies` of each item, if they could be melted down.
-    pub fn most_within(&self, mut area: f64, copies: impl Fn(usize) -> u32) -> f64 {
-        let mut total = 0.0;
-        for &(item, each, value) in &self.densest {
-            let copies = f64::from(copies(item));
-            if copies * each >= area {
-                return total + value * area / each;
-            }
-            area -= copies * each;
-            total += copies * value;
-        }
-        total
+    /// The fractional knapsack bound on the value in `area`, from so many `copies` of each item.
+    pub fn most_within(&self, area: f64, copies: impl Fn(usize) -> u32) -> f64 {
+        let lots = self.densest.iter().map(|&(item, area, worth)| Lot { area, worth, count: copies(item).into() });
+        fractional_knapsack(area, lots)
     }
 
     /// `bound`, lowered to the next possible sum of values.
@@ -77,37 +69,19 @@ fn least_reach(model: &Model) -> i64 {
     widest.unwrap_or(0).max((required_area(model) / height as f64 * (1.0 - ROUNDING)).ceil() as i64)
 }
 
-fn least_cost(model: &Model) -> f64 {
+/// By area; for one plain kind of stock, also by dual feasible functions for as long as `clock` allows.
+fn least_cost(model: &Model, clock: &dyn Clock) -> f64 {
+    let mut sheets = 0.0;
     if let [bin] = &model.bins[..]
         && let [pane] = &bin.panes[..]
     {
-        return bin.cost * least_sheets(&model.items, pane.room.size);
+        let total = |areas: Vec<f64>| -> f64 {
+            model.items.iter().zip(areas).map(|(item, area)| area * f64::from(item.min_copies)).sum()
+        };
+        let measures = dual_feasible_areas(model.items.iter().map(|item| &item.sizes[..]).collect(), pane.room.size);
+        sheets =
+            (measures.take_while(|_| !clock.should_stop()).map(total).fold(0.0, f64::max) * (1.0 - ROUNDING)).ceil();
     }
-    let mut bins: Vec<usize> = (0..model.bins.len()).collect();
-    let price = |bin: usize| model.bins[bin].cost / model.bins[bin].area;
-    bins.sort_by(|&a, &b| price(a).total_cmp(&price(b)));
-    let (mut area, mut cost) = (required_area(model), 0.0);
-    for bin in bins {
-        let taken = area.min(model.bins[bin].area * f64::from(model.supply(bin)));
-        area -= taken;
-        cost += taken * price(bin);
-    }
-    let step = common_divisor(model.bins.iter().map(|bin| bin.cost), 0.0);
-    step.map_or(cost, |step| (cost / step * (1.0 - ROUNDING)).ceil() * step)
-}
-
-/// The area bound after the dual feasible functions of Fekete and Schepers, which round the sides of parts in
-/// ways that keep every row that fits a sheet fitting.
-fn least_sheets(items: &[Item], sheet: Size) -> f64 {
-    let share = |length: i64, whole: i64, shares: i64| match length * (shares + 1) {
-        scaled if shares == 0 || scaled % whole == 0 => length as f64 / whole as f64,
-        scaled => (scaled / whole) as f64 / shares as f64,
-    };
-    let sheets = |shares: Size| {
-        let taken = |size: &Size| share(size[X], sheet[X], shares[X]) * share(size[Y], sheet[Y], shares[Y]);
-        let least = |item: &Item| item.sizes.iter().map(taken).reduce(f64::min).unwrap_or(0.0);
-        items.iter().map(|item| least(item) * f64::from(item.least)).sum::<f64>()
-    };
-    let choices = (0..=MOST_SHARES).flat_map(|along| (0..=MOST_SHARES).map(move |across| [along, across]));
-    (choices.map(sheets).fold(0.0, f64::max) * (1.0 - ROUNDING)).ceil()
+    let lot = |(index, bin): (usize, &Bin)| Lot { area: bin.area, worth: bin.cost, count: model.supply(index).into() };
+    min_stock_cost(required_area(model), sheets, model.bins.iter().enumerate().map(lot))
 }

@@ -61,6 +61,7 @@ impl Solver for Guillotine {
         }
         let mut best = Best::new(&model, host);
         if settings.text("method") == Some("paper") {
+            best.bound_by_area();
             return single::run_paper(&mut best);
         }
         order::begin(&mut best);

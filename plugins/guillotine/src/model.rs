@@ -1,16 +1,14 @@
 //! The job in whole numbers. Every part and every sheet is grown by one kerf, after which parts may touch.
 
 mod panes;
-mod scale;
 mod turns;
 
 use std::collections::BTreeMap;
 
 use offcut_plugin::geometry::{Bounds, Point};
-use offcut_plugin::{Objective, Placement, Problem, Rotations, Sheet, Solution};
+use offcut_plugin::rectangles::{OrientedPart, Scale, is_axis_aligned};
+use offcut_plugin::{Objective, Placement, Problem, Sheet, Solution};
 
-pub use self::scale::{Scale, common_divisor};
-use self::turns::Turn;
 use crate::block::{Room, Size, X, Y, area, fits};
 use crate::board::Board;
 
@@ -27,11 +25,11 @@ pub struct Item {
     /// What one copy is worth.
     pub value: f64,
     /// The copies required.
-    pub least: u32,
+    pub min_copies: u32,
     /// The copies allowed.
-    pub most: u32,
+    pub max_copies: u32,
     /// The index of each part, with its turn for each size.
-    parts: Vec<(usize, Vec<Turn>)>,
+    parts: Vec<(usize, Vec<OrientedPart>)>,
 }
 
 /// One way to use a kind of stock.
@@ -82,15 +80,14 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// The model of `problem`.
     pub fn new(problem: &'a Problem) -> Self {
-        let turns: Vec<Vec<Turn>> = problem.parts.iter().map(|part| turns::of(part, problem)).collect();
-        let sides = turns.iter().flatten().flat_map(|turn| [turn.bounds.width(), turn.bounds.height()]);
-        let scale = Scale::new(problem, &sides.collect::<Vec<f64>>());
+        let turns: Vec<Vec<OrientedPart>> = problem.parts.iter().map(|part| turns::of(part, problem)).collect();
+        let scale = Scale::new(problem, problem.spacing, turns.iter().flatten());
         let mut items = items(problem, scale, turns);
         let bins = bins(problem, scale, &items);
         for item in &mut items {
             item.limit_to(problem, &bins);
         }
-        let required_fit = items.iter().all(|item| item.least == 0 || !item.sizes.is_empty());
+        let required_fit = items.iter().all(|item| item.min_copies == 0 || !item.sizes.is_empty());
         items.retain(|item| !item.sizes.is_empty());
         let sizes = || items.iter().flat_map(|item| &item.sizes);
         Self {
@@ -116,12 +113,12 @@ impl<'a> Model<'a> {
 
     /// The number of copies allowed, of all items.
     pub fn copies(&self) -> u64 {
-        self.items.iter().map(|item| u64::from(item.most)).sum()
+        self.items.iter().map(|item| u64::from(item.max_copies)).sum()
     }
 
     /// The copies of each item that are allowed, and not on `boards`.
     pub fn copies_left<'b>(&self, boards: impl IntoIterator<Item = &'b Board>) -> Vec<u32> {
-        let mut left: Vec<u32> = self.items.iter().map(|item| item.most).collect();
+        let mut left: Vec<u32> = self.items.iter().map(|item| item.max_copies).collect();
         boards.into_iter().for_each(|board| board.for_each_item(|item| left[item] -= 1));
         left
     }
@@ -145,8 +142,7 @@ impl<'a> Model<'a> {
                 block.for_each_part([0; 2], &mut |item, size, corner| {
                     let way = self.items[item].sizes.iter().position(|&own| own == size);
                     if let (Some(way), Some((part, turns))) = (way, owners[item].next()) {
-                        let corner = Point::new(self.scale.length(corner[X]), self.scale.length(corner[Y]));
-                        let pose = turns[way].orientation.at(pane.origin + corner - turns[way].bounds.min);
+                        let pose = turns[way].at(pane.origin + self.scale.point(corner));
                         placements.push(Placement { part: *part, pose });
                     }
                 });
@@ -164,7 +160,7 @@ impl Item {
     }
 
     /// The part that each copy stands for: first all that are required.
-    fn owners(&self, problem: &Problem) -> impl Iterator<Item = &(usize, Vec<Turn>)> {
+    fn owners(&self, problem: &Problem) -> impl Iterator<Item = &(usize, Vec<OrientedPart>)> {
         let copies = move |required: bool| {
             self.parts.iter().flat_map(move |owner| {
                 let part = &problem.parts[owner.0];
@@ -189,7 +185,7 @@ impl Item {
         };
         let useful = bins.iter().filter(|bin| self.fits(bin));
         let capacity: f64 = useful.map(|bin| per_bin(bin) * f64::from(supply(problem, bin.stock))).sum();
-        self.most = self.most.min(capacity as u32).max(self.least);
+        self.max_copies = self.max_copies.min(capacity as u32).max(self.min_copies);
     }
 }
 
@@ -201,19 +197,14 @@ impl Bin {
 
 /// Whether all parts and stock are rectangles that lie square to the axes.
 pub fn is_plain(problem: &Problem) -> bool {
-    let square = |rotations: &Rotations| match rotations {
-        Rotations::Only(angles) => angles.iter().all(|angle| angle % 90.0 == 0.0),
-        Rotations::Any => false,
-    };
-    problem.parts.iter().all(|part| part.rectangle && square(&part.rotations))
-        && problem.stocks.iter().all(|stock| stock.rectangle)
+    problem.parts.iter().all(is_axis_aligned) && problem.stocks.iter().all(|stock| stock.rectangle)
 }
 
 fn supply(problem: &Problem, stock: usize) -> u32 {
     problem.stocks[stock].quantity.unwrap_or(if problem.objective == Objective::Sheets { u32::MAX } else { 1 })
 }
 
-fn items(problem: &Problem, scale: Scale, turns: Vec<Vec<Turn>>) -> Vec<Item> {
+fn items(problem: &Problem, scale: Scale, turns: Vec<Vec<OrientedPart>>) -> Vec<Item> {
     let (mut items, mut known) = (Vec::<Item>::new(), BTreeMap::new());
     for (index, (part, mut turns)) in
         problem.parts.iter().zip(turns).enumerate().filter(|(_, (part, _))| part.quantity > 0)
@@ -226,11 +217,11 @@ fn items(problem: &Problem, scale: Scale, turns: Vec<Vec<Turn>>) -> Vec<Item> {
         let slot = *known.entry((sizes.clone(), value.to_bits())).or_insert(items.len());
         if slot == items.len() {
             let area = sizes.iter().map(|&size| area(size)).reduce(f64::min).unwrap_or(1.0);
-            items.push(Item { sizes, area, value, least: 0, most: 0, parts: Vec::new() });
+            items.push(Item { sizes, area, value, min_copies: 0, max_copies: 0, parts: Vec::new() });
         }
         let item = &mut items[slot];
-        item.least = item.least.saturating_add(part.min_quantity);
-        item.most = item.most.saturating_add(part.quantity);
+        item.min_copies = item.min_copies.saturating_add(part.min_quantity);
+        item.max_copies = item.max_copies.saturating_add(part.quantity);
         item.parts.push((index, turns));
     }
     items

@@ -2,16 +2,17 @@
 //! tries to reach them: to place everything on cheaper stock, or on a shorter stretch of the last sheet.
 
 mod columns;
-mod fleet;
 mod insertion;
 mod master;
 mod pricing;
 mod ruin;
+mod shelves;
 
 use std::sync::Arc;
 
-use offcut_plugin::{Host, Objective, Settings};
-use rand::SeedableRng;
+use offcut_plugin::stock_mix::{self, Offer};
+use offcut_plugin::{Budget, Host, Objective, Settings};
+use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
@@ -19,7 +20,9 @@ use self::columns::Columns;
 use self::ruin::{Aim, Search};
 use crate::best::{Best, Plan, is_less};
 use crate::block::{X, Y};
-use crate::model::Model;
+use crate::board::Board;
+use crate::bounds::required_area;
+use crate::model::{Bin, Model};
 use crate::start;
 
 /// The source of all randomness.
@@ -41,16 +44,26 @@ const STALL_PER_PAIR: u64 = 1000;
 const LEAST_STALL: u64 = 20_000;
 /// Without a deadline, or where another solver is to follow, it ends after this many at the latest.
 const MOST_STALL: u64 = 300_000;
+/// With more items than this the greedy plan takes a noticeable time, so a plain one is reported before it.
+const MANY_ITEMS: usize = 1000;
 
-/// Offers the greedy plan, and the layout that the problem starts from.
+/// Offers the first plans, the bound, and the layout that the problem starts from.
 pub fn begin(best: &mut Best) {
     let model = best.model;
-    best.offer(finished(best, Plan::new()));
-    if model.objective() == Objective::Strip {
+    if model.items.len() > MANY_ITEMS {
+        let mut plan = Plan::new();
+        shelves::append(model, &mut plan, &model.copies_left([]));
+        best.offer(plan);
+    }
+    if best.plan().is_empty() || !best.host.should_stop() {
+        best.offer(finished(best, Plan::new()));
+    }
+    best.bound_by_area();
+    if model.objective() == Objective::Strip && !best.host.should_stop() {
         best.offer(insertion::greedy_strip(model, best.bound, best.host));
     }
-    if let Some(solution) = &model.problem.start {
-        best.offer(finished(best, start::plan(model, solution)));
+    if let Some(solution) = model.problem.start.as_ref().filter(|_| !best.host.should_stop()) {
+        best.offer(finished(best, start::plan(model, solution, best.host)));
     }
 }
 
@@ -60,8 +73,8 @@ pub fn run(best: &mut Best, settings: &Settings) {
     let mut improver = Improver::new(best, settings);
     if let Some(mut columns) = Columns::new(best, settings) {
         let mut steps = FIRST_TURN;
-        while !(best.is_optimal() || improver.is_spent() || improver.is_stalled() || best.host.should_stop()) {
-            let plan = columns.dive(best, steps.min(settings.steps.unwrap_or(u64::MAX)));
+        while !(best.is_optimal() || improver.is_spent() || improver.is_stalled()) {
+            let plan = columns.dive(best, settings, steps.min(settings.steps.unwrap_or(u64::MAX)));
             if best.offer(finished(best, plan)) {
                 improver.restart();
             }
@@ -72,14 +85,23 @@ pub fn run(best: &mut Best, settings: &Settings) {
     improver.run(best, u64::MAX);
 }
 
-/// `plan` with the copies that it lacks, on the cheapest stock that holds its patterns.
+/// `plan` with the copies that it lacks, on the cheapest stock that holds its patterns. If time runs out, the
+/// rest go on shelves.
 fn finished(best: &Best, mut plan: Plan) -> Plan {
     let model = best.model;
     for board in plan.iter_mut().filter(|board| board.limit < i64::MAX) {
         Arc::make_mut(board).set_limit(model, i64::MAX);
     }
     let left = model.copies_left(plan.iter().map(|board| &**board));
-    insertion::complete(model, &mut plan, &left, best.host);
+    if !insertion::complete(model, &mut plan, &left, best.host)
+        && (best.plan().is_empty() || model.objective() != Objective::Strip)
+    {
+        if model.objective() == Objective::Strip {
+            plan.clear();
+        }
+        let left = model.copies_left(plan.iter().map(|board| &**board));
+        shelves::append(model, &mut plan, &left);
+    }
     insertion::economise(model, &mut plan);
     plan
 }
@@ -91,15 +113,28 @@ fn stock_used(model: &Model, plan: &Plan) -> Vec<u32> {
     used
 }
 
+/// `plan` with some boards traded for empty ones, at a cost below `budget`. Unless that is infinite, the boards must
+/// have the area of the required parts.
+fn traded(model: &Model, plan: &Plan, budget: f64, random: &mut Random) -> Option<Plan> {
+    let offer = |(index, &Bin { stock, cost, area, .. })| Offer { stock, supply: model.supply(index), cost, area };
+    let offers: Vec<Offer> = model.bins.iter().enumerate().map(offer).collect();
+    let sheets: Vec<(usize, f64)> = plan.iter().map(|board| (board.bin, board.filled)).collect();
+    let min_area = if budget.is_finite() { required_area(model) } else { 0.0 };
+    let trade = stock_mix::trade(&offers, &sheets, budget, min_area, &mut |count| random.random_range(0..count))?;
+    let kept = (0..plan.len()).filter(|index| !trade.dropped.contains(index)).map(|index| plan[index].clone());
+    let plan: Plan = kept.chain(trade.added.iter().map(|&bin| Arc::new(Board::new(model, bin)))).collect();
+    (!plan.is_empty()).then_some(plan)
+}
+
 /// Improves the best plan, on all threads.
 pub struct Improver<'a> {
     workers: Vec<Worker<'a>>,
-    /// The steps that each thread has taken, and may take.
-    steps: u64,
-    most_steps: u64,
-    /// The steps since the last gain, and the most allowed.
-    stall: u64,
-    most_stall: u64,
+    /// It counts the steps of one thread.
+    budget: Budget<'a>,
+    /// The steps without a gain after which the search ends, whatever the budget.
+    max_stall: u64,
+    /// Whether no worker had anything left to try in the last round.
+    is_idle: bool,
 }
 
 impl<'a> Improver<'a> {
@@ -112,43 +147,43 @@ impl<'a> Improver<'a> {
         let by_size = best.model.copies().saturating_pow(2).saturating_mul(STALL_PER_PAIR).max(LEAST_STALL);
         Self {
             workers: (0..settings.threads.max(1)).map(worker).collect(),
-            steps: 0,
-            most_steps: settings.steps.unwrap_or(u64::MAX),
-            stall: 0,
-            most_stall: if unhurried { by_size } else { by_size.min(MOST_STALL) },
+            budget: Budget::new(settings, best.host),
+            max_stall: if unhurried { by_size } else { by_size.min(MOST_STALL) },
+            is_idle: false,
         }
     }
 
-    /// Whether the budget of steps is used up.
+    /// Whether the steps or the time are used up.
     pub fn is_spent(&self) -> bool {
-        self.steps >= self.most_steps
+        self.budget.is_over()
     }
 
-    /// Whether gains have dried up.
+    /// Whether the search has stopped improving.
     pub fn is_stalled(&self) -> bool {
-        self.stall >= self.most_stall
+        self.is_idle || self.budget.steps_since_gain() >= self.max_stall
     }
 
     /// Drops the searches under way, so that the next start from the best plan.
     fn restart(&mut self) {
         self.workers.iter_mut().for_each(|worker| worker.main = None);
-        self.stall = 0;
+        self.is_idle = false;
+        self.budget.record_gain();
     }
 
     /// Takes about so many `steps` on each thread, or fewer if there is reason to stop.
     pub fn run(&mut self, best: &mut Best<'a>, steps: u64) {
-        let end = self.steps.saturating_add(steps).min(self.most_steps);
-        while self.steps < end && !self.is_stalled() && !best.host.should_stop() {
-            let length = ROUND.min(end - self.steps);
-            let offcut_turn = (self.steps / ROUND) % OFFCUT_TURN == OFFCUT_TURN - 1;
+        let end = self.budget.spent().saturating_add(steps.min(self.budget.steps_left()));
+        while self.budget.spent() < end && !self.is_stalled() && !self.is_spent() {
+            let length = ROUND.min(end - self.budget.spent());
+            let offcut_turn = (self.budget.spent() / ROUND) % OFFCUT_TURN == OFFCUT_TURN - 1;
             let shared = &*best;
             let work = |worker: &mut Worker<'a>| worker.work(shared, offcut_turn, length);
             let results: Vec<Option<Vec<Plan>>> = self.workers.par_iter_mut().map(work).collect();
-            self.steps += length;
-            self.stall = if results.iter().all(Option::is_none) { u64::MAX } else { self.stall + length };
+            self.budget.spend(length);
+            self.is_idle = results.iter().all(Option::is_none);
             for plan in results.into_iter().flatten().flatten() {
                 if best.offer(plan) {
-                    self.stall = 0;
+                    self.budget.record_gain();
                 }
             }
         }
@@ -200,7 +235,7 @@ impl<'a> Worker<'a> {
             self.main = None;
             return;
         }
-        let target = if seeks_cost { best.rank.objective } else { f64::INFINITY };
+        let target = if seeks_cost { best.objective() } else { f64::INFINITY };
         let current = self.main.as_ref().filter(|attempt| !is_less(target, attempt.target));
         let one_choice = model.bins.len() == 1 && (seeks_cost || model.objective() == Objective::Value);
         if current.is_some_and(|attempt| one_choice || attempt.steps < self.patience) {
@@ -212,13 +247,13 @@ impl<'a> Worker<'a> {
         }
         let aim = match model.objective() {
             Objective::Value => Aim::Value,
-            _ if !seeks_cost && current.is_some_and(|attempt| attempt.search.aim() == Aim::All) => Aim::Count,
+            _ if !seeks_cost && current.is_some_and(|attempt| attempt.search.aim() == Aim::All) => Aim::Area,
             _ => Aim::All,
         };
         let plan = if seeks_cost || (failed && model.bins.len() > 1) {
-            fleet::exchanged(model, &best.plan, target, &mut self.random)
+            traded(model, best.plan(), target, &mut self.random)
         } else {
-            Some(best.plan.clone()).filter(|plan| !plan.is_empty())
+            Some(best.plan().clone()).filter(|plan| !plan.is_empty())
         };
         self.main = plan.map(|plan| Attempt { search: Search::new(model, plan, aim), target, saving: 0, steps: 0 });
     }
@@ -226,9 +261,9 @@ impl<'a> Worker<'a> {
     fn renew_shorter(&mut self, best: &Best<'a>) {
         let model = best.model;
         let wanted = best.is_complete() && model.objective() != Objective::Value;
-        let Some(last) = best.plan.last().filter(|_| wanted) else { return };
+        let Some(last) = best.plan().last().filter(|_| wanted) else { return };
         let reach = last.reach(model);
-        let target = best.revision as f64;
+        let target = best.revision() as f64;
         if let Some(attempt) = self.shorter.as_mut().filter(|attempt| attempt.target == target) {
             if attempt.steps >= FIRST_PATIENCE && attempt.saving > 1 {
                 (attempt.saving, attempt.steps) = ((attempt.saving / 4).max(1), 0);
@@ -237,13 +272,13 @@ impl<'a> Worker<'a> {
             return;
         }
         // What the other boards could take by area leaves the least that the last must hold.
-        let free: f64 = best.plan.iter().rev().skip(1).map(|board| model.bins[board.bin].area - board.filled).sum();
+        let free: f64 = best.plan().iter().rev().skip(1).map(|board| model.bins[board.bin].area - board.filled).sum();
         let by_area = ((last.filled - free) / model.bins[last.bin].size[Y] as f64 * (1.0 - 1e-12)).ceil() as i64;
         let alone = if model.objective() == Objective::Strip { best.bound as i64 } else { model.least_size[X] };
         let possible = reach - by_area.max(alone);
         self.shorter = (possible > 0).then(|| {
             let saving = ((AMBITION * possible as f64) as i64).max(1);
-            let mut plan = best.plan.clone();
+            let mut plan = best.plan().clone();
             plan.last_mut().into_iter().for_each(|board| Arc::make_mut(board).set_limit(model, reach - saving));
             Attempt { search: Search::new(model, plan, Aim::All), target, saving, steps: 0 }
         });
@@ -253,9 +288,9 @@ impl<'a> Worker<'a> {
 impl Attempt<'_> {
     fn advance(&mut self, steps: u64, random: &mut Random, host: &dyn Host) {
         for _ in 0..steps {
-            self.search.step(random);
+            self.search.step(random, host);
             self.steps += 1;
-            if self.search.is_done() || (self.steps.is_multiple_of(8) && host.should_stop()) {
+            if self.search.is_done() || host.should_stop() {
                 return;
             }
         }

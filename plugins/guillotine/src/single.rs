@@ -42,7 +42,9 @@ pub fn room(model: &Model) -> Option<Room> {
 /// Runs the paper's method, ruin and recreate and the exact search in turn, with more effort each round.
 pub fn run(best: &mut Best, settings: &Settings) {
     let mut improver = Improver::new(best, settings);
-    let grid = room(best.model).filter(|_| !best.is_optimal()).and_then(|room| Grid::new(best.model, room));
+    let grid = room(best.model)
+        .filter(|_| !best.is_optimal() && !best.host.should_stop())
+        .and_then(|room| Grid::new(best.model, room));
     if let Some(mut ascent) = grid.as_ref().and_then(|grid| Ascent::new(best, grid, FIRST_EFFORT)) {
         let mut effort = FIRST_EFFORT;
         while !improver.is_spent() && (effort <= MOST_EFFORT || best.host.time_left().is_some()) {

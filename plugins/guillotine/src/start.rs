@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use offcut_plugin::geometry::Bounds;
-use offcut_plugin::{Placement, Sheet, Solution};
+use offcut_plugin::{Clock, Placement, Sheet, Solution};
 
 use crate::best::Plan;
 use crate::block::{Axis, Block, X, Y, fits};
@@ -13,8 +13,8 @@ use crate::model::Model;
 /// A part, with its box on the sheet.
 type Placed = (Block, Bounds);
 
-/// The sheets of `solution` that are patterns of the model.
-pub fn plan(model: &Model, solution: &Solution) -> Plan {
+/// The sheets of `solution` that are patterns of the model, as many as are read before `clock` stops.
+pub fn plan(model: &Model, solution: &Solution, clock: &dyn Clock) -> Plan {
     let items = model.items_of_parts();
     let placed = |placement: &Placement| -> Option<Placed> {
         let (part, item) = (&model.problem.parts[placement.part], items[placement.part]?);
@@ -35,7 +35,7 @@ pub fn plan(model: &Model, solution: &Solution) -> Plan {
             Some(Arc::new(Board::with(model, index, slots)))
         })
     };
-    solution.sheets.iter().filter_map(board).collect()
+    solution.sheets.iter().take_while(|_| !clock.should_stop()).filter_map(board).collect()
 }
 
 /// The cut tree of `parts` whose first stage divides `axis`. Only at the `top` may that stage have no cut.

@@ -174,8 +174,9 @@ fn the_exact_search_needs_no_heuristic() {
         let problem = prepare(&job).problem;
         let (model, host) = (Model::new(&problem), testing::Recorder::new(&problem));
         let mut best = Best::new(&model, &host);
+        best.bound_by_area();
         single::run_exact(&mut best);
-        let found = best.is_complete().then_some((best.rank.objective * 7.0).round());
+        let found = best.is_complete().then_some((best.objective() * 7.0).round());
         assert_eq!(found, most_value(&job, &choices).map(|most| (most * 7.0).round()), "seed {seed}");
     }
 }
@@ -270,10 +271,10 @@ fn a_strip_is_as_short_as_can_be() {
 }
 
 #[test]
-fn short_supply_places_the_most_copies() {
+fn short_supply_places_the_most_area() {
     let job =
         job(Objective::Sheets, vec![stock(10.0, 10.0, Some(1), 1.0)], vec![part(10.0, 10.0, 1), part(4.0, 4.0, 4)]);
-    assert_eq!(solve(&job, 20_000).score.missing, 1);
+    assert_eq!(solve(&job, 20_000).score.missing_area, 64.0);
 }
 
 #[test]
@@ -348,4 +349,25 @@ fn tens_of_thousands_of_copies_fit_the_stack() {
     let problem = prepare(&with_stages(Job::new(Supply::Strip { height: 4.0 }, parts), Some(3))).problem;
     let record = testing::solve::<Guillotine>(&problem, &testing::settings::<Guillotine>(20)).unwrap();
     assert_eq!(record.solutions.last().map(testing::placed), Some(40_000));
+}
+
+#[test]
+fn a_long_list_gets_a_whole_layout_even_if_the_time_is_up_at_once() {
+    let mut random = Random::seed_from_u64(5);
+    let mut panel = |index: u32| {
+        let shape = Shape::rectangle(random.random_range(40..700).into(), random.random_range(30..500).into());
+        Part { quantity: 1 + index % 3, ..Part::new(index.to_string(), shape) }
+    };
+    let parts: Vec<Part> = (0..1200).map(&mut panel).collect();
+    let sheets = Supply::Sheets(vec![stock(2440.0, 1220.0, None, 1.0), stock(600.0, 600.0, Some(3), 0.01)]);
+    for (supply, count) in [(sheets, 1200), (Supply::Strip { height: 1220.0 }, 300)] {
+        for stages in [None, Some(1), Some(2)] {
+            let guillotine = Some(offcut_plugin::Guillotine { stages });
+            let job = Job { guillotine, spacing: 3.0, ..Job::new(supply.clone(), parts[..count].to_vec()) };
+            let (problem, settings) = (prepare(&job).problem, testing::settings::<Guillotine>(1));
+            let host = testing::Recorder::new(&problem).stopping_after(0);
+            Guillotine::solve(&problem, &settings, &host).unwrap();
+            assert_eq!(verify(&job, &host.record().solutions[0].sheets), []);
+        }
+    }
 }

@@ -2,50 +2,31 @@
 
 use std::sync::{Arc, Mutex};
 
-use offcut_plugin::Objective;
+use offcut_plugin::{Objective, Rank};
 
 use crate::nest::Nest;
 use crate::shapes::{Catalog, Kind};
 use crate::{Report, lock};
 
-/// How good a nest is. The fields count in order, and less is better.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Rank {
-    /// The area of the required copies left out.
-    pub missing: f64,
-    /// The stock's cost, or the value negated.
-    pub price: f64,
-    /// The length used of the last bin.
-    pub length: f64,
+/// The rank of `nest`, which has no empty bin. Its objective is the stock's cost or the value negated, and its
+/// tie-break is the length used of the last bin. The search compares ranks exactly, since any gain moves it on.
+pub fn rank(nest: &Nest, catalog: &Catalog<'_>) -> Rank {
+    let problem = catalog.problem;
+    let placed = problem.parts.iter().zip(nest.missing(catalog)).map(|(part, missing)| (part, part.quantity - missing));
+    let mut used = vec![0.0; problem.stocks.len()];
+    nest.bins.iter().for_each(|bin| used[bin.stock] += 1.0);
+    let objective = match problem.objective {
+        Objective::Value => -placed.clone().map(|(part, copies)| part.value * f64::from(copies)).sum::<f64>(),
+        _ => problem.stocks.iter().zip(used).map(|(stock, used)| stock.cost * used).sum(),
+    };
+    let (left, right) = nest.span(catalog);
+    let lacking = placed.map(|(part, copies)| (part.min_quantity.saturating_sub(copies), part.area));
+    Rank::new(objective, right - left).lacking(lacking)
 }
 
-impl Rank {
-    /// The rank of `nest`, which has no empty bin.
-    pub fn of(nest: &Nest, catalog: &Catalog<'_>) -> Self {
-        let problem = catalog.problem;
-        let parts = problem.parts.iter().zip(nest.missing(catalog));
-        let mut used = vec![0.0; problem.stocks.len()];
-        nest.bins.iter().for_each(|bin| used[bin.stock] += 1.0);
-        let (left, right) = nest.span(catalog);
-        Self {
-            missing: parts
-                .clone()
-                .map(|(part, missing)| part.area * f64::from(missing.saturating_sub(part.quantity - part.min_quantity)))
-                .sum(),
-            price: match problem.objective {
-                Objective::Value => {
-                    -parts.map(|(part, missing)| part.value * f64::from(part.quantity - missing)).sum::<f64>()
-                }
-                _ => problem.stocks.iter().zip(used).map(|(stock, used)| stock.cost * used).sum(),
-            },
-            length: right - left,
-        }
-    }
-
-    /// The same, but for a length that is less by `share`.
-    pub fn shortened(self, share: f64) -> Self {
-        Self { length: self.length * (1.0 - share), ..self }
-    }
+/// `rank` with a length that is less by `fraction`.
+pub fn shortened(rank: Rank, fraction: f64) -> Rank {
+    rank.with_tie_break(rank.tie_break * (1.0 - fraction))
 }
 
 /// Who hears of a better nest.
@@ -58,7 +39,7 @@ enum Audience<'a> {
 pub struct Champion<'a> {
     catalog: &'a Catalog<'a>,
     audience: Audience<'a>,
-    best: Mutex<(Rank, Arc<Nest>)>,
+    best: Mutex<offcut_plugin::Incumbent<Arc<Nest>>>,
 }
 
 impl<'a> Champion<'a> {
@@ -67,24 +48,25 @@ impl<'a> Champion<'a> {
         Self {
             catalog,
             audience: Audience::Caller(report),
-            best: Mutex::new((Rank::of(&Nest::default(), catalog), Arc::default())),
+            best: Mutex::new(offcut_plugin::Incumbent::new(rank(&Nest::default(), catalog), Arc::default())),
         }
     }
 
     /// A champion of its own for one line of search, which starts from `root` and passes on its own nests.
     pub fn branch(&self, root: &Arc<Nest>) -> Champion<'_> {
-        let best = Mutex::new((Rank::of(root, self.catalog), Arc::clone(root)));
+        let best = Mutex::new(offcut_plugin::Incumbent::new(rank(root, self.catalog), Arc::clone(root)));
         Champion { catalog: self.catalog, audience: Audience::Trunk(self), best }
     }
 
     /// The best nest and its rank.
     pub fn best(&self) -> (Rank, Arc<Nest>) {
-        lock(&self.best).clone()
+        let best = lock(&self.best);
+        (best.rank, Arc::clone(&best.layout))
     }
 
     /// The best nest's rank.
     pub fn rank(&self) -> Rank {
-        lock(&self.best).0
+        lock(&self.best).rank
     }
 
     /// Takes `nest`, which must be free of overlap, if it is better; and says whether it was.
@@ -94,7 +76,7 @@ impl<'a> Champion<'a> {
 
     /// Takes `nest` also if only its length is worse, for one that is yet to be shortened.
     pub fn offer_at_any_length(&self, nest: &Nest) -> bool {
-        self.take_if(nest, |new, old| (new.missing, new.price) <= (old.missing, old.price))
+        self.take_if(nest, |new, old| new.with_tie_break(0.0) <= old.with_tie_break(0.0))
     }
 
     /// Whether nothing can be gained: every part is placed, and for the most value, or on one sheet or
@@ -118,20 +100,20 @@ impl<'a> Champion<'a> {
             problem.parts.iter().map(|part| part.area * f64::from(part.quantity)).sum::<f64>() / stock.bounds.height();
         let least = self.catalog.kinds.iter().map(narrowest).fold(by_area, f64::max);
         let is_cheapest = problem.stocks.iter().all(|other| other.cost >= stock.cost);
-        problem.objective == Objective::Value || (is_cheapest && rank.length <= least + 10.0 * problem.slack)
+        problem.objective == Objective::Value || (is_cheapest && rank.tie_break <= least + 10.0 * problem.slack)
     }
 
     fn take_if(&self, nest: &Nest, is_better: impl Fn(Rank, Rank) -> bool) -> bool {
         let nest = nest.tidied(self.catalog);
-        let rank = Rank::of(&nest, self.catalog);
+        let rank = rank(&nest, self.catalog);
         let mut best = lock(&self.best);
-        let better = is_better(rank, best.0);
+        let better = is_better(rank, best.rank);
         if better {
             match self.audience {
                 Audience::Caller(report) => report(&nest.to_solution(self.catalog)),
                 Audience::Trunk(trunk) => _ = trunk.offer(&nest),
             }
-            *best = (rank, Arc::new(nest));
+            best.replace(rank, Arc::new(nest));
         }
         better
     }

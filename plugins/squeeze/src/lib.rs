@@ -4,7 +4,6 @@ mod blocks;
 mod champion;
 mod compact;
 mod nest;
-mod pace;
 mod plan;
 mod search;
 mod shapes;
@@ -12,11 +11,10 @@ mod start;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use offcut_plugin::{Bid, Failure, Host, Manifest, Problem, Settings, Solution, Solver};
+use offcut_plugin::{Bid, Budget, Failure, Grace, Host, Limit, Manifest, Problem, Settings, Solution, Solver};
 use rand::SeedableRng;
 
-use crate::pace::{Budget, Pace};
-use crate::plan::Means;
+use crate::plan::{Means, Outcome};
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;
 /// Hears of each better layout.
@@ -26,6 +24,8 @@ type Report<'a> = &'a (dyn Fn(&Solution) + Sync);
 const OPEN_RUNS: [f64; 5] = [2.0, 4.0, 8.0, 16.0, 32.0];
 /// Shortening by less than this share is not worth another, longer run.
 const WORTHWHILE_GAIN: f64 = 0.003;
+/// More detailed polygons are simplified before anything else is done with them.
+const MAX_PROBLEM_VERTICES: usize = 4000;
 
 /// The default solver.
 pub struct Squeeze;
@@ -48,30 +48,36 @@ impl Solver for Squeeze {
     }
 
     fn solve(problem: &Problem, settings: &Settings, host: &dyn Host) -> Result<(), Failure> {
+        let grace = &Grace::for_first_layout(host, problem);
+        let problem = &*problem.with_limited_detail(MAX_PROBLEM_VERTICES, host);
         let mut random = Random::seed_from_u64(settings.seed);
-        let mut run = |start: Option<&Solution>, budget: Budget, threads: usize| {
-            let means = Means { report: &|solution| host.report(solution), pace: &Pace::new(host, budget), threads };
-            blocks::run(problem, start, means, &mut random)
-        };
-        let (start, threads) = (problem.start.as_ref(), settings.threads.max(1));
-        match (settings.steps, host.time_left()) {
-            _ if problem.parts.is_empty() => {}
+        let mut run = |start: Option<&Solution>, limit: Limit| {
             // Threads take up each other's results as they come, so only one alone is repeatable.
-            (Some(steps), _) => _ = run(start, Budget::Steps(steps), 1),
-            (None, Some(left)) => _ = run(start, Budget::Seconds(left.as_secs_f64()), threads),
-            (None, None) => {
-                let mut best = run(start, Budget::Seconds(OPEN_RUNS[0]), threads);
-                for &seconds in &OPEN_RUNS[1..] {
-                    if best.is_final || host.should_stop() {
+            let threads = if settings.steps.is_some() { 1 } else { settings.threads.max(1) };
+            let pace = &Budget::with_limit(limit, host);
+            blocks::run(
+                problem,
+                start,
+                Means { report: &|solution| host.report(solution), pace, grace, threads },
+                &mut random,
+            )
+        };
+        match Budget::new(settings, host).limit() {
+            _ if problem.parts.is_empty() => {}
+            Limit::Open => {
+                let mut best: Option<Outcome> = None;
+                for seconds in OPEN_RUNS {
+                    let start = best.as_ref().map(|best| &best.solution).or(problem.start.as_ref());
+                    let Some(next) = run(start, Limit::Seconds(seconds)) else { break };
+                    let has_stalled =
+                        best.is_some_and(|best| next.rank >= champion::shortened(best.rank, WORTHWHILE_GAIN));
+                    if has_stalled || next.is_final || host.should_stop() {
                         break;
                     }
-                    let next = run(Some(&best.solution), Budget::Seconds(seconds), threads);
-                    if next.rank >= best.rank.shortened(WORTHWHILE_GAIN) {
-                        break;
-                    }
-                    best = next;
+                    best = Some(next);
                 }
             }
+            limit => _ = run(problem.start.as_ref(), limit),
         }
         Ok(())
     }

@@ -274,3 +274,11 @@ fn a_tolerance_chosen_on_a_sample_encloses_every_part() {
     let discs = (0..40).map(|index| copies(ring(5.0 + 0.25 * f64::from(index), 0.0), 1)).collect();
     assert!(solve(&strip(80.0, discs), 500).objective < 260.0);
 }
+
+#[test]
+fn a_part_that_a_slot_cuts_in_two_stays_on_the_stock() {
+    let slot = polygon(&[[0.0, 53.0], [0.0, 54.0], [72.0, 54.0], [72.0, 53.0]]).outline;
+    let side = Shape::new(Shape::rectangle(72.0, 56.0).outline, vec![slot, Path::circle(Point::new(24.0, 9.0), 2.5)]);
+    let job = Job::new(Supply::Sheets(vec![sheet(280.0, 207.0, 1.0)]), vec![copies(side, 3)]);
+    assert_eq!(solve(&job, 2_000).objective, 1.0);
+}

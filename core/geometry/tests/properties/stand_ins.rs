@@ -134,3 +134,27 @@ fn a_comb_with_narrow_slots_becomes_a_rectangle() {
     let comb = boolean::difference(&[Bounds::from_size(50.0, 30.0).into()], &slots).remove(0);
     assert_eq!(enclose(&comb, 1.0).outline.len(), 4);
 }
+
+#[test]
+fn holes_that_cut_a_shape_apart_lose_none_of_it() {
+    let slot = |x: f64, y: f64, width: f64, height: f64| {
+        Path::from_points(Bounds::from_size(width, height).translated(Point::new(x, y)).corners(), true)
+    };
+    let across = vec![slot(0.0, 70.0, 100.0, 8.0)];
+    let round_an_island = vec![
+        slot(40.0, 40.0, 30.0, 5.0),
+        slot(40.0, 45.0, 5.0, 20.0),
+        slot(65.0, 45.0, 5.0, 20.0),
+        slot(40.0, 65.0, 30.0, 5.0),
+    ];
+    for mut holes in [across, round_an_island] {
+        holes.push(Path::circle(Point::new(20.0, 20.0), 5.0));
+        let shape = Shape::new(Shape::rectangle(100.0, 90.0).outline, holes);
+        for distance in [0.0, 1.0] {
+            let polygon = offset::outside(&shape, distance, 0.05);
+            assert!(same_bounds(polygon.bounds(), shape.bounds().grown(distance)));
+            assert!(polygon.contains(Point::new(50.0, 85.0)) && polygon.contains(Point::new(55.0, 55.0)));
+            assert!(!polygon.contains(Point::new(20.0, 20.0)));
+        }
+    }
+}

@@ -23,7 +23,7 @@ impl Corner {
     /// The corner between `side` and a side that comes from `before`.
     pub fn new(before: Point, side: Edge) -> Self {
         let (out, back) = (side[1] - side[0], before - side[0]);
-        Self { side, angle: out.cross(back).atan2(out.dot(back)).rem_euclid(TAU) }
+        Self { side, angle: out.angle_to(back).rem_euclid(TAU) }
     }
 
     pub fn is_convex(&self) -> bool {

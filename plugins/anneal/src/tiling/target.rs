@@ -3,9 +3,9 @@
 use offcut_plugin::geometry::{Bounds, Point, Polygon};
 use offcut_plugin::{Objective, Problem, Stock};
 
-use crate::room::{capacity, stock_order, useful_copies};
+use crate::room::useful_copies;
 
-/// Jobs with more copies, or more vertices in all kinds of part, are not searched.
+/// Jobs with more copies, or more vertices in all kinds of part or in one stock, are not searched.
 const MOST_COPIES: u32 = 200;
 const MOST_VERTICES: usize = 1600;
 /// The most sheets in a target.
@@ -26,19 +26,21 @@ pub struct Target {
 pub fn targets(problem: &Problem) -> Vec<Target> {
     let parts = || problem.parts.iter();
     let vertices: usize = parts().flat_map(|part| part.polygon.rings()).map(Vec::len).sum();
+    let stock_vertices = |stock: &Stock| stock.usable.iter().flat_map(Polygon::rings).map(Vec::len).sum();
+    let vertices = problem.stocks.iter().map(stock_vertices).fold(vertices, usize::max);
     let copies = parts().map(|part| useful_copies(problem, part)).fold(0, u32::saturating_add);
     if copies == 0 || copies > MOST_COPIES || vertices > MOST_VERTICES || !parts().all(|part| part.exact) {
         return Vec::new();
     }
     let area: f64 = parts().map(|part| part.area * f64::from(part.quantity)).sum();
     let mut targets = Vec::new();
-    for index in stock_order(problem) {
+    for index in problem.stock_order() {
         let stock = &problem.stocks[index];
-        let count = (area / capacity(stock)).round();
+        let count = (area / stock.usable_area()).round();
         let available = f64::from(stock.quantity.unwrap_or(u32::MAX)).min(MOST_SHEETS as f64);
-        if count <= available && (count * capacity(stock) - area).abs() <= SAME_AREA * area {
+        if count <= available && (count * stock.usable_area() - area).abs() <= SAME_AREA * area {
             targets.push(Target { sheets: vec![(index, stock.usable.clone()); count as usize], is_forced: true });
-        } else if stock.rectangle && area < capacity(stock) {
+        } else if stock.rectangle && area < stock.usable_area() {
             let target = |within: Bounds| Target { sheets: vec![(index, vec![within.into()])], is_forced: false };
             targets.extend(boxes(stock, area).map(target));
         }
@@ -60,8 +62,8 @@ fn boxes(stock: &Stock, area: f64) -> impl Iterator<Item = Bounds> {
 /// Every sheet there is, if the parts have their area, or have more and are worth their area.
 fn all_stock(problem: &Problem, area: f64) -> Option<Target> {
     let copies = |index: usize| std::iter::repeat_n(index, problem.stocks[index].quantity.unwrap_or(u32::MAX) as usize);
-    let sheets: Vec<usize> = stock_order(problem).into_iter().flat_map(copies).take(MOST_SHEETS + 1).collect();
-    let room: f64 = sheets.iter().map(|&index| capacity(&problem.stocks[index])).sum();
+    let sheets: Vec<usize> = problem.stock_order().into_iter().flat_map(copies).take(MOST_SHEETS + 1).collect();
+    let room: f64 = sheets.iter().map(|&index| problem.stocks[index].usable_area()).sum();
     let rate = problem.parts[0].value / problem.parts[0].area;
     let by_area = problem.parts.iter().all(|part| (part.value / part.area - rate).abs() <= SAME_AREA * rate);
     let is_forced = (room - area).abs() <= SAME_AREA * area;

@@ -1,5 +1,7 @@
 //! Which copies to try next on one board: the set of least area that would be worth more than the present one.
 
+use offcut_plugin::bounds::{Lot, fractional_knapsack};
+
 use super::covers;
 
 /// The relative gain in value that counts as one.
@@ -60,15 +62,10 @@ impl Knapsack {
         search.choice
     }
 
-    /// The value of filling `room` with the optional copies of the items from `depth` on.
-    fn liquid_value(&self, depth: usize, mut room: f64) -> f64 {
-        let mut value = 0.0;
-        for item in self.order[depth..].iter().map(|&item| &self.items[item]) {
-            let copies = (room / item.area).clamp(0.0, f64::from(item.most - item.least));
-            room -= copies * item.area;
-            value += copies * item.value;
-        }
-        value
+    /// The fractional knapsack bound on the optional copies of the items from `depth` on.
+    fn max_value(&self, depth: usize, room: f64) -> f64 {
+        let lot = |Item { area, value, least, most }| Lot { area, worth: value, count: f64::from(most - least) };
+        fractional_knapsack(room, self.order[depth..].iter().map(|&item| lot(self.items[item])))
     }
 }
 
@@ -89,7 +86,7 @@ impl Enumeration<'_> {
         let knapsack = self.knapsack;
         self.choice.work += NODE_WORK + 4 * (self.ruled_out.len() + self.counts.len()) as u64;
         if area >= self.room
-            || value + knapsack.liquid_value(depth, self.room - area) <= self.target
+            || value + knapsack.max_value(depth, self.room - area) <= self.target
             || self.ruled_out.iter().any(|fewer| covers(&self.counts, fewer))
         {
             return;

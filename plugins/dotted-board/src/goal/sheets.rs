@@ -1,6 +1,9 @@
 //! The `sheets` objective: the cheapest single board that takes all parts, or else a last sheet that is as empty
 //! as can be; and then its parts as far left as they go.
 
+use offcut_plugin::Rank;
+use offcut_plugin::bounds::{Lot, min_stock_cost};
+
 use super::{Search, shorten};
 use crate::attempt::Verdict;
 use crate::grid::Dot;
@@ -12,7 +15,7 @@ pub(super) fn pursue(search: &mut Search) {
         let mut settled = gather_on_one_board(search, effort);
         if search.is_complete() && !concluded {
             let (cost, bound) = (cost(search), least_cost(search));
-            concluded = bound >= cost;
+            concluded = bound >= cost * (1.0 - Rank::TOLERANCE);
             if concluded { search.conclude(cost) } else { search.bound(bound) }
         }
         let grid = search.run.grid;
@@ -40,14 +43,11 @@ fn quantities(search: &Search) -> Vec<u32> {
 /// A bound: all parts are on one board that is not known to be too small, or on enough boards for their area.
 fn least_cost(search: &Search) -> f64 {
     let (stocks, all) = (&search.run.grid.problem.stocks, quantities(search));
-    let available = || (0..stocks.len()).filter(|&stock| stocks[stock].quantity != Some(0));
-    let cheapest =
-        |among: &mut dyn Iterator<Item = usize>| among.map(|stock| stocks[stock].cost).fold(f64::INFINITY, f64::min);
-    let one = cheapest(&mut available().filter(|&stock| !search.is_refuted(stock, &all)));
-    let largest = available().map(|stock| search.capacity(stock)).fold(0.0, f64::max);
-    let several = (search.run.grid.area(&all) / largest).ceil().max(2.0);
-    // Summed as the layout's cost is, so that equal numbers of boards give equal numbers.
-    one.min(std::iter::repeat_n(cheapest(&mut available()), several as usize).sum())
+    let count = |stock: usize| f64::from(stocks[stock].quantity.unwrap_or(u32::MAX));
+    let lot = |stock: usize| Lot { area: search.capacity(stock), worth: stocks[stock].cost, count: count(stock) };
+    let several = min_stock_cost(search.run.grid.area(&all), 2.0, (0..stocks.len()).map(lot));
+    let alone = (0..stocks.len()).filter(|&stock| count(stock) > 0.0 && !search.is_refuted(stock, &all));
+    alone.map(|stock| stocks[stock].cost).fold(several, f64::min)
 }
 
 /// Tries all parts on one board, if that would be better. Returns whether nothing is left to try.

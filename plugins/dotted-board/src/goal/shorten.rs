@@ -35,7 +35,7 @@ pub(super) fn sheet(search: &mut Search, sheet: usize, effort: u64) {
 fn shorten<'a>(search: &mut Search<'_, 'a>, sheet: usize, effort: u64, mut floor: Option<&mut Floor<'a>>) -> bool {
     let (grid, stock) = (search.run.grid, search.layout[sheet].stock);
     let counts = grid.counts(&search.layout[sheet].dots);
-    let end = search.run.work().saturating_add(effort);
+    let end = search.run.budget.spent().saturating_add(effort);
     loop {
         let start = search.layout[sheet].dots.clone();
         let length = grid.length(&start);
@@ -44,7 +44,7 @@ fn shorten<'a>(search: &mut Search<'_, 'a>, sheet: usize, effort: u64, mut floor
             if floor.as_ref().is_some_and(|floor| floor.bound >= length - grid.rounding()) {
                 return true;
             }
-            if search.run.work() >= end || search.run.is_over() {
+            if search.run.budget.spent() >= end || search.run.budget.is_over() {
                 return false;
             }
             if let Some(dots) = floor.as_mut().and_then(|floor| floor.raise(search, &counts, length)) {
@@ -95,7 +95,7 @@ impl<'a> Floor<'a> {
         let grid = search.run.grid;
         let is_below = |a: f64, b: f64| a < b - grid.rounding();
         let next = grid.round_up(self.bound + 2.0 * grid.rounding());
-        let before = search.run.work();
+        let before = search.run.budget.spent();
         // The last step up to `length` is the main search's.
         if !search.faithful || !is_below(next, length) || (self.work + FLOOR_SLICE) * FLOOR_SHARE > before {
             return None;
@@ -110,7 +110,7 @@ impl<'a> Floor<'a> {
         let target = *target;
         let verdict = if attempt.is_futile() { None } else { attempt.advance(search.run) };
         let too_bold = is_below(next, target) && (attempt.is_futile() || attempt.has_branched());
-        self.work += search.run.work() - before;
+        self.work += search.run.budget.spent() - before;
         match verdict {
             Some(Verdict::Fits(dots)) => return Some(dots),
             Some(Verdict::Impossible) => {

@@ -50,7 +50,7 @@ fn knapsack(search: &Search, sheet: &Filled) -> Knapsack {
 
 /// Raises the value on one sheet, with `effort` for each set tried. Returns whether nothing is left to try.
 fn enrich(search: &mut Search, sheet: usize, effort: u64) -> bool {
-    if search.run.is_over() {
+    if search.run.budget.is_over() {
         return false;
     }
     let (grid, stock) = (search.run.grid, search.layout[sheet].stock);
@@ -65,11 +65,11 @@ fn enrich(search: &mut Search, sheet: usize, effort: u64) -> bool {
         search.top_up(sheet, &mut wanted, effort, |_, _| {});
     }
     let mut deferred: Vec<Vec<u32>> = Vec::new();
-    while deferred.len() < MOST_DEFERRED && !search.run.is_over() {
+    while deferred.len() < MOST_DEFERRED && !search.run.budget.is_over() {
         let start = search.layout[sheet].dots.clone();
         let ruled_out: Vec<&[u32]> = search.refuted[stock].iter().chain(&deferred).map(Vec::as_slice).collect();
         let choice = knapsack.next_above(knapsack.value(&grid.counts(&start)), &ruled_out, CHOICE_EFFORT);
-        search.run.charge(choice.work);
+        search.run.budget.spend(choice.work);
         let Some(counts) = choice.counts else { return choice.exhaustive && deferred.is_empty() };
         match search.decide(stock, &counts, &start, effort) {
             Some(Verdict::Fits(dots)) => {

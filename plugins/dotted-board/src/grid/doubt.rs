@@ -13,14 +13,17 @@ const SHRINKING_TOLERANCE: f64 = 0.25;
 
 /// Whether the tables were made from the job's own shapes, in all their orientations. This is quick.
 pub fn is_faithful(grid: &Grid) -> bool {
-    grid.problem.parts.iter().all(|part| part.exact)
+    !grid.is_simplified
+        && grid.problem.parts.iter().all(|part| part.exact)
         && grid.boards.iter().all(Board::is_rectangle)
         && kind::are_all(grid.problem, &grid.kinds)
 }
 
 /// Why the job may have a layout on the grid that the tables lack, if it may. This can cost as much as the tables.
 pub fn reason(grid: &Grid, clock: &dyn Clock) -> Option<&'static str> {
-    if !kind::are_all(grid.problem, &grid.kinds) {
+    if grid.is_simplified {
+        Some("outlines of very many vertices or holes were simplified")
+    } else if !kind::are_all(grid.problem, &grid.kinds) {
         Some("the job allows more angles than were tried")
     } else if is_faithful(grid) || tolerance_is_harmless(grid, clock) == Some(true) {
         None

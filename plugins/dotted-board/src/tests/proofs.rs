@@ -18,7 +18,7 @@ fn exact_search(problem: &Problem, length: f64, threads: usize) -> (bool, bool) 
     let counts: Vec<u32> = problem.parts.iter().map(|part| part.quantity).collect();
     let mut attempt = Attempt::new(&mut run, Space::new(&grid, 0).shorter_than(length + 0.01), &counts, None);
     let mut branched = false;
-    while !run.is_over() {
+    while !run.budget.is_over() {
         match attempt.advance(&mut run) {
             Some(verdict) => return (matches!(verdict, Verdict::Fits(_)), branched),
             None => branched |= attempt.has_branched(),

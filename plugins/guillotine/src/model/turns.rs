@@ -1,6 +1,7 @@
 //! The boxes that a part can be packed as.
 
-use offcut_plugin::geometry::{Bounds, Orientation, Pose, convex_hull, edges};
+use offcut_plugin::geometry::{Bounds, Orientation, convex_hull, edges};
+use offcut_plugin::rectangles::{OrientedPart, is_quarter_turn};
 use offcut_plugin::{Part, Problem, Rotations};
 
 /// A part that turns freely is tried at this many even angles, besides those of its hull's edges.
@@ -12,29 +13,17 @@ const MOST_TURNS: usize = 4;
 /// A part is slanted only to save at least this share of its box.
 const LEAST_SAVING: f64 = 1e-3;
 
-/// A part in one orientation.
-#[derive(Clone, Copy, Debug)]
-pub struct Turn {
-    /// How it is turned.
-    pub orientation: Orientation,
-    /// Contains the turned part.
-    pub bounds: Bounds,
-}
-
 /// The smallest boxes of `part` that some stock's bounding box holds; none is within another.
-pub fn of(part: &Part, problem: &Problem) -> Vec<Turn> {
+pub fn of(part: &Part, problem: &Problem) -> Vec<OrientedPart> {
     let within = |inner: Bounds, outer: Bounds| {
         inner.width() <= outer.width() + 0.5 * problem.slack && inner.height() <= outer.height() + 0.5 * problem.slack
     };
-    let fitting = |turn: &Turn| problem.stocks.iter().any(|stock| within(turn.bounds, stock.bounds));
-    let hull = convex_hull(&part.polygon.outline);
-    let turn = |orientation: Orientation| {
-        let corners = if is_square(orientation) { &part.bounds.corners()[..] } else { &hull };
-        Turn { orientation, bounds: Bounds::of(corners.iter().copied().map(Pose::from(orientation).mapping())) }
-    };
+    let fitting = |turn: &OrientedPart| problem.stocks.iter().any(|stock| within(turn.bounds, stock.bounds));
+    let turn = |orientation: Orientation| OrientedPart::new(part, orientation);
 
-    let mut turns: Vec<Turn> = part.orientations(4).into_iter().map(turn).filter(fitting).collect();
+    let mut turns: Vec<OrientedPart> = part.orientations(4).into_iter().map(turn).filter(fitting).collect();
     if part.rotations == Rotations::Any {
+        let hull = convex_hull(&part.polygon.outline);
         let mut sides: Vec<_> = edges(&hull).map(|(start, end)| end - start).collect();
         sides.sort_by(|a, b| b.length().total_cmp(&a.length()));
         let flat = sides.iter().take(MOST_EDGES).map(|side| -side.angle().to_degrees());
@@ -45,22 +34,19 @@ pub fn of(part: &Part, problem: &Problem) -> Vec<Turn> {
         }
     }
 
-    let slant = |turn: &Turn| if is_square(turn.orientation) { 1.0 } else { 1.0 + LEAST_SAVING };
+    let slant = |turn: &OrientedPart| if is_quarter_turn(turn.orientation.rotation) { 1.0 } else { 1.0 + LEAST_SAVING };
     // Areas are compared in single precision, so that rounding error does not decide between equal boxes.
-    let key = |turn: &Turn| (turn.bounds.area() * slant(turn)) as f32;
+    let key = |turn: &OrientedPart| (turn.bounds.area() * slant(turn)) as f32;
     turns.sort_by(|a, b| key(a).total_cmp(&key(b)));
-    let mut kept: Vec<Turn> = Vec::new();
+    let mut kept: Vec<OrientedPart> = Vec::new();
     for turn in turns {
         let generous = turn.bounds.grown((slant(&turn) - 1.0) * turn.bounds.diagonal());
-        let repeats =
-            |other: &Turn| other.bounds.width() <= generous.width() && other.bounds.height() <= generous.height();
+        let repeats = |other: &OrientedPart| {
+            other.bounds.width() <= generous.width() && other.bounds.height() <= generous.height()
+        };
         if kept.len() < MOST_TURNS && !kept.iter().any(repeats) {
             kept.push(turn);
         }
     }
     kept
-}
-
-fn is_square(orientation: Orientation) -> bool {
-    orientation.rotation % 90.0 == 0.0
 }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use offcut_plugin::Settings;
+use offcut_plugin::{Budget, Settings};
 use rand::SeedableRng;
 
 use super::master::{Master, Prices};
@@ -35,42 +35,39 @@ pub struct Columns {
     prices: Prices,
     /// One for each thread.
     randoms: Vec<Random>,
-    /// Whether the deadline may hurry a dive. With a budget of steps, that would make results vary.
-    timed: bool,
 }
 
 impl Columns {
     /// None if the method does not suit the order.
     pub fn new(best: &Best, settings: &Settings) -> Option<Self> {
         let mut seeds = Random::seed_from_u64(!settings.seed);
-        (best.plan.len() >= LEAST_SHEETS && best.model.items.len() <= MOST_ITEMS).then(|| Self {
+        (best.plan().len() >= LEAST_SHEETS && best.model.items.len() <= MOST_ITEMS).then(|| Self {
             patterns: Plan::new(),
-            prices: Prices::by_area(best.model, &best.plan),
+            prices: Prices::by_area(best.model, best.plan()),
             randoms: (0..settings.threads.max(1)).map(|_| Random::from_rng(&mut seeds)).collect(),
-            timed: settings.steps.is_none(),
         })
     }
 
     /// A plan for all or most copies. Each thread tries about `tries` patterns for the first program.
-    pub fn dive(&mut self, best: &Best, tries: u64) -> Plan {
+    pub fn dive(&mut self, best: &Best, settings: &Settings, tries: u64) -> Plan {
         let (model, host) = (best.model, best.host);
-        let time_left = || host.time_left().filter(|_| self.timed).map(|time| time.as_secs_f64());
-        let reserve = time_left().map(|time| time * (1.0 - TIME_SHARE));
-        let spare = || time_left().zip(reserve).map_or(f64::INFINITY, |(time, reserve)| time - reserve);
+        // Nothing is spent from it, so only a deadline hurries a dive.
+        let budget = Budget::new(settings, host);
+        let dive = budget.rest().next(TIME_SHARE);
 
-        let mut patterns: Plan = self.patterns.iter().chain(&best.plan).cloned().collect();
+        let mut patterns: Plan = self.patterns.iter().chain(best.plan()).cloned().collect();
         let (mut plan, mut left, mut prices) = (Plan::new(), model.copies_left([]), self.prices.clone());
         while left.iter().any(|&left| left > 0) && !host.should_stop() {
             let (tries, share) =
                 if plan.is_empty() { (tries, ROOT_SHARE) } else { (tries / LEVEL_FRACTION, LEVEL_SHARE) };
-            let end = spare() * (1.0 - share);
+            let level = dive.next(share);
             let mut master = Master::new(model, host, &left, &plan, &patterns);
-            master.generate(&mut prices, &mut self.randoms, tries, || spare() >= end);
+            master.generate(&mut prices, &mut self.randoms, tries, || !level.is_over());
             patterns = master.promising();
             if plan.is_empty() {
                 (self.patterns, self.prices) = (patterns.clone(), prices.clone());
             }
-            let stride = if spare() < 0.0 { HASTY_STRIDE } else { STRIDE };
+            let stride = if dive.is_over() { HASTY_STRIDE } else { STRIDE };
             let chosen = choose(&master, if host.should_stop() { 1.0 } else { stride });
             let before = plan.len();
             chosen.iter().for_each(|(pattern, times)| fix(model, &mut plan, &mut left, pattern, *times));

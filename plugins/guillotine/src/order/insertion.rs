@@ -12,8 +12,6 @@ use crate::model::{Item, Model};
 
 /// The greedy plan looks for room on only this many of the latest boards.
 const OPEN_BOARDS: usize = 256;
-/// It takes this many steps even when the time is up, as a whole plan is worth a few milliseconds more.
-const GRACE: u32 = 2000;
 /// While this many copies of an item are left, they go where most fit at once, which takes far fewer steps.
 const BULK: u32 = 200;
 /// A strip that is too short for the greedy plan is lengthened by this factor.
@@ -69,15 +67,14 @@ fn loss(space: &Space, size: Size) -> f64 {
 }
 
 /// Adds as many of the copies `left` to `plan` as it can, the largest first, taking more stock where there is any.
-pub fn complete(model: &Model, plan: &mut Plan, left: &[u32], host: &dyn Host) {
-    let mut insertions = 0;
+/// Returns false if time ran out first.
+pub fn complete(model: &Model, plan: &mut Plan, left: &[u32], host: &dyn Host) -> bool {
     let mut used = stock_used(model, plan);
     for (index, mut copies) in greedy_order(model, left) {
         let item = &model.items[index];
         while copies > 0 {
-            insertions += 1;
-            if insertions > GRACE && host.should_stop() {
-                return;
+            if host.should_stop() {
+                return false;
             }
             let open = plan.len().saturating_sub(OPEN_BOARDS)..plan.len();
             let spot = if copies >= BULK {
@@ -96,6 +93,7 @@ pub fn complete(model: &Model, plan: &mut Plan, left: &[u32], host: &dyn Host) {
             plan.push(Arc::new(Board::new(model, bin)));
         }
     }
+    true
 }
 
 /// The greedy plan for a strip, on the shortest length found for it from `least_reach` upwards.
@@ -143,7 +141,7 @@ pub fn economise(model: &Model, plan: &mut Plan) {
 
 /// Items with their copies: first the required ones by area, then the others by value for their area.
 fn greedy_order(model: &Model, left: &[u32]) -> Vec<(usize, u32)> {
-    let optional = |index: usize| left[index].min(model.items[index].most - model.items[index].least);
+    let optional = |index: usize| left[index].min(model.items[index].max_copies - model.items[index].min_copies);
     let sorted = |key: &dyn Fn(&Item) -> f64| {
         let mut indices: Vec<usize> = (0..left.len()).filter(|&index| left[index] > 0).collect();
         indices.sort_by(|&a, &b| key(&model.items[b]).total_cmp(&key(&model.items[a])));
@@ -154,7 +152,7 @@ fn greedy_order(model: &Model, left: &[u32]) -> Vec<(usize, u32)> {
 }
 
 /// Of the stock left that holds `item`, that of least cost for its area, and then the largest.
-fn cheapest_bin(model: &Model, item: &Item, used: &[u32]) -> Option<usize> {
+pub fn cheapest_bin(model: &Model, item: &Item, used: &[u32]) -> Option<usize> {
     let available = |&bin: &usize| used[model.bins[bin].stock] < model.supply(bin) && item.fits(&model.bins[bin]);
     let price = |bin: usize| model.bins[bin].cost / model.bins[bin].area;
     let size = |bin: usize| area(model.bins[bin].size);

@@ -5,11 +5,11 @@
 
 use std::sync::Arc;
 
-use offcut_plugin::simplex::{Column, Pivot, Program};
+use offcut_plugin::columns::{self, Pattern, SHORTFALL_COST};
+use offcut_plugin::simplex::Pivot;
 use offcut_plugin::{Host, Objective};
 use rand::RngExt;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::pricing::Market;
 use super::{Random, stock_used};
@@ -17,10 +17,6 @@ use crate::best::Plan;
 use crate::board::Board;
 use crate::model::{Bin, Model};
 
-/// Leaving a required copy out costs this many times the dearest stock.
-const SHORTFALL_COST: f64 = 4.0;
-/// A solve makes at most this many pivots for each row.
-const PIVOTS_PER_ROW: usize = 40;
 /// A round tries this many patterns on each thread for each row, and at least this many.
 const TRIES_PER_ROW: u64 = 4;
 const LEAST_TRIES: u64 = 200;
@@ -49,19 +45,9 @@ pub struct Master<'a> {
     model: &'a Model<'a>,
     host: &'a dyn Host,
     left: &'a [u32],
-    /// Its first columns leave out a copy, or a piece of stock, one for each row; then for each item one discards
-    /// a copy; the rest are `patterns`.
-    program: Program,
-    /// The item of each of the first rows, with the cost of leaving a copy out.
-    items: Vec<(usize, f64)>,
-    /// The row of each item that has copies left, and of each stock that is limited.
-    item_rows: Vec<Option<usize>>,
-    stock_rows: Vec<Option<usize>>,
+    program: columns::Master<Arc<Board>>,
     /// The cost of each bin, or none if its stock has run out.
     costs: Vec<Option<f64>>,
-    patterns: Plan,
-    /// The bin and the counts of each pattern.
-    known: FxHashSet<(usize, Vec<(usize, u32)>)>,
 }
 
 impl Prices {
@@ -94,32 +80,19 @@ impl<'a> Master<'a> {
     pub fn new(model: &'a Model<'a>, host: &'a dyn Host, left: &'a [u32], fixed: &Plan, patterns: &Plan) -> Self {
         let (unit, for_value) = (unit(model), model.objective() == Objective::Value);
         let shortfall = |index: usize| match &model.items[index] {
-            item if item.most - left[index] < item.least => SHORTFALL_COST,
+            item if item.max_copies - left[index] < item.min_copies => SHORTFALL_COST,
             item => item.value / unit,
         };
-        let items: Vec<_> =
-            (0..left.len()).filter(|&item| left[item] > 0).map(|item| (item, shortfall(item))).collect();
-        let mut rows: Vec<_> = items.iter().map(|&(item, cost)| (f64::from(left[item]), cost)).collect();
-        let mut item_rows = vec![None; left.len()];
-        items.iter().enumerate().for_each(|(row, &(item, _))| item_rows[item] = Some(row));
-
-        let (used, mut stock_rows, mut costs) =
+        let demands = (0..left.len()).map(|item| (left[item] > 0).then(|| (left[item], shortfall(item))));
+        let (used, mut supplies, mut costs) =
             (stock_used(model, fixed), vec![None; model.problem.stocks.len()], Vec::new());
         for (index, bin) in model.bins.iter().enumerate() {
             let supply = model.supply(index) - used[bin.stock];
-            if supply > 0 && model.supply(index) < u32::MAX && stock_rows[bin.stock].is_none() {
-                stock_rows[bin.stock] = Some(rows.len());
-                rows.push((f64::from(supply), 0.0));
-            }
+            supplies[bin.stock] = (supply > 0 && model.supply(index) < u32::MAX).then_some(f64::from(supply));
             costs.push((supply > 0).then_some(if for_value { 0.0 } else { bin.cost / unit }));
         }
-
-        let mut program = Program::new(&rows);
-        (0..items.len()).for_each(|row| program.add(Column { cost: 0.0, entries: vec![(row, -1.0)] }));
-        let known = FxHashSet::default();
-        let mut master =
-            Self { model, host, left, program, items, item_rows, stock_rows, costs, patterns: Plan::new(), known };
-        patterns.iter().for_each(|pattern| master.add(master.trimmed(pattern)));
+        let mut master = Self { model, host, left, program: columns::Master::new(demands, supplies), costs };
+        patterns.iter().take_while(|_| !host.should_stop()).for_each(|pattern| master.add(master.trimmed(pattern)));
         master
     }
 
@@ -139,15 +112,15 @@ impl<'a> Master<'a> {
             }
             // After a round without a find, only the duals themselves can tell whether there is any.
             let pull = if failures == 0 { PULL } else { 1.0 };
-            for (&(item, _), dual) in self.items.iter().zip(self.program.duals()) {
+            for (item, dual) in self.program.prices() {
                 prices.0[item] += pull * (dual - prices.0[item]);
             }
-            let round = tries.min((TRIES_PER_ROW * self.items.len() as u64).max(LEAST_TRIES));
+            let round = tries.min((TRIES_PER_ROW * self.program.prices().len() as u64).max(LEAST_TRIES));
             let market = Market::new(self.model, &prices.0, self.left);
             let found: Vec<Plan> = randoms.par_iter_mut().map(|random| self.explore(&market, round, random)).collect();
-            let before = self.patterns.len();
+            let before = self.program.patterns().len();
             found.into_iter().flatten().for_each(|pattern| self.add(pattern));
-            failures = if self.patterns.len() == before { failures + 1 } else { 0 };
+            failures = if self.program.patterns().len() == before { failures + 1 } else { 0 };
             reach *= BOX_GROWTH * f64::from(1 + 4 * failures);
             tries = if in_time() { tries - round } else { 0 };
         }
@@ -156,22 +129,14 @@ impl<'a> Master<'a> {
 
     /// The patterns of the solution, with how often each is cut.
     pub fn used(&self) -> impl Iterator<Item = (&Arc<Board>, f64)> {
-        let first = self.first_pattern();
-        self.program
-            .solution()
-            .filter_map(move |(column, amount)| Some((&self.patterns[column.checked_sub(first)?], amount)))
+        self.program.used()
     }
 
     /// The patterns that are nearest to being worth their cost.
     pub fn promising(&self) -> Plan {
-        let reduced_costs = (self.first_pattern()..).map(|column| self.program.reduced_cost(column));
-        let mut ranked: Vec<_> = self.patterns.iter().zip(reduced_costs).collect();
+        let mut ranked: Vec<_> = self.program.patterns().collect();
         ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
-        ranked.iter().take(KEPT_PER_ROW * self.program.duals().len()).map(|&(pattern, _)| pattern.clone()).collect()
-    }
-
-    fn first_pattern(&self) -> usize {
-        self.program.duals().len() + self.items.len()
+        ranked.iter().take(KEPT_PER_ROW * self.program.rows()).map(|&(pattern, _)| pattern.clone()).collect()
     }
 
     /// `pattern` without the copies that are no longer wanted.
@@ -185,35 +150,26 @@ impl<'a> Master<'a> {
         Arc::new(Board::with(self.model, pattern.bin, blocks))
     }
 
-    fn column(&self, pattern: &Board, counts: &[(usize, u32)]) -> Option<Column> {
-        let items = counts.iter().filter_map(|&(item, copies)| Some((self.item_rows[item]?, f64::from(copies))));
-        let stock = self.stock_rows[self.model.bins[pattern.bin].stock].map(|row| (row, 1.0));
-        Some(Column {
-            cost: self.costs[pattern.bin].filter(|_| !counts.is_empty())?,
-            entries: items.chain(stock).collect(),
-        })
+    /// `board` as the program sees it, unless its stock has run out.
+    fn pattern(&self, board: &Board) -> Option<Pattern> {
+        let (stock, cost) = (self.model.bins[board.bin].stock, self.costs[board.bin]?);
+        Some(Pattern { stock, variant: board.bin, cost, copies: board.counts() })
     }
 
-    fn add(&mut self, pattern: Arc<Board>) {
-        let counts = pattern.counts();
-        if let Some(column) = self.column(&pattern, &counts)
-            && self.known.insert((pattern.bin, counts))
-        {
-            self.program.add(column);
-            self.patterns.push(pattern);
+    fn add(&mut self, board: Arc<Board>) {
+        if let Some(pattern) = self.pattern(&board) {
+            self.program.add(pattern, board);
         }
     }
 
     /// Solves with each dual within a share `reach` of its price: beyond that, copies are bought or sold.
     fn solve_within(&mut self, prices: &Prices, reach: f64) -> Pivot {
-        let rows = self.program.duals().len();
-        self.program.set_costs(self.items.iter().enumerate().flat_map(|(row, &(item, shortfall))| {
+        self.program.confine_prices(|item, shortfall| {
             let price = prices.0[item].clamp(0.0, shortfall.max(0.0));
             let half = reach * price.max(LEAST_PRICE);
-            [(row, (price + half).min(shortfall)), (rows + row, -(price - half).max(0.0))]
-        }));
-        let pivots = (0..PIVOTS_PER_ROW * rows).take_while(|_| !self.host.should_stop());
-        pivots.map(|_| self.program.pivot()).find(|&pivot| pivot != Pivot::Made).unwrap_or(Pivot::Made)
+            (price - half, price + half)
+        });
+        self.program.solve(|| self.host.should_stop())
     }
 
     /// Climbs from patterns in use and from empty boards, and returns those that end up worth more than they cost.
@@ -229,13 +185,13 @@ impl<'a> Master<'a> {
             };
             let mut worth = market.worth(&pattern);
             for _ in 0..CLIMB {
-                let changed = market.changed(&pattern, random);
+                let changed = market.changed(&pattern, random, self.host);
                 let changed_worth = market.worth(&changed);
                 if changed_worth > worth {
                     (pattern, worth) = (changed, changed_worth);
                 }
             }
-            if self.column(&pattern, &pattern.counts()).is_some_and(|column| self.program.would_gain_by(&column)) {
+            if self.pattern(&pattern).is_some_and(|pattern| self.program.would_gain_by(&pattern)) {
                 pattern.refresh(self.model);
                 found.push(Arc::new(pattern));
             }

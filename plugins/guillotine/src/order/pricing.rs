@@ -1,5 +1,6 @@
 //! Finds patterns that are worth much at given prices, by changing known ones.
 
+use offcut_plugin::Clock;
 use rand::RngExt;
 
 use super::Random;
@@ -15,6 +16,8 @@ const LARGEST_RUIN: u32 = 6;
 /// this much of the share before.
 const NOISE: f32 = 0.02;
 const NOISE_DECAY: f32 = 0.3;
+/// On a board with more blocks than this, an insertion takes long enough to look at the clock after each.
+const CROWDED_NODES: u32 = 200;
 
 /// The items on offer, with their prices.
 pub struct Market<'a> {
@@ -64,7 +67,7 @@ impl<'a> Market<'a> {
     }
 
     /// `board` with some blocks taken out, and its spaces filled anew. It then needs [`Board::refresh`].
-    pub fn changed(&self, board: &Board, random: &mut Random) -> Board {
+    pub fn changed(&self, board: &Board, random: &mut Random, clock: &dyn Clock) -> Board {
         let mut board = board.clone();
         for _ in 0..random.random_range(1..=MOST_REMOVALS) {
             if let nodes @ 1.. = board.nodes() {
@@ -81,6 +84,9 @@ impl<'a> Market<'a> {
                 left[item] -= 1;
                 board.insert(self.model, space, Block::part(item, size));
                 noise *= NOISE_DECAY;
+                if board.nodes() > CROWDED_NODES && clock.should_stop() {
+                    break;
+                }
             }
         }
         board

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use offcut_plugin::Clock;
 use rand::RngExt;
 
 use super::Random;
@@ -30,8 +31,6 @@ const LOSS_NOISE: f64 = 0.1;
 const ORDER_NOISE: f64 = 0.7;
 /// What gathering free room is worth, against placing the same area of parts.
 const CONCENTRATION: f64 = 0.5;
-/// With [`Aim::Count`], leaving out any copy costs this many typical weights besides its own.
-const COUNT_FORFEIT: f64 = 4.0;
 /// With [`Aim::All`], each step raises the weight of a waiting item by this share of its area.
 const WEIGHT_RISE: f64 = 5e-5;
 /// Every so many steps, each weight loses this share of what it has gained.
@@ -42,6 +41,8 @@ const FITTING_HEAT: (f64, f64) = (0.012, 0.002);
 const CHOOSING_HEAT: (f64, f64) = (0.1, 0.005);
 /// The first cooling takes this many steps, and each further one half as many again.
 const FIRST_COOLING: f64 = 500.0;
+/// The items put back between two looks at the clock.
+const ITEMS_PER_LOOK: usize = 16;
 
 /// What a search is after.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,8 +51,8 @@ pub enum Aim {
     All,
     /// To place the required copies, and then the most value.
     Value,
-    /// To place as many required copies as possible.
-    Count,
+    /// To place as much area of the required copies as possible.
+    Area,
 }
 
 /// The state of one search.
@@ -88,14 +89,13 @@ impl<'a> Search<'a> {
         let left = model.copies_left(plan.iter().map(|board| &**board));
         let mean = |measure: &dyn Fn(usize) -> f64| {
             let total: f64 =
-                model.items.iter().enumerate().map(|(index, item)| measure(index) * f64::from(item.most)).sum();
+                model.items.iter().enumerate().map(|(index, item)| measure(index) * f64::from(item.max_copies)).sum();
             (total / model.copies() as f64).max(f64::MIN_POSITIVE)
         };
         let weights: Vec<f64> = (0..left.len()).map(|item| base_weight(model, aim, item)).collect();
         let typical = mean(&|item| weights[item]);
         let forfeit = match aim {
-            Aim::All => 0.0,
-            Aim::Count => COUNT_FORFEIT * typical,
+            Aim::All | Aim::Area => 0.0,
             Aim::Value => typical * model.copies() as f64,
         };
         Self {
@@ -138,11 +138,11 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Ruins and recreates once.
-    pub fn step(&mut self, random: &mut Random) {
+    /// Ruins and recreates once. If `clock` stops, the rest of the parts are not put back.
+    pub fn step(&mut self, random: &mut Random, clock: &dyn Clock) {
         let before = self.penalty(|item| self.weights[item]);
         self.ruin(random);
-        self.recreate(random);
+        self.recreate(random, clock);
         let after = self.penalty(|item| self.weights[item]);
         let allowance = -self.cool() * (1.0 - random.random::<f64>()).ln();
         let placed_all = self.waiting.iter().all(|&item| self.left[item] == 0);
@@ -170,7 +170,8 @@ impl<'a> Search<'a> {
     fn penalty(&self, weight: impl Fn(usize) -> f64) -> f64 {
         let cost = |&index: &usize| {
             let (item, left) = (&self.model.items[index], self.left[index]);
-            f64::from(left) * weight(index) + f64::from(left.saturating_sub(item.most - item.least)) * self.forfeit
+            f64::from(left) * weight(index)
+                + f64::from(left.saturating_sub(item.max_copies - item.min_copies)) * self.forfeit
         };
         self.waiting.iter().map(cost).sum()
     }
@@ -240,12 +241,15 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn recreate(&mut self, random: &mut Random) {
+    fn recreate(&mut self, random: &mut Random, clock: &dyn Clock) {
         self.fill_queue(random);
         let (boards, ruined) = (self.plan.len(), self.old_boards.len());
         let first = random.random_range(0..boards);
         let neighbours = (first..boards).chain(0..first).take(NEIGHBOURS);
         while let Some((_, item, copies)) = self.queue.pop() {
+            if self.queue.len() % ITEMS_PER_LOOK == ITEMS_PER_LOOK - 1 && clock.should_stop() {
+                return self.queue.clear();
+            }
             let beyond = |index: &usize| (index + boards - first) % boards >= NEIGHBOURS;
             let ruined = self.old_boards[..ruined].iter().map(|&(index, _)| index).filter(beyond);
             let distort = |loss: f64| loss * (1.0 + LOSS_NOISE * random.random::<f64>());
@@ -277,7 +281,7 @@ impl<'a> Search<'a> {
             let singles = if left > 1 && random.random_bool(ALL_TOGETHER) { 0 } else { left.min(SINGLE_COPIES) };
             let rest = Some(left - singles).filter(|&rest| rest > 0);
             for (rank, copies) in std::iter::repeat_n(1, singles as usize).chain(rest).enumerate() {
-                let required = left - rank as u32 > item.most - item.least;
+                let required = left - rank as u32 > item.max_copies - item.min_copies;
                 let weight = self.weights[index] + if required { self.forfeit } else { 0.0 };
                 let priority = if by_density { weight / item.area } else { weight };
                 self.queue.push((priority * (1.0 + noise * random.random::<f64>()).powi(2), index, copies));
@@ -291,7 +295,7 @@ fn base_weight(model: &Model, aim: Aim, item: usize) -> f64 {
     let item = &model.items[item];
     match aim {
         Aim::Value => item.value,
-        Aim::All | Aim::Count if item.least > 0 => item.area,
-        Aim::All | Aim::Count => 0.0,
+        Aim::All | Aim::Area if item.min_copies > 0 => item.area,
+        Aim::All | Aim::Area => 0.0,
     }
 }

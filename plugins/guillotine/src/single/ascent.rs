@@ -71,7 +71,7 @@ impl<'a> Ascent<'a> {
     fn next_weights(&self, best: &Best) -> Option<Vec<u32>> {
         let factor = FIRST_FACTOR / f64::from(1 << (self.iteration / HALVING));
         // Lucena's adjustment: an item that is to spare and has no weight does not shorten the step.
-        let excess = |item: usize| match f64::from(self.counts[item]) - f64::from(best.model.items[item].most) {
+        let excess = |item: usize| match f64::from(self.counts[item]) - f64::from(best.model.items[item].max_copies) {
             spare if spare < 0.0 && self.weights[item] == 0 => 0.0,
             excess => excess,
         };
@@ -79,7 +79,7 @@ impl<'a> Ascent<'a> {
         if factor < LEAST_FACTOR || excesses.iter().all(|&excess| excess <= 0.0) {
             return None;
         }
-        let gap = GAP_UNITS * (1.0 - best.rank.objective / self.bound).max(0.0);
+        let gap = GAP_UNITS * (1.0 - best.objective() / self.bound).max(0.0);
         let step = (factor * gap / excesses.iter().map(|excess| excess * excess).sum::<f64>()).sqrt();
         let stepped = |step: f64| -> Vec<u32> {
             let changed = |(&weight, &excess): (&u32, &f64)| match (step * excess.abs()) as u32 {

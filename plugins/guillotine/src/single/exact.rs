@@ -104,8 +104,8 @@ fn run<const WORDS: usize>(best: &mut Best, table: &Table, fields: Fields<WORDS>
     let Some(surroundings) = table.surroundings(best.host) else { return Outcome::Unfinished };
     let (model, values) = (best.model, Values::new(best.model));
     let mut search = Search {
-        threshold: if best.is_complete() { values.above(best.rank.objective) } else { f64::NEG_INFINITY },
-        required: (0..model.items.len()).filter(|&item| model.items[item].least > 0).collect(),
+        threshold: if best.is_complete() { values.above(best.objective()) } else { f64::NEG_INFINITY },
+        required: (0..model.items.len()).filter(|&item| model.items[item].min_copies > 0).collect(),
         builds: Vec::new(),
         latest: FxHashMap::default(),
         open: BinaryHeap::new(),
@@ -137,7 +137,7 @@ fn run<const WORDS: usize>(best: &mut Best, table: &Table, fields: Fields<WORDS>
         }
     }
     if best.is_complete() {
-        best.limit_value(best.rank.objective);
+        best.limit_value(best.objective());
     } else {
         best.declare_infeasible();
     }
@@ -283,13 +283,14 @@ impl<const WORDS: usize> Search<'_, WORDS> {
                 return None;
             }
         }
-        let optional = |item: usize| items[item].most - self.fields.count(&build.tally, item).max(items[item].least);
+        let optional =
+            |item: usize| items[item].max_copies - self.fields.count(&build.tally, item).max(items[item].min_copies);
         let copies = |item: usize| if fits_around(item) { optional(item) } else { 0 };
         Some(lacking_value + self.values.most_within(free - lacking_area, copies))
     }
 
     fn lacking(&self, build: &Build<WORDS>, item: usize) -> u32 {
-        self.model.items[item].least.saturating_sub(self.fields.count(&build.tally, item))
+        self.model.items[item].min_copies.saturating_sub(self.fields.count(&build.tally, item))
     }
 
     fn block(&self, index: u32) -> Block {

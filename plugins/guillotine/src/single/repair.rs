@@ -21,7 +21,7 @@ pub fn repaired(model: &Model, room: Room, pattern: &Block, host: &dyn Host) -> 
     while !host.should_stop() {
         pattern = grouped(&pattern);
         let counts = counts(model, Some(&pattern));
-        let in_excess = (0..counts.len()).filter(|&item| counts[item] > model.items[item].most);
+        let in_excess = (0..counts.len()).filter(|&item| counts[item] > model.items[item].max_copies);
         let exchanges = in_excess.filter_map(|item| exchange(model, room, &pattern, &counts, item));
         let Some(best) = exchanges.max_by(|a, b| a.gain.total_cmp(&b.gain)) else { return Some(pattern) };
         pattern = pattern.replaced(best.node, |_| best.filling)?;
@@ -69,8 +69,8 @@ fn exchange(model: &Model, room: Room, pattern: &Block, counts: &[u32], item: us
         let (count, node, room) =
             blocks.into_iter().min_by_key(|&(count, _, room)| (count.abs_diff(wanted), roomiest(room)))?;
         let mut left: Vec<u32> =
-            model.items.iter().zip(counts).map(|(own, &count)| own.most.saturating_sub(count)).collect();
-        left[item] = model.items[item].most.saturating_sub(counts[item] - count);
+            model.items.iter().zip(counts).map(|(own, &count)| own.max_copies.saturating_sub(count)).collect();
+        left[item] = model.items[item].max_copies.saturating_sub(counts[item] - count);
         let filling = fill(model, room, &left, FILL_DEPTH);
         Some(Exchange {
             node,
@@ -78,7 +78,7 @@ fn exchange(model: &Model, room: Room, pattern: &Block, counts: &[u32], item: us
             filling,
         })
     };
-    let excess = counts[item] - model.items[item].most;
+    let excess = counts[item] - model.items[item].max_copies;
     let first = replace(excess)?;
     // Where nothing fits in the place of one, two together may make room.
     if excess == 1 && first.filling.is_none() { replace(2) } else { Some(first) }

@@ -62,7 +62,7 @@ impl<'a> Table<'a> {
 
     /// The weight of all copies allowed.
     pub fn allowance_of(model: &Model, weights: &[u32]) -> usize {
-        model.items.iter().zip(weights).map(|(item, &weight)| item.most as usize * weight as usize).sum()
+        model.items.iter().zip(weights).map(|(item, &weight)| item.max_copies as usize * weight as usize).sum()
     }
 
     /// The table for these weights, unless the host calls a stop.

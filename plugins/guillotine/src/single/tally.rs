@@ -20,12 +20,12 @@ impl<const WORDS: usize> Fields<WORDS> {
         let mut fields = Self { places: Vec::new(), headroom: [0; WORDS], flags: [0; WORDS] };
         let (mut word, mut shift) = (0, 0);
         for item in items {
-            let bits = u32::BITS - item.most.leading_zeros();
+            let bits = u32::BITS - item.max_copies.leading_zeros();
             if shift + bits >= u64::BITS {
                 (word, shift) = (word + 1, 0);
             }
             let mask = (1 << bits) - 1;
-            *fields.headroom.get_mut(word)? |= (mask - u64::from(item.most)) << shift;
+            *fields.headroom.get_mut(word)? |= (mask - u64::from(item.max_copies)) << shift;
             fields.flags[word] |= 1 << (shift + bits);
             fields.places.push((word, shift, mask));
             shift += bits + 1;

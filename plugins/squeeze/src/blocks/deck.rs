@@ -51,15 +51,17 @@ impl Deck {
         self.0.is_empty()
     }
 
-    /// Adds lots to `batch` until they make up `area`: at least one, if any is left.
-    pub fn deal(&mut self, batch: &mut [u32], mut area: f64) {
+    /// Takes lots until they make up `area`: at least one, if any is left. Returns the part and the copies of each.
+    pub fn deal(&mut self, mut area: f64) -> Vec<(usize, u32)> {
+        let mut batch = Vec::new();
         while let Some(lot) = self.0.pop() {
-            batch[lot.part] += lot.copies;
+            batch.push((lot.part, lot.copies));
             area -= lot.area;
             if self.0.last().is_some_and(|next| area < 0.5 * next.area) {
                 break;
             }
         }
+        batch
     }
 }
 

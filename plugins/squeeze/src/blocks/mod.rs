@@ -8,13 +8,13 @@ mod strip;
 
 use std::sync::Mutex;
 
-use offcut_plugin::{Part, Problem, Sheet, Solution, Stock};
+use offcut_plugin::{Objective, Part, Problem, Sheet, Solution, Stock};
 
-use crate::champion::Rank;
-use crate::pace::Phase;
 use crate::plan::{self, Means, Outcome};
 use crate::shapes::Catalog;
 use crate::{Random, lock};
+use offcut_plugin::Phase;
+use offcut_plugin::Rank;
 
 /// What follows the blocks: its share of the time, and the run that goes on from their layout.
 #[derive(Clone, Copy)]
@@ -30,11 +30,29 @@ const SETTLE: Closing = Closing { share: 0.1, run: plan::settle };
 /// Sheets have no seams, so this is only a reserve of time in which to hand in their layout.
 const HAND_IN: Closing = Closing { share: 0.03, run: plan::settle };
 
-/// As [`plan::run`], but by way of blocks where they pay.
-pub fn run(problem: &Problem, start: Option<&Solution>, means: Means<'_>, random: &mut Random) -> Outcome {
-    let (catalog, seconds) = (means.catalog(problem), means.pace.seconds(means.threads));
-    let demand: Vec<u32> = problem.parts.iter().map(|part| part.quantity).collect();
-    if let Some(blocks) = strip::divide(problem, &demand, (1.0 - SEARCH.share) * seconds) {
+/// For each second of processor time, an order may have this many kinds of part, and on a strip this many pieces.
+/// Beyond that a first layout of the whole would take most of the run.
+const MAX_KINDS_PER_SECOND: f64 = 3000.0;
+const MAX_PIECES_PER_SECOND: f64 = 20_000.0;
+
+/// As [`plan::run`], but by way of blocks where they pay. `None` if the order is too large to look at as a whole.
+pub fn run(problem: &Problem, start: Option<&Solution>, means: Means<'_>, random: &mut Random) -> Option<Outcome> {
+    let (demand, seconds) = (Vec::from_iter(problem.parts.iter().map(|part| part.quantity)), means.seconds());
+    let pieces = if problem.objective == Objective::Strip { demand.iter().copied().map(f64::from).sum() } else { 0.0 };
+    let seconds_needed = (demand.len() as f64 / MAX_KINDS_PER_SECOND).max(pieces / MAX_PIECES_PER_SECOND);
+    if let Some(start) = start.filter(|_| seconds_needed > seconds.max(1.0) && problem.has_whole_start()) {
+        let phase = means.pace.rest().next(1.0 - SETTLE.share);
+        let layout = match problem.objective {
+            Objective::Sheets => {
+                Some(sheets::refill(problem, start, sheets::count(&demand, seconds), means, phase, random))
+            }
+            _ => strip::divide(problem, &demand, seconds).and_then(|it| strip::lay(problem, &it, means, phase, random)),
+        };
+        layout.iter().for_each(means.report);
+        return None;
+    }
+    let catalog = means.catalog(problem)?;
+    Some(if let Some(blocks) = strip::divide(problem, &demand, (1.0 - SEARCH.share) * seconds) {
         let closing = if blocks.iter().any(|block| block.is_batch) { SETTLE } else { SEARCH };
         let lay = |_: Rank, phase: Phase<'_>, random: &mut Random| strip::lay(problem, &blocks, means, phase, random);
         join(catalog, start, lay, closing, means, random)
@@ -48,7 +66,7 @@ pub fn run(problem: &Problem, start: Option<&Solution>, means: Means<'_>, random
         join(catalog, start, lay, HAND_IN, means, random)
     } else {
         plan::run(catalog, start, means, random)
-    }
+    })
 }
 
 /// Reports a first layout, then the one that `lay` joins from blocks, and closes with that or `start`.
@@ -61,12 +79,12 @@ fn join(
     random: &mut Random,
 ) -> Outcome {
     let first = plan::first_layout(&catalog, means, random);
-    if first.is_final {
+    if first.is_final || means.pace.clock().should_stop() {
         return first;
     }
     let joined = lay(first.rank, means.pace.rest().next(1.0 - closing.share), random);
     joined.iter().for_each(means.report);
-    if means.pace.clock.should_stop() {
+    if means.pace.clock().should_stop() {
         return first;
     }
     let starts: Vec<&Solution> = joined.iter().chain(start).collect();
@@ -91,7 +109,9 @@ fn nest(
     let latest = Mutex::new(Solution::default());
     let means = Means { report: &|solution: &Solution| lock(&latest).clone_from(solution), ..means };
     let start = Solution { sheets: renumbered(start.to_vec(), |part| chosen.partition_point(|&other| other < part)) };
-    plan::go_on(means.catalog(&block), &[&start], means, random);
+    if let Some(catalog) = means.catalog(&block) {
+        plan::go_on(catalog, &[&start], means, random);
+    }
     let sheets = std::mem::take(&mut lock(&latest).sheets);
     renumbered(sheets, |part| chosen[part])
 }

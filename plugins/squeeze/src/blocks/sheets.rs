@@ -5,10 +5,10 @@ use offcut_plugin::{Objective, Problem, Sheet, Solution, Stock};
 use super::deck::{Deck, kinds};
 use super::{area, nest};
 use crate::Random;
-use crate::champion::Rank;
-use crate::pace::Phase;
 use crate::plan::Means;
 use crate::shapes::{Catalog, Kind};
+use offcut_plugin::Phase;
+use offcut_plugin::Rank;
 
 /// A batch for one second of processor time has this many kinds of part, and they grow by this power of the time.
 const KINDS: f64 = 40.0;
@@ -26,8 +26,13 @@ pub fn batches(catalog: &Catalog<'_>, demand: &[u32], seconds: f64) -> Option<f6
     if problem.objective != Objective::Sheets || !is_stock_ample(catalog, area(problem, demand)) {
         return None;
     }
-    let by_kinds = kinds(demand) / (KINDS * seconds.max(1.0).powf(KINDS_GROWTH));
-    Some(by_kinds.min(area(problem, demand) / first_load(problem))).filter(|&count| count >= LEAST_BATCHES)
+    Some(count(demand, seconds).min(area(problem, demand) / first_load(problem)))
+        .filter(|&count| count >= LEAST_BATCHES)
+}
+
+/// How many batches give each as many kinds of part as suit a run of `seconds`.
+pub fn count(demand: &[u32], seconds: f64) -> f64 {
+    kinds(demand) / (KINDS * seconds.max(1.0).powf(KINDS_GROWTH))
 }
 
 /// `demand` on sheets, as far as time and stock last.
@@ -42,7 +47,7 @@ pub fn lay(
     let (mut deck, all) = (Deck::new(problem, demand, batches), area(problem, demand));
     // The copies that are dealt and on none of the sheets.
     let (mut sheets, mut copies) = (Vec::<Sheet>::new(), vec![0; demand.len()]);
-    while !deck.is_empty() {
+    while !deck.is_empty() && !means.grace.should_stop() {
         sheets.pop().iter().flat_map(|last| &last.placements).for_each(|placed| copies[placed.part] += 1);
         let stocks = stocks_after(problem, &sheets);
         let (carried, left) = (area(problem, &copies), area(problem, &copies) + deck.area());
@@ -50,7 +55,9 @@ pub fn lay(
         let aim = (all / batches / load).round().max(1.0) * load;
         // A last batch that is too small to fill a sheet goes in with the one before.
         let is_last = left < aim + load || phase.is_over();
-        deck.deal(&mut copies, if is_last { f64::INFINITY } else { aim + SURPLUS * load - carried });
+        for (part, count) in deck.deal(if is_last { f64::INFINITY } else { aim + SURPLUS * load - carried }) {
+            copies[part] += count;
+        }
         let pace = phase.next(if deck.is_empty() { 1.0 } else { aim / left }).detach();
         for sheet in nest(problem, &copies, stocks, &[], Means { pace: &pace, ..means }, random) {
             sheet.placements.iter().for_each(|placed| copies[placed.part] -= 1);
@@ -63,7 +70,7 @@ pub fn lay(
 /// Whether `start` has all the parts, and is no dearer than a `first` layout that has them too.
 pub fn is_worth_refilling(problem: &Problem, start: &Solution, first: Rank) -> bool {
     let is_whole = problem.parts.iter().map(|part| part.quantity).eq(copies_on(problem, &start.sheets));
-    is_whole && (first.missing > 0.0 || cost(problem, &start.sheets) <= first.price)
+    is_whole && (first.missing > 0 || cost(problem, &start.sheets) <= first.objective)
 }
 
 /// Goes on from `start`: a few sheets at a time take what they can from the last one.

@@ -6,9 +6,9 @@ use offcut_plugin::{Objective, Placement, Problem, Sheet, Solution};
 use super::deck::{Deck, kinds};
 use super::{area, nest};
 use crate::Random;
-use crate::pace::Phase;
 use crate::plan::Means;
 use crate::shapes::typical_size;
+use offcut_plugin::Phase;
 
 /// A block for one second of processor time has about this many pieces, and they grow by this power of the time.
 const PIECES: f64 = 30.0;
@@ -32,8 +32,8 @@ const LEAST_KINDS: f64 = 50.0;
 
 /// Some copies of each part, and how often they are laid.
 pub struct Block {
-    /// By part.
-    copies: Vec<u32>,
+    /// Each part that it has, with its copies.
+    copies: Vec<(usize, u32)>,
     repeats: u32,
     /// Its share of the time that the blocks before it leave.
     share: f64,
@@ -74,8 +74,10 @@ pub fn lay(
     let (mut end, mut placements) = (None, Vec::new());
     for block in blocks {
         let means = Means { pace: &phase.next(block.share).detach(), ..means };
-        let nested = nest(problem, &block.copies, problem.stocks.clone(), &[], means, random).pop()?.placements;
-        if nested.len() < block.copies.iter().map(|&copies| copies as usize).sum() {
+        let mut copies = vec![0; problem.parts.len()];
+        block.copies.iter().for_each(|&(part, count)| copies[part] += count);
+        let nested = nest(problem, &copies, problem.stocks.clone(), &[], means, random).pop()?.placements;
+        if nested.len() < copies.iter().map(|&copies| copies as usize).sum() {
             return None;
         }
         let extent = extent(problem, &nested);
@@ -98,9 +100,11 @@ fn repeats(problem: &Problem, demand: &[u32], seconds: f64) -> u32 {
     let mut most = (length(problem, demand) / LEAST_LENGTH)
         .min(diagonals(problem, demand) / LEAST_DIAGONALS)
         .min(pieces * SPREAD.sqrt() / (PIECES * seconds.max(1.0).powf(GROWTH))) as u32;
+    let max_copies = demand.iter().copied().max().unwrap_or(0);
     while most >= LEAST_REPEATS {
         let least = ((f64::from(most) / SPREAD).ceil() as u32).max(LEAST_REPEATS);
-        let covers = (least..=most).rev().map(|repeats| (cover(problem, demand, repeats), repeats));
+        // More repeats than any part has copies would cover nothing.
+        let covers = (least..=most.min(max_copies)).rev().map(|repeats| (cover(problem, demand, repeats), repeats));
         match covers.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((cover, repeats)) if cover >= LEAST_COVER => return repeats,
             _ => most = least - 1,
@@ -116,15 +120,14 @@ fn cover(problem: &Problem, demand: &[u32], repeats: u32) -> f64 {
 }
 
 /// `copies` in as many batches of equal area as lose least in `seconds`.
-fn batches(problem: &Problem, copies: &[u32], seconds: f64) -> Vec<Vec<u32>> {
+fn batches(problem: &Problem, copies: &[u32], seconds: f64) -> Vec<Vec<(usize, u32)>> {
     let best = kinds(copies) * length(problem, copies) / (BATCH_BALANCE * seconds.max(1.0).powf(BATCH_GROWTH));
     let most = (kinds(copies) / LEAST_KINDS).min(diagonals(problem, copies) / LEAST_DIAGONALS);
     let count = best.sqrt().min(most).floor().max(1.0);
     let (mut deck, mut batches) = (Deck::new(problem, copies, count), Vec::new());
     while !deck.is_empty() {
-        let (mut batch, left) = (vec![0; copies.len()], count - batches.len() as f64);
-        deck.deal(&mut batch, if left > 1.0 { deck.area() / left } else { f64::INFINITY });
-        batches.push(batch);
+        let left = count - batches.len() as f64;
+        batches.push(deck.deal(if left > 1.0 { deck.area() / left } else { f64::INFINITY }));
     }
     batches
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::{Scales, Springs, Strain};
-use crate::pace::Phase;
+use offcut_plugin::Phase;
 
 /// The steps remembered.
 const MEMORY: usize = 5;
@@ -60,7 +60,7 @@ impl Descent {
         for _ in 0..MOST_STRETCHES {
             let before = strain.energy;
             for _ in 0..STRETCH {
-                if strain.deepest <= scales.harmless {
+                if strain.deepest <= scales.harmless || phase.budget().clock().should_stop() {
                     return strain;
                 }
                 match self.step(springs, coordinates, limit, strain.energy, scales.stride) {

@@ -14,7 +14,7 @@ pub use relax::relax;
 pub use settle::Settler;
 
 use self::lbfgs::Descent;
-use crate::pace::Phase;
+use offcut_plugin::Phase;
 
 /// The state of all springs.
 #[derive(Clone, Copy, Default)]

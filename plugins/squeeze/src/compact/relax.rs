@@ -4,9 +4,9 @@ use offcut_plugin::geometry::{Bounds, Point};
 
 use super::{Scales, Springs, Strain, compact};
 use crate::nest::{Nest, Piece};
-use crate::pace::Phase;
-use crate::search::{Board, Obstacle, WALL, clamped};
+use crate::search::{Board, Obstacle, PIECES_PER_LOOK, WALL, clamped};
 use crate::shapes::Tables;
+use offcut_plugin::Phase;
 
 /// Frees the nest on `board` of overlap by small moves of all pieces, with its last bin ending between the
 /// two `limits`.
@@ -21,10 +21,11 @@ pub fn relax(tables: &Tables<'_>, board: &Board, limits: (f64, f64), phase: Phas
     let ranges = ranges.collect::<Option<_>>()?;
     let mut coordinates: Vec<f64> = pieces.iter().flat_map(|piece| <[f64; 2]>::from(piece.position)).collect();
     let (nest, skin) = (Nest { bins: whole.bins.clone(), pieces }, SKIN * catalog.typical_size);
-    let mut springs = Bodies { tables, nest, ranges, board: Board::default(), pairs: Vec::new(), skin };
+    let mut springs =
+        Bodies { tables, nest, ranges, board: Board::default(), pairs: Vec::new(), skin, is_stopped: false };
     springs.list_pairs(&coordinates);
     let scales = Scales { harmless: catalog.touch, stride: skin, precision: PRECISION * catalog.typical_size };
-    compact(&mut springs, &mut coordinates, limits, scales, phase).then(|| {
+    (compact(&mut springs, &mut coordinates, limits, scales, phase) && !springs.is_stopped).then(|| {
         springs.take(&coordinates);
         springs.nest.pieces.extend(resting);
         springs.nest
@@ -45,6 +46,8 @@ struct Bodies<'t, 'a> {
     /// Each piece with what it can touch.
     pairs: Vec<(usize, Obstacle<'t>)>,
     skin: f64,
+    /// Whether the listing of `pairs` was given up, so that overlaps may have been missed.
+    is_stopped: bool,
 }
 
 fn position(coordinates: &[f64], index: usize) -> Point {
@@ -65,6 +68,11 @@ impl Bodies<'_, '_> {
         self.board.load(self.tables, &self.nest, []);
         self.pairs.clear();
         for (index, piece) in self.nest.pieces.iter().enumerate() {
+            self.is_stopped =
+                self.is_stopped || (index % PIECES_PER_LOOK == PIECES_PER_LOOK - 1 && self.tables.must_stop());
+            if self.is_stopped {
+                return self.pairs.clear();
+            }
             let region = Bounds::of([piece.position]).grown(2.0 * self.skin);
             self.board.obstacles(self.tables, (index, piece.form, piece.bin), region, |obstacle| {
                 if obstacle.index > index {

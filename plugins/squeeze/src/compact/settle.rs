@@ -12,8 +12,8 @@ use super::compact;
 use super::contacts::{Contacts, Outline};
 use crate::Random;
 use crate::nest::Nest;
-use crate::pace::Phase;
 use crate::shapes::Catalog;
+use offcut_plugin::Phase;
 
 /// Pieces are shaken first, by this many typical sizes times the share that they are pressed by.
 const SHAKE: f64 = 2.0;

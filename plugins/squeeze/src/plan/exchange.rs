@@ -8,10 +8,10 @@ use rayon::prelude::*;
 
 use crate::compact::relax;
 use crate::nest::Nest;
-use crate::pace::Phase;
 use crate::search::Worker;
 use crate::shapes::{Catalog, Kind};
 use crate::{Random, lock};
+use offcut_plugin::Phase;
 
 /// A crowded bin takes several pieces at once: one for so many that it holds.
 const PIECES_PER_ENTRANT: usize = 30;
@@ -137,7 +137,7 @@ impl Exchange<'_> {
         }
         worker.load(&proposal.nest, []);
         let entered = proposal.entering.iter().all(|&part| worker.insert(part, SCANS));
-        let rounds = PATIENCE * phase.fraction().exp2();
+        let rounds = PATIENCE * phase.progress().exp2();
         let nest = match entered.then(|| worker.separate(rounds as u32, phase, || true)) {
             Some(0.0) => Some(worker.board.nest().clone()),
             Some(_) => relax(&worker.tables, &worker.board, (f64::INFINITY, f64::INFINITY), phase),
@@ -179,7 +179,7 @@ impl Exchange<'_> {
         let gain: f64 = entering.iter().map(|&part| self.worths[part]).sum();
         let mean = nest.pieces.iter().map(|piece| self.worths[self.catalog.forms[piece.form].part]).sum::<f64>()
             / nest.pieces.len().max(1) as f64;
-        let allowance = -HEAT * (1.0 - phase.fraction()) * mean * (1.0 - random.random::<f64>()).ln();
+        let allowance = -HEAT * (1.0 - phase.progress()) * mean * (1.0 - random.random::<f64>()).ln();
         if batch == 1 && random.random_bool(EJECT_CHANCE) {
             self.eject(&mut nest, &entering, gain + allowance, random);
         }

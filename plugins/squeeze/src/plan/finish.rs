@@ -10,9 +10,9 @@ use super::Means;
 use crate::champion::Champion;
 use crate::compact::Settler;
 use crate::nest::Nest;
-use crate::pace::Phase;
 use crate::shapes::Catalog;
 use crate::{Random, lock};
+use offcut_plugin::Phase;
 
 /// Outlines that stand off by more than this share of the typical size leave something to win.
 const COARSE: f64 = 0.0015;
@@ -20,6 +20,8 @@ const COARSE: f64 = 0.0015;
 const HARDEST_PRESS: f64 = 0.012;
 /// A thread goes back to the best layout when its own is longer by this share.
 const MOST_LAG: f64 = 0.002;
+/// With more pieces than this, one pressing would take seconds, and their distance fields hundreds of megabytes.
+const MAX_PIECES: usize = 10_000;
 
 /// Whether the last bin of `nest` has anything to win from finer outlines or finer angles.
 pub fn pays(catalog: &Catalog<'_>, nest: &Nest) -> bool {
@@ -38,7 +40,7 @@ pub fn settle(champion: &Champion<'_>, catalog: &Catalog<'_>, means: Means<'_>, 
     let Some(room) = room(catalog, &nest) else { return };
     let settler = Settler::new(catalog);
     let start = settler.loosen(&nest);
-    if !settler.prepare(&start, phase) {
+    if start.len() > MAX_PIECES || !settler.prepare(&start, phase) {
         return;
     }
     let best = Mutex::new((start.clone(), nest.to_solution(catalog)));

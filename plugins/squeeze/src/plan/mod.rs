@@ -13,14 +13,15 @@ use std::sync::Arc;
 use offcut_plugin::{Objective, Problem, Solution};
 use rand::prelude::*;
 
-use crate::champion::{Champion, Rank};
+use crate::champion::{self, Champion};
 use crate::compact::relax;
 use crate::nest::Nest;
-use crate::pace::{Pace, Phase};
 use crate::search::Worker;
 use crate::shapes::{Catalog, TableCache};
 use crate::start::{Order, Stacker};
 use crate::{Random, Report};
+use offcut_plugin::Rank;
+use offcut_plugin::{Budget, Clock, Limit, Phase};
 
 /// An earlier layout that overlaps in coarser outlines may grow by this share, and gets this many idle rounds.
 const ADOPTION_ROOM: f64 = 0.02;
@@ -30,6 +31,11 @@ const STACKING_SHARE: f64 = 0.15;
 const ADOPTION_SHARE: f64 = 0.2;
 const CHEAPENING_SHARE: f64 = 0.8;
 const SHORTENING_SHARE: f64 = 0.9;
+
+/// About how many steps one thread makes in a second. A step is one move of one piece.
+const STEPS_PER_SECOND: f64 = 100_000.0;
+/// An earlier layout of more pieces than this is adopted only if it beats the solver's own first one.
+const MANY_PIECES: usize = 2000;
 
 /// Freeing the tables takes about this long for every two forms. Up to this share of a run is kept for it.
 const FREEING_SECONDS: f64 = 1.5e-6;
@@ -59,7 +65,9 @@ pub struct Means<'m> {
     /// Hears of each better layout.
     pub report: Report<'m>,
     /// How long the run is.
-    pub pace: &'m Pace<'m>,
+    pub pace: &'m Budget<'m>,
+    /// Stops a little after the host does, for the sake of a first layout.
+    pub grace: &'m dyn Clock,
     /// How many search at once.
     pub threads: usize,
 }
@@ -83,10 +91,10 @@ fn search(
 ) -> Outcome {
     let starts: Vec<Nest> = starts.iter().map(|solution| Nest::from_solution(solution, &mut catalog)).collect();
     let pace = means.pace;
-    let freeing = FREEING_SECONDS * (catalog.forms.len() as f64).powi(2) / pace.seconds(1);
+    let freeing = FREEING_SECONDS * (catalog.forms.len() as f64).powi(2) / cpu_seconds(pace, 1);
     after_stacking(&catalog, means, random, |run| {
         let (stacked_rank, stacked) = run.champion.best();
-        for start in starts.iter().filter(|start| !start.pieces.is_empty()) {
+        for start in starts.iter().filter(|start| !start.pieces.is_empty() && !pace.clock().should_stop()) {
             run.adopt(start, pace.rest().next(ADOPTION_SHARE));
         }
         let fresh = (may_begin_anew && run.champion.rank() < stacked_rank).then_some(stacked);
@@ -130,9 +138,23 @@ impl Outcome {
 }
 
 impl<'m> Means<'m> {
-    /// The catalog of `problem` that suits such a run.
-    pub fn catalog(self, problem: &'m Problem) -> Catalog<'m> {
-        Catalog::new(problem, self.pace.clock, self.pace.seconds(self.threads))
+    /// The catalog of `problem` that suits such a run; `None` if time runs out first.
+    pub fn catalog(self, problem: &'m Problem) -> Option<Catalog<'m>> {
+        Catalog::new(problem, self.pace.clock(), self.grace, self.seconds())
+    }
+
+    /// The processor time of the whole run, in seconds.
+    pub fn seconds(self) -> f64 {
+        cpu_seconds(self.pace, self.threads)
+    }
+}
+
+/// The processor time of `budget` on `threads` threads, in seconds.
+fn cpu_seconds(budget: &Budget<'_>, threads: usize) -> f64 {
+    match budget.limit() {
+        Limit::Seconds(seconds) => seconds * threads as f64,
+        Limit::Steps(steps) => steps as f64 / STEPS_PER_SECOND,
+        _ => f64::INFINITY,
     }
 }
 
@@ -162,6 +184,9 @@ impl Run<'_> {
     fn adopt(&mut self, start: &Nest, phase: Phase<'_>) {
         let worker = &mut self.workers[0];
         let mut nest = start.tidied(self.catalog);
+        if nest.pieces.len() > MANY_PIECES && champion::rank(&nest, self.catalog) >= self.champion.rank() {
+            return;
+        }
         let (left, right) = nest.span(self.catalog);
         if let Some(last) = nest.bins.last_mut() {
             last.limit = right + ADOPTION_ROOM * (right - left);
@@ -180,6 +205,9 @@ impl Run<'_> {
 
     /// Improves the champion's nest. `fresh` is the run's own first one, if an earlier layout has taken its place.
     fn improve(&mut self, fresh: Option<Arc<Nest>>, means: Means<'_>, phase: Phase<'_>) {
+        if self.catalog.clock.should_stop() {
+            return;
+        }
         let objective = self.catalog.problem.objective;
         if objective != Objective::Strip {
             self.use_patterns(phase);
@@ -195,7 +223,8 @@ impl Run<'_> {
         let search = phase.next(if settles { SHORTENING_SHARE } else { 1.0 });
         // Shortening alone makes up for neither dearer stock nor other sheets that are less full.
         let can_catch_up = |fresh: &Arc<Nest>| {
-            fresh.bins.len() == 1 && Rank::of(fresh, self.catalog).shortened(1.0) < self.champion.rank()
+            fresh.bins.len() == 1
+                && champion::shortened(champion::rank(fresh, self.catalog), 1.0) < self.champion.rank()
         };
         race::race(&mut self.workers, self.champion, fresh.filter(can_catch_up), search);
         if settles && !self.champion.is_final() {

@@ -10,7 +10,7 @@ use super::exchange::{Change, Stockroom, exchange, worths};
 use super::mix::Mix;
 use crate::lock;
 use crate::nest::Nest;
-use crate::pace::Phase;
+use offcut_plugin::Phase;
 
 /// Orders of more sheets than this are cut down by repeating patterns.
 const FEW_SHEETS: f64 = 10.0;
@@ -18,6 +18,8 @@ const FEW_SHEETS: f64 = 10.0;
 const PATTERN_CHOICE: f64 = 1.5;
 /// Patterns are priced if there are at least this many sheets for each part.
 const SHEETS_PER_PART: f64 = 1.5;
+/// Parts are priced only up to this many kinds, as the linear program's memory grows with their square.
+const MAX_PRICED_PARTS: usize = 1000;
 /// The shares of the time: for patterns without prices, and with them. Of the latter, the first patterns
 /// take `SEED_SHARE`, and the search for more takes `PRICING_SHARE` of the rest.
 const GREEDY_SHARE: f64 = 0.5;
@@ -41,8 +43,11 @@ impl Run<'_> {
         if sheets <= FEW_SHEETS {
             return;
         }
-        let covers_all = problem.objective == Objective::Sheets && rank.missing == 0.0;
-        if !covers_all || sheets < SHEETS_PER_PART * problem.parts.len() as f64 {
+        let covers_all = problem.objective == Objective::Sheets && rank.missing == 0;
+        if !covers_all
+            || problem.parts.len() > MAX_PRICED_PARTS
+            || sheets < SHEETS_PER_PART * problem.parts.len() as f64
+        {
             return self.repeat_patterns(phase.next(GREEDY_SHARE));
         }
         let phase = phase.next(PRICED_SHARE);
@@ -67,8 +72,9 @@ impl Run<'_> {
             let shares = (2..=(0.5 * sheets) as u32)
                 .rev()
                 .map(|copies| demand.iter().map(|count| count / copies).collect::<Vec<u32>>());
-            let Some(mut pool) =
-                shares.take_while(|_| sheets > FEW_SHEETS).find(|share| area(share) >= PATTERN_CHOICE * sheet_load)
+            let Some(mut pool) = shares
+                .take_while(|_| sheets > FEW_SHEETS && !phase.is_over())
+                .find(|share| area(share) >= PATTERN_CHOICE * sheet_load)
             else {
                 break;
             };
@@ -105,7 +111,7 @@ impl Run<'_> {
             |worths: &[f64]| worths.iter().zip(&demand).map(|(worth, &count)| worth * f64::from(count)).sum::<f64>();
         for round in (0..ROUNDS).take_while(|_| !phase.is_over()) {
             mix.solve(phase);
-            let scale = total(&worths) / total(mix.prices()).max(f64::EPSILON);
+            let scale = total(&worths) / total(&mix.prices()).max(f64::EPSILON);
             worths
                 .iter_mut()
                 .zip(mix.prices())

@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::cpu_seconds;
 use super::shorten::{explore, polish};
-use crate::champion::Champion;
+use crate::champion::{self, Champion};
 use crate::nest::Nest;
-use crate::pace::Phase;
 use crate::search::Worker;
+use offcut_plugin::Phase;
 
 /// About how long `PIECES` pieces take to find their lasting places. The number of lines is the square root
 /// of how many times the run could do that.
@@ -48,7 +49,7 @@ pub fn race(workers: &mut [Worker<'_>], champion: &Champion<'_>, fresh: Option<A
         lines.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(std::cmp::Ordering::Equal));
         lines.truncate(even(lines.len().div_ceil(2), threads));
     }
-    let is_far_behind = champion.rank() < lines[0].rank().shortened(POLISHING_GAIN);
+    let is_far_behind = champion.rank() < champion::shortened(lines[0].rank(), POLISHING_GAIN);
     let (winner, polishing) = (if is_far_behind { champion } else { &lines[0] }, phase.next(1.0));
     workers.par_iter_mut().for_each(|worker| polish(worker, winner, polishing));
 }
@@ -56,7 +57,7 @@ pub fn race(workers: &mut [Worker<'_>], champion: &Champion<'_>, fresh: Option<A
 /// Explores from the champion's nest while that gains, and says whether it stopped with time for a new beginning.
 fn is_stuck(workers: &mut [Worker<'_>], champion: &Champion<'_>, phase: Phase<'_>) -> bool {
     while effort(champion, phase, workers.len()) >= LEAST_EFFORT {
-        let (aim, trial) = (champion.rank().shortened(TRIAL_GAIN), phase.next(TRIAL_SHARE));
+        let (aim, trial) = (champion::shortened(champion.rank(), TRIAL_GAIN), phase.next(TRIAL_SHARE));
         workers.par_iter_mut().for_each(|worker| explore(worker, champion, trial));
         if aim <= champion.rank() {
             return true;
@@ -68,7 +69,8 @@ fn is_stuck(workers: &mut [Worker<'_>], champion: &Champion<'_>, phase: Phase<'_
 /// How many times the champion's pieces could settle in what is left of `phase`.
 fn effort(champion: &Champion<'_>, phase: Phase<'_>, threads: usize) -> f64 {
     let pieces = champion.best().1.pieces.len() as f64;
-    phase.next(1.0).seconds(threads) / (SECONDS_TO_SETTLE * (pieces / PIECES).max(0.5).powf(1.5))
+    phase.next(1.0).length() * cpu_seconds(phase.budget(), threads)
+        / (SECONDS_TO_SETTLE * (pieces / PIECES).max(0.5).powf(1.5))
 }
 
 /// At most `lines`, and at least one, so that threads with several each have the same number.

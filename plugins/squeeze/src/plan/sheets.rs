@@ -3,12 +3,14 @@
 use super::Run;
 use super::exchange::{Change, Stockroom, capacity, exchange, worths};
 use crate::nest::{Bin, Nest};
-use crate::pace::Phase;
+use offcut_plugin::Phase;
 
 /// No set of sheets is tried that would have to be this much fuller than the fullest sheet so far.
 const AMBITION: f64 = 0.08;
 /// The share of the time left that one trade gets, if there are others to try.
 const TRADE_SHARE: f64 = 0.4;
+/// With very many kinds of stock, no more trades are listed once there are this many.
+const MAX_TRADES: usize = 100_000;
 
 /// Bins to give up, and the stock to take in their place.
 struct Trade {
@@ -84,6 +86,9 @@ impl Run<'_> {
             (0..stocks.len()).flat_map(|stock| std::iter::repeat_n(stock, supply[stock].min(2) as usize)).collect();
         let mut trades = Vec::new();
         for given in up_to_two(&candidates) {
+            if trades.len() > MAX_TRADES || self.catalog.clock.should_stop() {
+                break;
+            }
             let given_stocks: Vec<usize> = given.iter().map(|&bin| nest.bins[bin].stock).collect();
             for taken in up_to_two(&offers).filter(|taken| taken.iter().all(|stock| !given_stocks.contains(stock))) {
                 let change = |of: &dyn Fn(usize) -> f64| {

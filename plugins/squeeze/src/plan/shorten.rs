@@ -2,11 +2,11 @@
 
 use rand::prelude::*;
 
-use crate::champion::{Champion, Rank};
+use crate::champion::{self, Champion};
 use crate::compact::relax;
 use crate::nest::{Nest, Piece};
-use crate::pace::Phase;
 use crate::search::{Worker, clamped};
+use offcut_plugin::Phase;
 
 /// Slices are shares of the length. While they succeed they double, up to this.
 const WIDEST_SLICE: f64 = 0.04;
@@ -42,7 +42,7 @@ pub fn explore(worker: &mut Worker<'_>, champion: &Champion<'_>, phase: Phase<'_
     while !phase.is_over() && !champion.is_final() {
         phase.spend(1);
         let ((rank, best), least) = (champion.best(), falling(EXPLORING_SLICES, phase));
-        if rank < (Rank { length: stuck_at.length - 0.5 * slice(worker, &best, least), ..stuck_at }) {
+        if rank < stuck_at.with_tie_break(stuck_at.tie_break - 0.5 * slice(worker, &best, least)) {
             failures.clear();
             stuck_at = rank;
         }
@@ -77,7 +77,7 @@ pub fn polish(worker: &mut Worker<'_>, champion: &Champion<'_>, phase: Phase<'_>
 
 /// A value that falls geometrically over `phase`.
 fn falling((first, last): (f64, f64), phase: Phase<'_>) -> f64 {
-    first * (last / first).powf(phase.fraction())
+    first * (last / first).powf(phase.progress())
 }
 
 /// The width of a slice of `share`.
@@ -93,7 +93,7 @@ fn slice(worker: &Worker<'_>, nest: &Nest, share: f64) -> f64 {
 fn attempt(worker: &mut Worker<'_>, champion: &Champion<'_>, patience: u32, phase: Phase<'_>) -> f64 {
     let nest = worker.board.nest();
     let length = nest.bins[nest.bins.len() - 1].limit - nest.span(worker.tables.catalog).0;
-    let aim = Rank { length, ..Rank::of(nest, worker.tables.catalog) };
+    let aim = champion::rank(nest, worker.tables.catalog).with_tie_break(length);
     let loss = worker.separate(patience, phase, || aim < champion.rank());
     if loss == 0.0 {
         champion.offer(worker.board.nest());
@@ -106,7 +106,7 @@ fn attempt(worker: &mut Worker<'_>, champion: &Champion<'_>, patience: u32, phas
 fn compact(worker: &Worker<'_>, champion: &Champion<'_>, phase: Phase<'_>) {
     let (left, right) = worker.board.nest().span(worker.tables.catalog);
     let from = if worker.board.loss() == 0.0 { right - PRESS * (right - left) } else { right };
-    if let Some(nest) = relax(&worker.tables, &worker.board, (from, left + champion.rank().length), phase) {
+    if let Some(nest) = relax(&worker.tables, &worker.board, (from, left + champion.rank().tie_break), phase) {
         champion.offer(&nest);
     }
 }

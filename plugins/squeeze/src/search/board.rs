@@ -1,6 +1,7 @@
 //! A nest under search: which pieces overlap, and how much each pair has come to weigh.
 
 use offcut_plugin::geometry::{Bounds, Point};
+use offcut_plugin::penalties::{DECAY, growth};
 
 use super::boxes::Boxes;
 use crate::nest::{Nest, Piece};
@@ -10,10 +11,8 @@ use crate::shapes::{Pair, Tables};
 pub const WALL: usize = u32::MAX as usize;
 /// Weights stop growing here, well within the range of `f32`.
 const MOST_WEIGHT: f32 = 1e12;
-/// The factor on the weight of an overlapping pair, each round: for the slightest overlap, and the worst.
-const GROWTH: (f32, f32) = (1.2, 2.0);
-/// The factor on the weight of a pair that is apart, each round.
-const DECAY: f32 = 0.95;
+/// The pieces that are measured between two looks at the clock.
+pub const PIECES_PER_LOOK: usize = 64;
 
 /// What one piece remembers of another. Both keep the same.
 #[derive(Clone, Copy)]
@@ -81,7 +80,7 @@ impl Board {
         self.links.resize_with(nest.pieces.len(), Vec::new);
         self.boxes.clear();
         (0..nest.pieces.len()).for_each(|index| self.set_box(tables, index));
-        suspects.into_iter().for_each(|index| self.measure(tables, index));
+        self.measure_all(tables, suspects);
     }
 
     /// Adds a piece.
@@ -103,7 +102,7 @@ impl Board {
         let moved: Vec<usize> = (0..pieces.len()).filter(|&index| pieces[index] != self.nest.pieces[index]).collect();
         self.nest.pieces.copy_from_slice(pieces);
         moved.iter().for_each(|&index| self.set_box(tables, index));
-        moved.iter().for_each(|&index| self.measure(tables, index));
+        self.measure_all(tables, moved);
     }
 
     /// The positions that keep `form` within the box of `bin`; `None` if it cannot lie there at all.
@@ -174,10 +173,9 @@ impl Board {
     /// Makes overlapping pairs weigh more, the worst most, and lets the others fall back to 1.
     pub fn reweigh(&mut self) {
         let worst = self.links.iter().flatten().map(|link| link.loss).fold(0.0, f32::max);
-        let (least, most) = GROWTH;
         for links in self.links.iter_mut().filter(|links| !links.is_empty()) {
             links.retain_mut(|link| {
-                let factor = if link.loss > 0.0 { least + (most - least) * link.loss / worst } else { DECAY };
+                let factor = if link.loss > 0.0 { growth(link.loss, worst) } else { DECAY };
                 link.weight = (link.weight * factor).min(MOST_WEIGHT);
                 link.weight > 1.0
             });
@@ -187,6 +185,15 @@ impl Board {
     fn set_box(&mut self, tables: &Tables<'_>, index: usize) {
         let piece = self.nest.pieces[index];
         self.boxes.set(index, piece.bin, tables.catalog.forms[piece.form].extent.translated(piece.position));
+    }
+
+    /// Finds the overlaps of `pieces` afresh. Those that there is no time or memory for are taken to overlap.
+    fn measure_all(&mut self, tables: &Tables<'_>, pieces: impl IntoIterator<Item = usize>) {
+        let mut is_stopped = false;
+        for (done, index) in pieces.into_iter().enumerate() {
+            is_stopped = is_stopped || (done % PIECES_PER_LOOK == PIECES_PER_LOOK - 1 && tables.must_stop());
+            if is_stopped { set_loss(&mut self.links[index], WALL, 1.0) } else { self.measure(tables, index) }
+        }
     }
 
     /// Finds the overlaps of piece `index` afresh.

@@ -1,5 +1,7 @@
 //! The broad phase: bounding boxes in flat arrays, compared many at a time.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, u32x16};
 use offcut_plugin::geometry::Bounds;
@@ -19,20 +21,31 @@ struct Chunk {
 
 /// One box for each piece.
 #[derive(Default)]
-pub struct Boxes(Vec<Chunk>);
+pub struct Boxes {
+    chunks: Vec<Chunk>,
+    /// For each bin, a range of chunks that holds all its boxes. With many bins it is a small part of the whole.
+    ranges: Vec<Range<usize>>,
+}
 
 impl Boxes {
     /// Forgets all boxes.
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.chunks.clear();
+        self.ranges.clear();
     }
 
     /// Sets the box of piece `index`.
     pub fn set(&mut self, index: usize, bin: usize, bounds: Bounds) {
-        if self.0.len() <= index / LANES {
-            self.0.resize(index / LANES + 1, Chunk { sides: [[0.0; LANES]; 4], bins: [NOWHERE; LANES] });
+        if self.chunks.len() <= index / LANES {
+            self.chunks.resize(index / LANES + 1, Chunk { sides: [[0.0; LANES]; 4], bins: [NOWHERE; LANES] });
         }
-        let chunk = &mut self.0[index / LANES];
+        let own = index / LANES..index / LANES + 1;
+        if self.ranges.len() <= bin {
+            self.ranges.resize(bin + 1, 0..0);
+        }
+        let range = &mut self.ranges[bin];
+        *range = if range.end == 0 { own } else { range.start.min(own.start)..range.end.max(own.end) };
+        let chunk = &mut self.chunks[index / LANES];
         chunk.bins[index % LANES] = bin as u32;
         for (side, value) in chunk.sides.iter_mut().zip(sides(bounds)) {
             side[index % LANES] = value;
@@ -42,10 +55,10 @@ impl Boxes {
     /// Calls `visit` with every piece in `bin` whose box meets `bounds`.
     #[inline]
     pub fn meeting(&self, bin: usize, bounds: Bounds, mut visit: impl FnMut(usize)) {
-        let query = sides(bounds);
-        for (group, chunks) in self.0.chunks(64 / LANES).enumerate() {
+        let (query, range) = (sides(bounds), self.ranges.get(bin).cloned().unwrap_or_default());
+        for (group, chunks) in self.chunks[range.clone()].chunks(64 / LANES).enumerate() {
             for lane in lanes_in(dispatch!(Level::new(), simd => hits(simd, chunks, bin as u32, query))) {
-                visit(group * 64 + lane);
+                visit(range.start * LANES + group * 64 + lane);
             }
         }
     }

@@ -8,6 +8,6 @@ mod picture;
 mod slide;
 mod worker;
 
-pub use board::{Board, Obstacle, WALL};
+pub use board::{Board, Obstacle, PIECES_PER_LOOK, WALL};
 pub use slide::clamped;
 pub use worker::Worker;

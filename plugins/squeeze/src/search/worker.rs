@@ -10,8 +10,8 @@ use super::board::Board;
 use super::mover::Mover;
 use crate::Random;
 use crate::nest::{Nest, Piece};
-use crate::pace::Phase;
 use crate::shapes::{TableCache, Tables};
+use offcut_plugin::Phase;
 
 /// A fall of the overlap by less than this share does not count as a gain.
 const REAL_GAIN: f64 = 0.02;

@@ -68,6 +68,8 @@ pub struct Catalog<'a> {
     pub problem: &'a Problem,
     /// Says when to cut long work short.
     pub clock: &'a dyn Clock,
+    /// Stops a little later, and cuts short even the work on a first layout.
+    pub grace: &'a dyn Clock,
     /// By part.
     pub kinds: Vec<Kind>,
     /// The forms of all parts.
@@ -83,17 +85,18 @@ pub struct Catalog<'a> {
 }
 
 impl<'a> Catalog<'a> {
-    /// The catalog that suits a run of `seconds` of processor time.
-    pub fn new(problem: &'a Problem, clock: &'a dyn Clock, seconds: f64) -> Self {
+    /// The catalog that suits a run of `seconds` of processor time; `None` if `grace` stops first.
+    pub fn new(problem: &'a Problem, clock: &'a dyn Clock, grace: &'a dyn Clock, seconds: f64) -> Option<Self> {
         let (steps, slants) = (turn_steps(problem, seconds), angles::stock_slants(problem));
-        let angles: Vec<angles::Angles> =
-            problem.parts.par_iter().map(|part| angles::choose(problem, clock, part, steps, &slants)).collect();
+        let choose = |part| (!grace.should_stop()).then(|| angles::choose(problem, clock, part, steps, &slants));
+        let angles: Vec<angles::Angles> = problem.parts.par_iter().map(choose).collect::<Option<_>>()?;
         let form_count: usize = angles.iter().map(|angles| angles.orientations.len()).sum();
         let tables = 0.5 * (form_count * (problem.parts.len() + 1)) as f64;
-        let (bodies, tolerance) = affordable(problem, tables, seconds);
+        let (bodies, tolerance) = affordable(problem, tables, seconds, grace)?;
         let mut catalog = Self {
             problem,
             clock,
+            grace,
             kinds: Vec::new(),
             forms: Vec::new(),
             stock_outlines: problem.stocks.iter().map(|stock| stock.usable.clone()).collect(),
@@ -103,6 +106,9 @@ impl<'a> Catalog<'a> {
         };
         let least_cell = catalog.least_cell();
         for (part, (angles, body)) in angles.into_iter().zip(bodies).enumerate() {
+            if grace.should_stop() {
+                return None;
+            }
             let kind = catalog.new_kind(part, &body, least_cell);
             catalog.kinds.push(Kind { square: angles.square, ..kind });
             for orientation in angles.orientations {
@@ -110,7 +116,7 @@ impl<'a> Catalog<'a> {
             }
             catalog.kinds[part].chosen = catalog.kinds[part].forms.len();
         }
-        catalog
+        Some(catalog)
     }
 
     /// The form of `part` in `orientation`, added if it is new.

@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use offcut_plugin::Problem;
 use offcut_plugin::geometry::simplify::enclose;
 use offcut_plugin::geometry::{Point, Polygon, Ring, edges};
+use offcut_plugin::{Clock, Problem};
 use rayon::prelude::*;
 
 /// The tolerances tried, as shares of the typical part's size, from the coarsest.
@@ -45,16 +45,17 @@ pub fn enclosing(polygon: &Polygon, tolerance: f64) -> Polygon {
 }
 
 /// The padded outlines that lose least, by their added area and by the time for `tables` tables in a run of
-/// `seconds`; and their tolerance, which is zero if they are as given.
-pub fn affordable(problem: &Problem, tables: f64, seconds: f64) -> (Vec<Polygon>, f64) {
-    let outlines = |tolerance: f64, stride: usize| -> Vec<Polygon> {
-        problem.parts.par_iter().step_by(stride).map(|part| enclosing(&part.padded, tolerance)).collect()
+/// `seconds`; and their tolerance, which is zero if they are as given. `None` if `clock` stops first.
+pub fn affordable(problem: &Problem, tables: f64, seconds: f64, clock: &dyn Clock) -> Option<(Vec<Polygon>, f64)> {
+    let outlines = |tolerance: f64, stride: usize| -> Option<Vec<Polygon>> {
+        let parts = problem.parts.par_iter().step_by(stride);
+        parts.map(|part| (!clock.should_stop()).then(|| enclosing(&part.padded, tolerance))).collect()
     };
     let runs = |outlines: &[Polygon]| tables * table_seconds(outlines) / seconds.max(SECONDS_PER_TABLE);
     let vertices = |outlines: &[Polygon]| mean(outlines, |ring| ring.len() as f64);
-    let given = outlines(0.0, 1);
+    let given = outlines(0.0, 1)?;
     if vertices(&given) <= PLAIN_VERTICES && runs(&given) <= PLAIN_SHARE {
-        return (given, 0.0);
+        return Some((given, 0.0));
     }
     let sample = (SAMPLE_VERTICES_PER_SECOND * seconds / vertices(&given)).max(LEAST_SAMPLE);
     let stride = (given.len() as f64 / sample).ceil().max(1.0) as usize;
@@ -62,10 +63,10 @@ pub fn affordable(problem: &Problem, tables: f64, seconds: f64) -> (Vec<Polygon>
         let parts = problem.parts.iter().step_by(stride);
         outlines.iter().zip(parts).map(|(outline, part)| outline.area() * f64::from(part.quantity)).sum()
     };
-    let (size, true_area) = (typical_size(problem), area(&outlines(0.0, stride)));
+    let (size, true_area) = (typical_size(problem), area(&outlines(0.0, stride)?));
     let (mut least, mut chosen) = (f64::INFINITY, 0.0);
     for tolerance in TOLERANCES.map(|share| share * size) {
-        let finer = outlines(tolerance, stride);
+        let finer = outlines(tolerance, stride)?;
         let runs = runs(&finer);
         let slowness = SEARCH_GAIN * runs / (runs + HALF_LOSS_RUNS) + DOUBLING_LOSS * vertices(&finer).log2();
         let loss = slowness + ADDED_AREA_LOSS * (area(&finer) / true_area - 1.0);
@@ -76,7 +77,7 @@ pub fn affordable(problem: &Problem, tables: f64, seconds: f64) -> (Vec<Polygon>
             (least, chosen) = (loss, tolerance);
         }
     }
-    (outlines(chosen, 1), chosen)
+    Some((outlines(chosen, 1)?, chosen))
 }
 
 /// The mean over `outlines` of `measure`, summed over the rings of each.
@@ -89,7 +90,7 @@ fn mean(outlines: &[Polygon], measure: fn(&Ring) -> f64) -> f64 {
 fn table_seconds(outlines: &[Polygon]) -> f64 {
     let turns = mean(outlines, |ring| {
         let sides: Vec<Point> = edges(ring).map(|(start, end)| end - start).collect();
-        edges(&sides).map(|(a, b)| a.cross(b).atan2(a.dot(b)).abs()).sum::<f64>() / TAU
+        edges(&sides).map(|(a, b)| a.angle_to(b).abs()).sum::<f64>() / TAU
     });
     SECONDS_PER_TABLE + SECONDS_PER_EDGE * 2.0 * mean(outlines, |ring| ring.len() as f64) * turns
 }

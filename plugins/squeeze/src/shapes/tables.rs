@@ -102,6 +102,11 @@ impl<'a> Tables<'a> {
         self.bytes.load(Ordering::Relaxed) > MOST_BYTES
     }
 
+    /// Whether to give up a loop that cannot renew the tables: the time is up, or they are far too large.
+    pub fn must_stop(&self) -> bool {
+        self.bytes.load(Ordering::Relaxed) > MOST_BYTES + MOST_BYTES / 4 || self.catalog.clock.should_stop()
+    }
+
     fn count(&self, bytes: usize) {
         self.bytes.fetch_add(bytes, Ordering::Relaxed);
     }

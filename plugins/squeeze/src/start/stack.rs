@@ -1,7 +1,6 @@
 //! Filling bins from the left, each piece in the first gap that holds it.
 
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
 use offcut_plugin::geometry::{Point, Polygon};
 use offcut_plugin::{Objective, Part};
@@ -10,8 +9,8 @@ use rayon::prelude::*;
 use super::columns::{Columns, Span, spans};
 use super::lattice::Lattice;
 use crate::nest::{Bin, Nest, Piece};
-use crate::pace::Phase;
 use crate::shapes::{Catalog, Tables};
+use offcut_plugin::Phase;
 
 /// Forms times pieces times columns for each piece stays near this, which takes a few tenths of a second.
 const WORK: f64 = 1e7;
@@ -25,10 +24,9 @@ const MANY_PARTS: usize = 200;
 const SIZE_STEP: f64 = 0.95;
 /// Gaps are looked for at least this many typical pieces back from the end of the pile.
 const LEAST_LOOK_BACK: f64 = 3.0;
-/// A first layout is worth this much time past the deadline.
-const GRACE: Duration = Duration::from_millis(250);
 
-/// A form in columns. Column 0 starts at the left of its bounds.
+/// A form in columns. Column 0 starts at the left of its bounds. Once the time is up, profiles are left empty, and
+/// nothing more is placed.
 struct Profile {
     body: Vec<Span>,
     /// Empty unless some stock is irregular.
@@ -58,7 +56,6 @@ pub struct Stacker<'a> {
     walls: Arc<[Columns]>,
     /// The forms that are tried for each piece, summed over the parts.
     form_count: usize,
-    stopped_at: Arc<OnceLock<Instant>>,
 }
 
 /// The patterns of each part that has many copies.
@@ -103,6 +100,9 @@ impl<'a> Stacker<'a> {
         let any_irregular = irregular.count() > 0;
 
         let profiles = catalog.forms.par_iter().map(|form| {
+            if catalog.grace.should_stop() {
+                return Profile { body: Vec::new(), bare: Vec::new() };
+            }
             let kind = &catalog.kinds[form.part];
             let cut = |polygon: &Polygon| {
                 spans(polygon.transformed(form.orientation.into()).rings(), form.bounds.min.x, width)
@@ -122,17 +122,8 @@ impl<'a> Stacker<'a> {
             wall
         });
         let (profiles, walls) = (profiles.collect::<Vec<Profile>>().into(), walls.collect());
-        Self {
-            catalog,
-            width,
-            order: Vec::new(),
-            profiles,
-            lattices: None,
-            walls,
-            form_count: forms,
-            stopped_at: Arc::default(),
-        }
-        .in_order(Order::Largest)
+        Self { catalog, width, order: Vec::new(), profiles, lattices: None, walls, form_count: forms }
+            .in_order(Order::Largest)
     }
 
     /// The same, with the parts in another order.
@@ -234,12 +225,14 @@ impl<'a> Stacker<'a> {
         let anchors = [[0, 0], [0, 1], [1, 0], [1, 1]];
         let layouts = by_part[part]
             .iter()
-            .flat_map(|lattice| anchors.map(|anchor| lattice.pieces(tables, stock, left, anchor, copies as usize)));
+            .flat_map(|lattice| anchors.map(|anchor| (lattice, anchor)))
+            .take_while(|_| !self.catalog.clock.should_stop())
+            .map(|(lattice, anchor)| lattice.pieces(tables, stock, left, anchor, copies as usize));
         let end = |pieces: &[Piece]| {
             pieces.last().map_or(0.0, |piece| piece.position.x + self.catalog.forms[piece.form].bounds.max.x)
         };
         let pieces = layouts.min_by(|a, b| b.len().cmp(&a.len()).then(end(a).total_cmp(&end(b)))).unwrap_or_default();
-        for &piece in &pieces {
+        for &piece in pieces.iter().take_while(|_| !self.is_late()) {
             let body = self.catalog.kinds[part]
                 .body
                 .transformed(self.catalog.forms[piece.form].orientation.at(piece.position));
@@ -254,7 +247,7 @@ impl<'a> Stacker<'a> {
     }
 
     fn is_late(&self) -> bool {
-        self.catalog.clock.should_stop() && self.stopped_at.get_or_init(Instant::now).elapsed() > GRACE
+        self.catalog.grace.should_stop()
     }
 
     /// Adds the one of `forms` that ends furthest left, and says whether any fitted.
