@@ -80,7 +80,7 @@ pub trait SequencerHost: Clock {
     fn report(&self, route: &[Step]);
 
     /// States that no route travels less than this with the tool off.
-    fn prove(&self, least_travel: f64);
+    fn prove(&self, min_travel: f64);
 
     /// Tells the user something in one line.
     fn note(&self, message: &str);

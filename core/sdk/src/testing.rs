@@ -181,8 +181,8 @@ impl SequencerHost for Recorder {
         self.with(|record| record.routes.push(route.to_vec()));
     }
 
-    fn prove(&self, least_travel: f64) {
-        Host::prove(self, Proof::Bound(least_travel));
+    fn prove(&self, min_travel: f64) {
+        Host::prove(self, Proof::Bound(min_travel));
     }
 
     fn note(&self, message: &str) {

@@ -10,14 +10,14 @@ use crate::moves::Mover;
 use crate::room::Room;
 use crate::shapes::Kind;
 
-/// The temperatures at the start and the end of a cooling, in weights of an average part.
+/// The temperatures at the start and the end of a cooling, as fractions of the mean weight of a part.
 const HOT: f64 = 0.045;
 const COLD: f64 = 0.008;
 /// The steps of the first cooling for each part, and how much longer each later one is.
 const STEPS_PER_PART: f64 = 1000.0;
 const COOLING_GROWTH: f64 = 1.3;
-/// The most by which the room is shorter than the record, as a share. After a cooling in vain the cut is drawn
-/// anew, down to a tenth of this.
+/// The room is shorter than the record by up to this fraction. After a cooling without a record, the fraction is drawn
+/// again, between a tenth of this and this.
 const CUT: f64 = 0.015;
 /// How often a cut is halved to find the least length that a list of genes fits.
 const HALVINGS: usize = 18;
@@ -43,7 +43,7 @@ pub struct Chain<'a> {
     pub fruitless_coolings: u32,
     /// The steps of the present cooling: taken, and in all.
     cooling: (f64, f64),
-    /// How much shorter than the record the room is, as a share of the length used.
+    /// How much shorter than the record the room is, as a fraction of the length used.
     cut: f64,
 }
 
@@ -109,11 +109,11 @@ impl<'a> Chain<'a> {
         self.trial.clone_from(&self.genes);
         let mut mover = Mover { shapes: &self.decoder.shapes, rules: self.rules, random: &mut self.random };
         let change = mover.change(&mut self.trial);
-        // Drawing the Metropolis threshold first lets a decoding end as soon as it is lost.
+        // Drawing the Metropolis threshold first lets a decoding end as soon as its cost is too high.
         let temperature = HOT * (COLD / HOT).powf(self.cooling.0 / self.cooling.1);
-        let most = self.cost - temperature * (1.0 - self.random.random::<f64>()).ln();
+        let maximum = self.cost - temperature * (1.0 - self.random.random::<f64>()).ln();
         let first = if self.cost.is_finite() { change.first } else { 0 };
-        let cost = self.decoder.decode(&mut self.trial, first, most);
+        let cost = self.decoder.decode(&mut self.trial, first, maximum);
         if let Some(cost) = cost {
             std::mem::swap(&mut self.genes, &mut self.trial);
             self.cost = cost;

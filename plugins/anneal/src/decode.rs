@@ -8,9 +8,9 @@ use crate::room::{Room, useful_copies};
 use crate::shapes::{Kind, Shapes, scale};
 use crate::vertex::{Finder, Placed};
 
-/// How much farther to the left than down the anchor of the bottom-left rule lies, which breaks ties by height.
+/// The bottom-left rule's anchor lies this many sheet heights to the left and one below, so that height breaks ties.
 const FAR: f64 = 1e3;
-/// Where parts compete for room, the share of its value that a part earns by nearly fitting.
+/// Where parts compete for room, the fraction of its value that a part earns by nearly fitting.
 const NEAR_MISS_CREDIT: f64 = 0.3;
 /// The most rounds of sliding parts to the left.
 const SLIDES: usize = 12;
@@ -59,26 +59,26 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// Places the genes from `first` on anew, and returns the cost, unless that passes `most` or time is up.
-    pub fn decode(&mut self, genes: &mut [Gene], first: usize, most: f64) -> Option<f64> {
-        self.shapes.tidy();
+    /// Places the genes from `first` on anew, and returns the cost, unless that passes `maximum` or time is up.
+    pub fn decode(&mut self, genes: &mut [Gene], first: usize, maximum: f64) -> Option<f64> {
+        self.shapes.limit_memory();
         self.sheets.resize(self.shapes.room().stocks.len(), Vec::new());
         self.sheets.iter_mut().for_each(Vec::clear);
         let mut cost = 0.0;
         for (index, gene) in genes.iter_mut().enumerate() {
             if index >= first {
-                self.place(gene, most - cost).filter(|()| !self.clock.should_stop())?;
+                self.place(gene, maximum - cost).filter(|()| !self.clock.should_stop())?;
             }
             cost += self.cost(gene, gene.level);
             if gene.level == 0 || (self.all_may_fit && gene.level < self.levels) {
-                let variant = self.shapes.variant(gene.part, gene.orientation, scale(gene.level, self.levels));
-                self.sheets[gene.sheet].push(Placed { variant, position: gene.anchor });
+                let oriented = self.shapes.oriented(gene.part, gene.orientation, scale(gene.level, self.levels));
+                self.sheets[gene.sheet].push(Placed { oriented, position: gene.anchor });
             }
         }
-        (cost <= most).then_some(cost)
+        (cost <= maximum).then_some(cost)
     }
 
-    /// What it costs that `gene` fits only at `level`: the share of its area that is lost.
+    /// What it costs that `gene` fits only at `level`: the fraction of its area that is lost.
     pub fn cost(&self, gene: &Gene, level: u32) -> f64 {
         let kept = if level == self.levels { 0.0 } else { scale(level, self.levels).powi(2) };
         gene.weight * (1.0 - if self.all_may_fit || level == 0 { kept } else { NEAR_MISS_CREDIT * kept })
@@ -108,13 +108,13 @@ impl<'a> Decoder<'a> {
 
     /// The sheet and the vertex for `gene` at `level`.
     fn spot(&mut self, gene: &Gene, level: u32) -> Option<(usize, Point)> {
-        let variant = self.shapes.variant(gene.part, gene.orientation, scale(level, self.levels));
+        let oriented = self.shapes.oriented(gene.part, gene.orientation, scale(level, self.levels));
         let count = self.sheets.len();
         let first = if self.bottom_left { 0 } else { gene.sheet.min(count) };
         let clock = self.clock;
         (first..count).chain(0..first).take_while(|_| !clock.should_stop()).find_map(|sheet| {
             let anchor = if self.bottom_left { self.far_left(sheet) } else { gene.anchor };
-            Some((sheet, self.finder.nearest(&mut self.shapes, sheet, &self.sheets[sheet], variant, anchor)?))
+            Some((sheet, self.finder.nearest(&mut self.shapes, sheet, &self.sheets[sheet], oriented, anchor)?))
         })
     }
 
@@ -150,9 +150,9 @@ impl<'a> Decoder<'a> {
         let (anchor, kinds, clock) = (self.far_left(sheet), self.shapes.kinds, self.clock);
         let orientations = kinds[gene.part].orientations.iter().take_while(|_| !clock.should_stop());
         let spots = orientations.filter_map(|&orientation| {
-            let variant = self.shapes.variant(gene.part, orientation, 1.0);
-            let position = self.finder.nearest(&mut self.shapes, sheet, &self.sheets[sheet], variant, anchor)?;
-            Some((orientation, Placed { variant, position }))
+            let oriented = self.shapes.oriented(gene.part, orientation, 1.0);
+            let position = self.finder.nearest(&mut self.shapes, sheet, &self.sheets[sheet], oriented, anchor)?;
+            Some((orientation, Placed { oriented, position }))
         });
         let Some((orientation, placed)) = spots.min_by(|a, b| a.1.position.x.total_cmp(&b.1.position.x)) else {
             return false;
@@ -171,7 +171,7 @@ impl<'a> Decoder<'a> {
             let mut placed: Vec<Placed> = Vec::new();
             for gene in &own {
                 placed.push(Placed {
-                    variant: self.shapes.variant(gene.part, gene.orientation, 1.0),
+                    oriented: self.shapes.oriented(gene.part, gene.orientation, 1.0),
                     position: gene.anchor,
                 });
             }

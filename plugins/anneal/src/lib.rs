@@ -1,5 +1,8 @@
 //! The `anneal` solver: simulated annealing on the vertices of collision-free regions, after Sato, Martins &
 //! Tsuzuki, with a depth-first search for layouts that leave no waste at all.
+//!
+//! Tuning constants that name no source were chosen by hand during development. No systematic sweep of them is on
+//! record, so measure a change on the jobs of `docs/benchmarks.md`.
 
 mod chain;
 mod decode;
@@ -15,7 +18,7 @@ mod vertex;
 use offcut_plugin::{Bid, Failure, Host, Manifest, OptionKind, OptionSpec, Problem, Settings, Solver};
 
 /// The most copies that it takes. One step places them all, and takes time with the square of their number.
-const MOST_COPIES: u64 = 500;
+const MAX_COPIES: u64 = 500;
 
 /// More detailed polygons are simplified before anything else is done with them.
 const MAX_PROBLEM_VERTICES: usize = 2000;
@@ -52,7 +55,7 @@ impl Solver for Anneal {
     fn bid(problem: &Problem) -> Bid {
         match refusal(problem) {
             Some(reason) => Bid::Refuse(reason),
-            None => tiling::share(problem).map_or(Bid::Able, Bid::Share),
+            None => tiling::bid_weight(problem).map_or(Bid::Able, Bid::Share),
         }
     }
 
@@ -98,7 +101,6 @@ fn refusal(problem: &Problem) -> Option<String> {
     if problem.guillotine.is_some() {
         Some("it makes no guillotine patterns; use `guillotine`".to_owned())
     } else {
-        (copies > MOST_COPIES)
-            .then(|| format!("{copies} parts are more than the {MOST_COPIES} it takes; use `squeeze`"))
+        (copies > MAX_COPIES).then(|| format!("{copies} parts are more than the {MAX_COPIES} it takes; use `squeeze`"))
     }
 }

@@ -15,10 +15,10 @@ use crate::shapes::Shapes;
 /// The indices of the crystallisation factors.
 const ANCHOR: usize = 0;
 const ANGLE: usize = 1;
-/// The most that each factor reaches. A change is as wide as its range over the root of the factor.
-const MOST_CRYSTALLISATION: [f64; 2] = [30.0, 3000.0];
+/// The most that each factor reaches. The width of a change is its range divided by the square root of the factor.
+const MAX_CRYSTALLISATION: [f64; 2] = [30.0, 3000.0];
 /// The chance that a change goes to a part that does not fit, if there is one.
-const MISFIT_CHANCE: f64 = 0.2;
+const UNPLACED_CHANCE: f64 = 0.2;
 /// The chance that a part which moves turns as well.
 const TURN_CHANCE: f64 = 0.5;
 /// The chance that an edge is laid along a neighbour's rather than the stock's.
@@ -37,7 +37,7 @@ impl Change {
     pub fn adapt(&self, genes: &mut [Gene], accepted: bool) {
         if let Some((index, parameter)) = self.adapts {
             let factor = &mut genes[index].crystallisation[parameter];
-            *factor = (*factor * if accepted { 0.5 } else { 1.2 }).clamp(1.0, MOST_CRYSTALLISATION[parameter]);
+            *factor = (*factor * if accepted { 0.5 } else { 1.2 }).clamp(1.0, MAX_CRYSTALLISATION[parameter]);
         }
     }
 }
@@ -76,8 +76,9 @@ impl Mover<'_, '_> {
     fn pick(&mut self, genes: &[Gene]) -> usize {
         let start = self.random.random_range(0..genes.len());
         let mut from_start = (start..genes.len()).chain(0..start);
-        let misfit = self.random.random_bool(MISFIT_CHANCE).then(|| from_start.find(|&index| genes[index].level > 0));
-        misfit.flatten().unwrap_or(start)
+        let unplaced =
+            self.random.random_bool(UNPLACED_CHANCE).then(|| from_start.find(|&index| genes[index].level > 0));
+        unplaced.flatten().unwrap_or(start)
     }
 
     /// Moves a gene to another place in the order, and returns that.

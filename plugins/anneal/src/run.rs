@@ -1,4 +1,4 @@
-//! A chain for each thread. They meet after equal amounts of work, so a budget of steps gives one result.
+//! A chain for each thread. They exchange records after equal amounts of work, so a budget of steps gives one result.
 
 use offcut_plugin::geometry::{Orientation, Point};
 use offcut_plugin::{Budget, Host, Limit, Objective, Problem, Settings};
@@ -10,14 +10,14 @@ use crate::decode::Gene;
 use crate::room::useful_copies;
 use crate::shapes::Kind;
 
-/// The work between two meetings, in clippings: some tens of milliseconds.
+/// The work between two exchanges, in clippings: some tens of milliseconds.
 const EPOCH: u64 = 300_000;
 /// Without a deadline, the search ends after this many coolings, or epochs, without a record.
 const FRUITLESS_COOLINGS: u32 = 3;
 const FRUITLESS_EPOCHS: u32 = 300;
 /// Without a deadline, it ends after this many epochs in any case: about a minute.
-const MOST_EPOCHS: u32 = 2000;
-/// How many times the weight of the most valuable part a required one has.
+const MAX_EPOCHS: u32 = 2000;
+/// A required copy weighs its own value plus this many times that of the most valuable part.
 const REQUIRED_WEIGHT: f64 = 4.0;
 
 pub fn anneal(problem: &Problem, rules: Rules, settings: &Settings, host: &dyn Host) {
@@ -36,7 +36,7 @@ pub fn anneal(problem: &Problem, rules: Rules, settings: &Settings, host: &dyn H
     loop {
         let has_stalled = chains.iter().all(|chain| chain.fruitless_coolings >= FRUITLESS_COOLINGS)
             || epochs - last_gain >= FRUITLESS_EPOCHS
-            || epochs >= MOST_EPOCHS;
+            || epochs >= MAX_EPOCHS;
         if budget.is_over() || (budget.limit() == Limit::Open && has_stalled) || chains.iter().any(Chain::is_done) {
             return;
         }

@@ -10,13 +10,13 @@ use rustc_hash::FxHashMap;
 use crate::room::Room;
 
 /// Rings are simplified to this many vertices, since every step clips all their no-fit polygons.
-const MOST_VERTICES: usize = 32;
+const MAX_VERTICES: usize = 32;
 /// The steps of a full turn that a freely turning part starts from.
 const STEPS: u32 = 4;
 /// The caches are emptied when they hold this many edges, which is about 100 MB.
-const MOST_EDGES: usize = 1_000_000;
-/// The share of its size that a part loses at the last level of shrinking.
-const MOST_SHRINKING: f64 = 0.7;
+const MAX_EDGES: usize = 1_000_000;
+/// The fraction of its size that a part loses at the last level of shrinking.
+const MAX_SHRINKING: f64 = 0.7;
 /// What a fit polygon costs for each of its edges, counted in clippings.
 const WORK_PER_EDGE: u64 = 15;
 
@@ -49,7 +49,7 @@ impl Kind {
     /// Those of all parts; `None` if `clock` stops first.
     pub fn all(problem: &Problem, clock: &dyn Clock) -> Option<Vec<Self>> {
         let kind = |part: &offcut_plugin::Part| {
-            let (centre, padded) = (part.polygon.centroid(), enclose_with(&part.padded, MOST_VERTICES));
+            let (centre, padded) = (part.polygon.centroid(), enclose_with(&part.padded, MAX_VERTICES));
             Self {
                 outline: part.polygon.translated(-centre),
                 simplified: padded != part.padded,
@@ -64,16 +64,16 @@ impl Kind {
 
 /// A kind of part, turned and perhaps shrunk.
 #[derive(Clone, Copy)]
-struct Variant {
+struct OrientedPart {
     part: usize,
     orientation: Orientation,
     scale: f64,
 }
 
-type VariantKey = (usize, u64, u64, bool);
+type OrientedKey = (usize, u64, u64, bool);
 
-impl Variant {
-    fn key(self) -> VariantKey {
+impl OrientedPart {
+    fn key(self) -> OrientedKey {
         (self.part, self.scale.to_bits(), self.orientation.rotation.to_bits(), self.orientation.mirror)
     }
 
@@ -117,10 +117,10 @@ impl Fit {
 
 /// The scale of a part at `level` out of `levels`. The steps are finest near full size, where they matter most.
 pub fn scale(level: u32, levels: u32) -> f64 {
-    1.0 - MOST_SHRINKING * (f64::from(level) / f64::from(levels)).powi(2)
+    1.0 - MAX_SHRINKING * (f64::from(level) / f64::from(levels)).powi(2)
 }
 
-/// The caches of one chain. Indices into them hold until the next [`Shapes::tidy`].
+/// The caches of one chain. Indices into them hold until the next [`Shapes::limit_memory`].
 pub struct Shapes<'a> {
     pub problem: &'a Problem,
     pub kinds: &'a [Kind],
@@ -128,11 +128,11 @@ pub struct Shapes<'a> {
     pub inner_fits: Vec<Fit>,
     /// The effort so far, in clippings.
     pub work: u64,
-    variants: Vec<Variant>,
+    oriented_parts: Vec<OrientedPart>,
     nfps: NfpCache,
     room: Room,
     usable: Vec<Vec<Polygon>>,
-    variant_index: FxHashMap<VariantKey, usize>,
+    oriented_index: FxHashMap<OrientedKey, usize>,
     no_fit_index: FxHashMap<(u32, u32), usize>,
     inner_fit_index: FxHashMap<(usize, usize), usize>,
     edges: usize,
@@ -143,14 +143,14 @@ impl<'a> Shapes<'a> {
         Self {
             problem,
             kinds,
-            variants: Vec::new(),
+            oriented_parts: Vec::new(),
             nfps: NfpCache::new(problem.slack),
             no_fits: Vec::new(),
             inner_fits: Vec::new(),
             work: 0,
             room: Room { stocks: Vec::new(), limit: f64::INFINITY },
             usable: Vec::new(),
-            variant_index: FxHashMap::default(),
+            oriented_index: FxHashMap::default(),
             no_fit_index: FxHashMap::default(),
             inner_fit_index: FxHashMap::default(),
             edges: 0,
@@ -169,8 +169,8 @@ impl<'a> Shapes<'a> {
     }
 
     /// Empties the caches if they have grown too large.
-    pub fn tidy(&mut self) {
-        if self.edges > MOST_EDGES {
+    pub fn limit_memory(&mut self) {
+        if self.edges > MAX_EDGES {
             let room = self.room.clone();
             let nfps = std::mem::take(&mut self.nfps);
             *self = Self { work: self.work, nfps, ..Self::new(self.problem, self.kinds) };
@@ -178,21 +178,21 @@ impl<'a> Shapes<'a> {
         }
     }
 
-    pub fn variant(&mut self, part: usize, orientation: Orientation, scale: f64) -> usize {
-        let variant = Variant { part, orientation, scale };
-        *self.variant_index.entry(variant.key()).or_insert_with(|| {
-            self.variants.push(variant);
-            self.variants.len() - 1
+    pub fn oriented(&mut self, part: usize, orientation: Orientation, scale: f64) -> usize {
+        let oriented = OrientedPart { part, orientation, scale };
+        *self.oriented_index.entry(oriented.key()).or_insert_with(|| {
+            self.oriented_parts.push(oriented);
+            self.oriented_parts.len() - 1
         })
     }
 
-    /// The index in `no_fits` for two variants.
+    /// The index in `no_fits` for two oriented parts.
     pub fn no_fit(&mut self, fixed: usize, moving: usize) -> usize {
         *self.no_fit_index.entry((fixed as u32, moving as u32)).or_insert_with(|| {
             let [fixed, moving] = [fixed, moving].map(|index| {
-                let (variant, kind) = (self.variants[index], &self.kinds[self.variants[index].part]);
+                let (oriented, kind) = (self.oriented_parts[index], &self.kinds[self.oriented_parts[index].part]);
                 // Exact fits mean nothing for what is shrunk or simplified.
-                variant.operand(&kind.padded).with_exact_fits(variant.scale == 1.0 && !kind.simplified)
+                oriented.operand(&kind.padded).with_exact_fits(oriented.scale == 1.0 && !kind.simplified)
             });
             let known = self.nfps.edges_computed();
             let fit = Fit::new(self.nfps.no_fit(fixed, moving), false);
@@ -203,10 +203,10 @@ impl<'a> Shapes<'a> {
         })
     }
 
-    /// The index in `inner_fits` for a variant on a sheet of the room.
+    /// The index in `inner_fits` for an oriented part on a sheet of the room.
     pub fn inner_fit(&mut self, sheet: usize, moving: usize) -> usize {
         *self.inner_fit_index.entry((sheet, moving)).or_insert_with(|| {
-            let (mut region, moving) = (Region::default(), self.variants[moving]);
+            let (mut region, moving) = (Region::default(), self.oriented_parts[moving]);
             let outline = moving.operand(&self.kinds[moving.part].outline).shape();
             for piece in &self.usable[sheet] {
                 region.append(fit::inner_fit(piece, &outline, self.problem.slack));

@@ -16,18 +16,18 @@ use self::target::targets;
 /// The placements that a bid may try: a few milliseconds' worth.
 const BID_TRIALS: u64 = 3000;
 /// The most that a run without a deadline tries on a job that looks like a jigsaw: some seconds' worth.
-const MOST_TRIALS: u64 = 3_000_000;
+const MAX_TRIALS: u64 = 3_000_000;
 /// The most that a bid tries on such a job, and that a run tries on any other.
 const PASSING_TRIALS: u64 = 30_000;
-/// What `auto` is asked for, beside 1 for the default solver. A tiling that is found ends the run at once.
-const SHARE: f64 = 0.3;
-/// The share of its time that a run may spend on tilings.
-const TIME_SHARE: f64 = 0.7;
-/// Parts look like a jigsaw if at least this share of their slanted edges has a mate on another part.
-const MATED_SHARE: f64 = 0.6;
+/// The weight that it bids, against 1 for the default solver. A tiling that is found ends the run at once.
+const BID_WEIGHT: f64 = 0.3;
+/// The fraction of its time that a run may spend on tilings.
+const TIME_FRACTION: f64 = 0.7;
+/// Parts look like a jigsaw if at least this fraction of their slanted edges has a mate on another part.
+const MATED_FRACTION: f64 = 0.6;
 
-/// The share to bid, if the job has a tiling, or may have one and looks like a jigsaw.
-pub fn share(problem: &Problem) -> Option<f64> {
+/// The weight to bid, if the job has a tiling, or may have one and looks like a jigsaw.
+pub fn bid_weight(problem: &Problem) -> Option<f64> {
     let promising = |target: &target::Target| {
         let jigsaw = target.is_forced || edges_match_up(problem);
         match Search::new(problem, target, 0, &|| false).run(if jigsaw { PASSING_TRIALS } else { BID_TRIALS }) {
@@ -36,28 +36,28 @@ pub fn share(problem: &Problem) -> Option<f64> {
             Outcome::Impossible => false,
         }
     };
-    targets(problem).iter().any(promising).then_some(SHARE)
+    targets(problem).iter().any(promising).then_some(BID_WEIGHT)
 }
 
-/// A tiling, if one is found in the time that the job's looks deserve.
+/// A tiling, if one is found. A job that looks like a jigsaw gets a longer search.
 pub fn search(problem: &Problem, settings: &Settings, clock: &dyn Clock) -> Option<Solution> {
     let budget = Budget::new(settings, clock);
-    let (phase, is_timed) = (budget.rest().next(TIME_SHARE), matches!(budget.limit(), Limit::Seconds(_)));
+    let (phase, is_timed) = (budget.rest().next(TIME_FRACTION), matches!(budget.limit(), Limit::Seconds(_)));
     let stop = || phase.is_over();
     let mut open = targets(problem);
-    // Short searches in new orders get out of a wrong start sooner than one long search does.
+    // Short searches in new orders recover from a bad first choice sooner than one long search does.
     let (mut trials, mut seed) = (BID_TRIALS, 0);
     while !open.is_empty() && !stop() {
         let mut undecided = Vec::new();
         for target in open {
-            let most = match (target.is_forced || edges_match_up(problem), is_timed) {
+            let maximum = match (target.is_forced || edges_match_up(problem), is_timed) {
                 (true, true) => u64::MAX,
-                (true, false) => MOST_TRIALS,
+                (true, false) => MAX_TRIALS,
                 (false, _) => PASSING_TRIALS,
             };
             match Search::new(problem, &target, seed, &stop).run(trials) {
                 Outcome::Found(solution) => return Some(solution),
-                Outcome::Undecided if 3 * trials < most => undecided.push(target),
+                Outcome::Undecided if 3 * trials < maximum => undecided.push(target),
                 Outcome::Undecided | Outcome::Impossible => {}
             }
         }
@@ -78,5 +78,5 @@ fn edges_match_up(problem: &Problem) -> bool {
     // Many edges of one length come from a drawing grid, not from cutting one piece in two.
     let mated = groups.filter(|group| group.len() <= 4 && group.iter().any(|edge| edge.1 != group[0].1));
     let mated: usize = mated.map(<[_]>::len).sum();
-    mated >= problem.parts.len() && mated as f64 >= MATED_SHARE * slanted.len() as f64
+    mated >= problem.parts.len() && mated as f64 >= MATED_FRACTION * slanted.len() as f64
 }

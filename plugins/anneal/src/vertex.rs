@@ -14,10 +14,10 @@ use crate::shapes::{Fit, Shapes};
 /// Stands in the queue for all the sides of a fit polygon.
 const ALL_SIDES: u32 = u32::MAX;
 
-/// A variant on a sheet.
+/// An oriented part on a sheet.
 #[derive(Clone, Copy)]
 pub struct Placed {
-    pub variant: usize,
+    pub oriented: usize,
     pub position: Point,
 }
 
@@ -47,20 +47,20 @@ impl Finder {
         Self { clipper, slack, obstacles: Vec::new(), queue: BinaryHeap::new(), pieces: Vec::new(), blocker: 0 }
     }
 
-    /// The convex vertex nearest to `anchor` of the region for `variant` among `placed` on `sheet`.
+    /// The convex vertex nearest to `anchor` of the region for `oriented` among `placed` on `sheet`.
     pub fn nearest(
         &mut self,
         shapes: &mut Shapes,
         sheet: usize,
         placed: &[Placed],
-        variant: usize,
+        oriented: usize,
         anchor: Point,
     ) -> Option<Point> {
-        let inner = shapes.inner_fit(sheet, variant);
+        let inner = shapes.inner_fit(sheet, oriented);
         if shapes.inner_fits[inner].sides.is_empty() {
             return None;
         }
-        self.gather(shapes, placed, variant);
+        self.gather(shapes, placed, oriented);
         let (inner, square) = (&shapes.inner_fits[inner], |point: Point| (point - anchor).dot(point - anchor));
         let reach = inner.bounds.grown(self.slack);
         self.queue.clear();
@@ -103,19 +103,19 @@ impl Finder {
 
     /// How far to the left `moving` can slide among `others` on `sheet`.
     pub fn slide_left(&mut self, shapes: &mut Shapes, sheet: usize, others: &[Placed], moving: Placed) -> Point {
-        let inner = shapes.inner_fit(sheet, moving.variant);
-        self.gather(shapes, others, moving.variant);
+        let inner = shapes.inner_fit(sheet, moving.oriented);
+        self.gather(shapes, others, moving.oriented);
         let (inner, start) = (&shapes.inner_fits[inner], moving.position);
         self.clip(&shapes.no_fits, inner, [start, Point::new(inner.bounds.min.x.min(start.x), start.y)], usize::MAX);
         self.pieces.first().filter(|piece| piece[0].distance(start) <= self.slack).map_or(start, |piece| piece[1])
     }
 
-    fn gather(&mut self, shapes: &mut Shapes, placed: &[Placed], variant: usize) {
+    fn gather(&mut self, shapes: &mut Shapes, placed: &[Placed], oriented: usize) {
         self.obstacles.clear();
         self.blocker = 0;
         shapes.work += placed.len() as u64 / 4 + 1;
-        for &Placed { variant: fixed, position } in placed {
-            let no_fit = shapes.no_fit(fixed, variant);
+        for &Placed { oriented: fixed, position } in placed {
+            let no_fit = shapes.no_fit(fixed, oriented);
             self.obstacles.push(Obstacle {
                 no_fit,
                 position,

@@ -10,7 +10,7 @@ const BLOCK: usize = 16;
 /// A part on a board.
 #[derive(Clone, Copy)]
 pub struct Placed {
-    pub variant: usize,
+    pub oriented: usize,
     pub position: Point,
     /// The box round its padded outline.
     pub bounds: Bounds,
@@ -33,13 +33,13 @@ impl Board {
         Self { stock, placed: Vec::new(), columns: Vec::new(), used_area: 0.0, front, blocks: Vec::new() }
     }
 
-    /// Places a variant, whose padded outline has `bounds` at the origin.
-    pub fn place(&mut self, variant: usize, bounds: Bounds, position: Point) {
+    /// Places an oriented part, whose padded outline has `bounds` at the origin.
+    pub fn place(&mut self, oriented: usize, bounds: Bounds, position: Point) {
         let (bounds, block) = (bounds.translated(position), self.placed.len() / BLOCK);
         self.blocks.resize(block + 1, Bounds::EMPTY);
         self.blocks[block] = self.blocks[block].union(bounds);
         self.front = self.front.max(bounds.max.x);
-        self.placed.push(Placed { variant, position, bounds });
+        self.placed.push(Placed { oriented, position, bounds });
     }
 
     /// The indices, from `first` on, of the parts whose boxes meet `reach`.

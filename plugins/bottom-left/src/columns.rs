@@ -6,7 +6,7 @@ use offcut_plugin::{Clock, Problem};
 
 use crate::board::Board;
 use crate::region::Mover;
-use crate::shapes::Variant;
+use crate::shapes::OrientedPart;
 
 /// A stack of boxes, as wide as its first.
 #[derive(Clone, Copy)]
@@ -16,9 +16,9 @@ pub struct Column {
     top: f64,
 }
 
-/// A variant with where it may lie on the stock.
+/// An oriented part with where it may lie on the stock.
 struct Block<'a> {
-    variant: usize,
+    oriented: usize,
     bounds: Bounds,
     inner: &'a Region,
 }
@@ -27,7 +27,7 @@ struct Block<'a> {
 /// Returns how many.
 pub fn fill(
     problem: &Problem,
-    variants: &[Variant],
+    oriented_parts: &[OrientedPart],
     board: &mut Board,
     movers: &mut [Mover],
     count: u32,
@@ -38,9 +38,9 @@ pub fn fill(
     let mut blocks: Vec<Block> = movers
         .iter_mut()
         .map(|mover| Block {
-            variant: mover.variant,
-            bounds: variants[mover.variant].bounds,
-            inner: mover.inner_fit(problem, variants, stock),
+            oriented: mover.oriented,
+            bounds: oriented_parts[mover.oriented].bounds,
+            inner: mover.inner_fit(problem, oriented_parts, stock),
         })
         .collect();
     blocks.sort_by(|a, b| a.bounds.height().total_cmp(&b.bounds.height()));
@@ -58,14 +58,14 @@ pub fn fill(
                 continue;
             };
             board.columns[current].top = position.y + block.bounds.max.y;
-            board.place(block.variant, block.bounds, position);
+            board.place(block.oriented, block.bounds, position);
         } else {
             let spots = blocks.iter().filter_map(|block| Some((block, beyond(board.front, block, problem.slack)?)));
             let right = |(block, position): &(&Block, Point)| position.x + block.bounds.max.x;
             let Some((block, position)) = spots.min_by(|a, b| right(a).total_cmp(&right(b))) else { break };
             let bounds = block.bounds.translated(position);
             board.columns.push(Column { left: bounds.min.x, width: bounds.width(), top: bounds.max.y });
-            board.place(block.variant, block.bounds, position);
+            board.place(block.oriented, block.bounds, position);
         }
         placed += 1;
     }
@@ -82,12 +82,12 @@ fn on_top(column: Column, block: &Block, clipper: &mut Clipper) -> Option<Point>
 
 /// The leftmost position, and then the lowest, that keeps `block` to the right of `front`.
 fn beyond(front: f64, block: &Block, slack: f64) -> Option<Point> {
-    let least = front - block.bounds.min.x;
+    let minimum = front - block.bounds.min.x;
     let leftmost = |[a, b]: Edge| {
         let (left, right) = if (a.x, a.y) <= (b.x, b.y) { (a, b) } else { (b, a) };
-        let share = ((least - left.x) / (right.x - left.x)).min(1.0);
-        let point = if left.x >= least { left } else { left.lerp(right, share) };
-        (right.x >= least - 0.1 * slack).then_some(point)
+        let fraction = ((minimum - left.x) / (right.x - left.x)).min(1.0);
+        let point = if left.x >= minimum { left } else { left.lerp(right, fraction) };
+        (right.x >= minimum - 0.1 * slack).then_some(point)
     };
     let before = |a: Point, b: Point| if (a.x - b.x).abs() <= 0.1 * slack { a.y < b.y } else { a.x < b.x };
     block.inner.edges().filter_map(leftmost).reduce(|best, next| if before(next, best) { next } else { best })

@@ -3,6 +3,10 @@
 //! Parts go largest first onto the first sheet that has room, each to the leftmost vertex of its collision-free
 //! region. Columns of bounding boxes give a first layout at once, serve guillotine jobs, and take over when
 //! time runs out.
+//!
+//! Tuning constants that name no source were chosen by hand during development. No systematic sweep of them is on
+//! record, so measure a change on the jobs of `docs/benchmarks.md`. Those in seconds estimate one core of the
+//! computer named there.
 
 mod board;
 mod columns;

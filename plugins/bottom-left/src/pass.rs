@@ -52,7 +52,7 @@ impl<'a> Pass<'a> {
         let stocks = self.problem.stock_order();
         let grace = self.schedule.grace;
         for batch in self.batches().into_iter().take_while(|_| !grace.should_stop()) {
-            let usual = self.variants(batch.part);
+            let usual = self.oriented_parts(batch.part);
             let left = self.distribute(usual, batch.count, &stocks);
             if left > 0
                 && (batch.required || self.boards.is_empty())
@@ -70,15 +70,15 @@ impl<'a> Pass<'a> {
                 .for_each(|board| self.move_to_cheaper_stock(board));
         }
         let placement = |placed: &Placed| {
-            let variant = &self.shapes.variants[placed.variant];
-            Placement { part: variant.part, pose: variant.orientation.at(placed.position) }
+            let oriented = &self.shapes.oriented_parts[placed.oriented];
+            Placement { part: oriented.part, pose: oriented.orientation.at(placed.position) }
         };
         let sheet =
             |board: &Board| Sheet { stock: board.stock, placements: board.placed.iter().map(placement).collect() };
         Solution { sheets: self.boards.iter().map(sheet).collect() }
     }
 
-    fn variants(&mut self, part: usize) -> Range<usize> {
+    fn oriented_parts(&mut self, part: usize) -> Range<usize> {
         self.shapes.of(part, self.schedule.method() == Method::Columns)
     }
 
@@ -89,7 +89,8 @@ impl<'a> Pass<'a> {
         let grace = self.schedule.grace;
         for (index, part) in self.problem.parts.iter().enumerate().take_while(|_| !grace.should_stop()) {
             let size = if by_width {
-                let widths = self.variants(index).map(|variant| self.shapes.variants[variant].bounds.width());
+                let widths =
+                    self.oriented_parts(index).map(|oriented| self.shapes.oriented_parts[oriented].bounds.width());
                 widths.fold(f64::INFINITY, f64::min)
             } else {
                 // Holes count, so that a frame comes before what might lie in it; so do dents, by half.
@@ -104,8 +105,8 @@ impl<'a> Pass<'a> {
     }
 
     /// Places `count` copies on the first boards with room, then on new ones. Returns how many are left.
-    fn distribute(&mut self, variants: Range<usize>, mut count: u32, stocks: &[usize]) -> u32 {
-        let mut movers: Vec<Mover> = variants.map(Mover::new).collect();
+    fn distribute(&mut self, oriented_parts: Range<usize>, mut count: u32, stocks: &[usize]) -> u32 {
+        let mut movers: Vec<Mover> = oriented_parts.map(Mover::new).collect();
         let mut boards = std::mem::take(&mut self.boards);
         let open = match self.schedule.method() {
             _ if stocks.iter().all(|&stock| self.spare[stock] == 0) => usize::MAX,
@@ -136,8 +137,10 @@ impl<'a> Pass<'a> {
 
     /// Places up to `count` copies on `board`. Returns how many.
     fn fill(&self, board: &mut Board, movers: &mut [Mover], count: u32) -> u32 {
-        let (problem, variants) = (self.problem, &self.shapes.variants[..]);
-        let Some(area) = movers.first().map(|mover| problem.parts[variants[mover.variant].part].area) else { return 0 };
+        let (problem, oriented_parts) = (self.problem, &self.shapes.oriented_parts[..]);
+        let Some(area) = movers.first().map(|mover| problem.parts[oriented_parts[mover.oriented].part].area) else {
+            return 0;
+        };
         // Columns on a rectangle are quick enough to finish after a stop; on other stock they are not.
         let is_rectangle = problem.stocks[board.stock].rectangle;
         let clock = if is_rectangle { self.schedule.grace } else { self.schedule.budget.clock() };
@@ -152,7 +155,7 @@ impl<'a> Pass<'a> {
         }
         if placed < count && self.schedule.method() == Method::Columns {
             let open = if problem.parts.len() > MANY_PARTS { OPEN_COLUMNS } else { usize::MAX };
-            placed += columns::fill(problem, variants, board, movers, count - placed, open, clock);
+            placed += columns::fill(problem, oriented_parts, board, movers, count - placed, open, clock);
         }
         board.used_area += f64::from(placed) * area;
         placed
@@ -167,11 +170,11 @@ impl<'a> Pass<'a> {
             (0..self.spare.len()).filter(|&stock| cost(stock) < cost(present) && holds(stock)).collect();
         cheaper.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
         let placed = self.boards[index].placed.iter();
-        let parts: Vec<usize> = placed.map(|placed| self.shapes.variants[placed.variant].part).collect();
+        let parts: Vec<usize> = placed.map(|placed| self.shapes.oriented_parts[placed.oriented].part).collect();
         for stock in cheaper {
             let mut board = Board::new(stock);
             let all_fit = parts.chunk_by(usize::eq).all(|copies| {
-                let mut movers: Vec<Mover> = self.variants(copies[0]).map(Mover::new).collect();
+                let mut movers: Vec<Mover> = self.oriented_parts(copies[0]).map(Mover::new).collect();
                 let count = copies.len() as u32;
                 !self.schedule.is_stopped() && self.fill(&mut board, &mut movers, count) == count
             });

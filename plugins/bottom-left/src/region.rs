@@ -16,35 +16,35 @@ use rustc_hash::FxHashMap;
 
 use crate::board::Board;
 use crate::schedule::{Method, Schedule};
-use crate::shapes::{Shapes, Variant};
+use crate::shapes::{OrientedPart, Shapes};
 
-/// How much height counts against a position, beside 1 for its distance from the left. It only breaks ties.
+/// A position is ranked by `x + HEIGHT_WEIGHT * y`, so height only breaks ties.
 const HEIGHT_WEIGHT: f64 = 1e-4;
-/// How many of the latest parts are searched round in a hurry.
+/// When time is short, only positions next to this many of the latest parts are searched.
 const RECENT_PARTS: usize = 60;
 
-/// A variant that is being placed, with the fit polygons that it has needed so far.
+/// An oriented part that is being placed, with the fit polygons that it has needed so far.
 pub struct Mover {
-    pub variant: usize,
+    pub oriented: usize,
     inner_fits: FxHashMap<usize, Region>,
     no_fits: FxHashMap<usize, Region>,
 }
 
 impl Mover {
-    pub fn new(variant: usize) -> Self {
-        Self { variant, inner_fits: FxHashMap::default(), no_fits: FxHashMap::default() }
+    pub fn new(oriented: usize) -> Self {
+        Self { oriented, inner_fits: FxHashMap::default(), no_fits: FxHashMap::default() }
     }
 
-    pub fn inner_fit(&mut self, problem: &Problem, variants: &[Variant], stock: usize) -> &Region {
-        let variant = &variants[self.variant];
-        self.inner_fits.entry(stock).or_insert_with(|| variant.inner_fit(&problem.stocks[stock], problem.slack))
+    pub fn inner_fit(&mut self, problem: &Problem, oriented_parts: &[OrientedPart], stock: usize) -> &Region {
+        let oriented = &oriented_parts[self.oriented];
+        self.inner_fits.entry(stock).or_insert_with(|| oriented.inner_fit(&problem.stocks[stock], problem.slack))
     }
 
     fn no_fit(&mut self, scene: &Scene, fixed: usize) -> &Region {
-        let variant = &scene.variants[self.variant];
+        let oriented = &scene.oriented_parts[self.oriented];
         self.no_fits
             .entry(fixed)
-            .or_insert_with(|| scene.nfps.no_fit(scene.variants[fixed].operand(), variant.operand()))
+            .or_insert_with(|| scene.nfps.no_fit(scene.oriented_parts[fixed].operand(), oriented.operand()))
     }
 }
 
@@ -57,23 +57,23 @@ pub fn fill(
     count: u32,
     schedule: Schedule,
 ) -> u32 {
-    let (variants, nfps) = (&shapes.variants[..], &shapes.nfps);
+    let (oriented_parts, nfps) = (&shapes.oriented_parts[..], &shapes.nfps);
     let hurried = schedule.method() == Method::RecentRegions;
     let first = if hurried { board.placed.len().saturating_sub(RECENT_PARTS) } else { 0 };
     let mut searches: Vec<Search> = movers.iter_mut().map(|mover| Search::new(mover, first, problem.slack)).collect();
     for placed in 0..count {
-        let scene = Scene { problem, variants, nfps, board, schedule };
+        let scene = Scene { problem, oriented_parts, nfps, board, schedule };
         // Only the first search has much to do; later ones go on from where it ended.
         let found: Vec<_> = if placed == 0 {
             searches.par_iter_mut().map(|search| search.leftmost(&scene)).collect()
         } else {
             searches.iter_mut().map(|search| search.leftmost(&scene)).collect()
         };
-        let rank = |&(variant, position): &(usize, Point)| rank(position + variants[variant].handle);
-        let Some((variant, position)) = found.into_iter().flatten().min_by(|a, b| rank(a).total_cmp(&rank(b))) else {
+        let rank = |&(oriented, position): &(usize, Point)| rank(position + oriented_parts[oriented].reference);
+        let Some((oriented, position)) = found.into_iter().flatten().min_by(|a, b| rank(a).total_cmp(&rank(b))) else {
             return placed;
         };
-        board.place(variant, variants[variant].bounds, position);
+        board.place(oriented, oriented_parts[oriented].bounds, position);
     }
     count
 }
@@ -84,7 +84,7 @@ fn rank(position: Point) -> f64 {
 
 struct Scene<'a> {
     problem: &'a Problem,
-    variants: &'a [Variant],
+    oriented_parts: &'a [OrientedPart],
     nfps: &'a NfpCache,
     board: &'a Board,
     schedule: Schedule<'a>,
@@ -93,10 +93,10 @@ struct Scene<'a> {
 /// Something that may hold a vertex of the region, none of which ranks before `rank`.
 struct Entry {
     rank: f64,
-    lead: Lead,
+    source: Source,
 }
 
-enum Lead {
+enum Source {
     /// The no-fit polygon of this placed part.
     Part(usize),
     /// An edge, its better end first, that is clear of this many of the placed parts.
@@ -123,7 +123,7 @@ impl PartialEq for Entry {
 
 impl Eq for Entry {}
 
-/// The collision-free region of one variant on one board.
+/// The collision-free region of one oriented part on one board.
 struct Search<'a> {
     mover: &'a mut Mover,
     /// Made at the first search.
@@ -140,28 +140,28 @@ impl<'a> Search<'a> {
         Self { mover, inner: None, queue: BinaryHeap::new(), queued, clipper: Clipper::new(slack), pieces: Vec::new() }
     }
 
-    /// The variant with its best position, unless there is no room or no time.
+    /// The oriented part with its best position, unless there is no room or no time.
     fn leftmost(&mut self, scene: &Scene) -> Option<(usize, Point)> {
         let placed = &scene.board.placed;
         if scene.schedule.method() == Method::Columns || !self.start(scene) {
             return None;
         }
-        let size = scene.variants[self.mover.variant].bounds;
+        let size = scene.oriented_parts[self.mover.oriented].bounds;
         let unqueued = (self.queued..placed.len()).map(|index| (index, placed[index].bounds.min - size.max));
-        self.queue.extend(unqueued.map(|(index, corner)| Entry { rank: rank(corner), lead: Lead::Part(index) }));
+        self.queue.extend(unqueued.map(|(index, corner)| Entry { rank: rank(corner), source: Source::Part(index) }));
         self.queued = placed.len();
         loop {
-            match self.queue.pop()?.lead {
-                Lead::Edge(edge, clear_of) if clear_of == placed.len() => {
+            match self.queue.pop()?.source {
+                Source::Edge(edge, clear_of) if clear_of == placed.len() => {
                     self.push(edge, clear_of);
-                    return Some((self.mover.variant, edge[0]));
+                    return Some((self.mover.oriented, edge[0]));
                 }
                 _ if scene.schedule.method() == Method::Columns => return None,
-                Lead::Edge(edge, clear_of) => {
+                Source::Edge(edge, clear_of) => {
                     let blockers: Vec<usize> = scene.board.near(swept(Bounds::of(edge), size), clear_of).collect();
                     self.clip(scene, edge, &blockers, None);
                 }
-                Lead::Part(index) => self.go_round(scene, index),
+                Source::Part(index) => self.queue_no_fit(scene, index),
             }
         }
     }
@@ -169,7 +169,7 @@ impl<'a> Search<'a> {
     /// Queues the edges of the inner-fit polygon, once. Returns whether it has any.
     fn start(&mut self, scene: &Scene) -> bool {
         if self.inner.is_none() {
-            let inner = self.mover.inner_fit(scene.problem, scene.variants, scene.board.stock).clone();
+            let inner = self.mover.inner_fit(scene.problem, scene.oriented_parts, scene.board.stock).clone();
             inner.edges().for_each(|edge| self.push(edge, 0));
             self.inner = Some(inner);
         }
@@ -177,15 +177,15 @@ impl<'a> Search<'a> {
     }
 
     /// Queues what is free of the edges of the no-fit polygon of the placed part `index`.
-    fn go_round(&mut self, scene: &Scene, index: usize) {
-        let (placed, size) = (&scene.board.placed, scene.variants[self.mover.variant].bounds);
+    fn queue_no_fit(&mut self, scene: &Scene, index: usize) {
+        let (placed, size) = (&scene.board.placed, scene.oriented_parts[self.mover.oriented].bounds);
         let own = placed[index];
         let no_fit = Bounds { min: own.bounds.min - size.max, max: own.bounds.max - size.min };
         let mut blockers: Vec<usize> = scene.board.near(swept(no_fit, size), 0).filter(|&near| near != index).collect();
         // The nearest parts block the most, which spares the no-fit polygons of the others.
         let distance = |&other: &usize| placed[other].bounds.centre().distance(own.bounds.centre());
         blockers.sort_by_cached_key(|other| distance(other).to_bits());
-        let edges: Vec<Edge> = self.mover.no_fit(scene, own.variant).edges().collect();
+        let edges: Vec<Edge> = self.mover.no_fit(scene, own.oriented).edges().collect();
         let inner = self.inner.take();
         for edge in edges {
             self.clip(scene, edge.map(|end| end + own.position), &blockers, inner.as_ref());
@@ -195,12 +195,12 @@ impl<'a> Search<'a> {
 
     /// Queues what `blockers` leave of `edge`, and `inner` if it has yet to be clipped by that.
     fn clip(&mut self, scene: &Scene, edge: Edge, blockers: &[usize], inner: Option<&Region>) {
-        let size = scene.variants[self.mover.variant].bounds;
+        let size = scene.oriented_parts[self.mover.oriented].bounds;
         let mut reach = swept(Bounds::of(edge), size);
         self.pieces.push(edge);
         for blocker in blockers.iter().map(|&index| &scene.board.placed[index]) {
             if blocker.bounds.intersects(reach) {
-                self.clipper.keep_clear(&mut self.pieces, self.mover.no_fit(scene, blocker.variant), blocker.position);
+                self.clipper.keep_clear(&mut self.pieces, self.mover.no_fit(scene, blocker.oriented), blocker.position);
                 if self.pieces.is_empty() {
                     return;
                 }
@@ -217,7 +217,7 @@ impl<'a> Search<'a> {
 
     fn push(&mut self, [a, b]: Edge, clear_of: usize) {
         let edge = if rank(a) <= rank(b) { [a, b] } else { [b, a] };
-        self.queue.push(Entry { rank: rank(edge[0]), lead: Lead::Edge(edge, clear_of) });
+        self.queue.push(Entry { rank: rank(edge[0]), source: Source::Edge(edge, clear_of) });
     }
 }
 

@@ -9,15 +9,15 @@ use offcut_plugin::geometry::{Bounds, Orientation, Point, Polygon, Ring, edges, 
 use offcut_plugin::nfp::{NfpCache, Operand};
 use offcut_plugin::{Part, Problem, Stock};
 
-/// The most time to plan for no-fit polygons, and the most as a share of the time there is.
+/// Outlines are simplified until all no-fit polygons should take at most this long, and this fraction of the time.
 const NO_FIT_SECONDS: f64 = 1.0;
-const NO_FIT_SHARE: f64 = 0.12;
+const NO_FIT_FRACTION: f64 = 0.12;
 /// What the no-fit polygon of two outlines costs, for each pair of their vertices.
 const SECONDS_PER_VERTEX_PAIR: f64 = 1.5e-7;
 /// The fewest and the most vertices that a ring is simplified to.
 const VERTICES: (f64, f64) = (10.0, 80.0);
 /// The most that a simplified ring may turn to the right, in radians. Teeth make no-fit polygons slow.
-const MOST_WAVINESS: f64 = 3.0 * std::f64::consts::TAU;
+const MAX_WAVINESS: f64 = 3.0 * std::f64::consts::TAU;
 /// On stock with more vertices than this, exact fits with its edge are left until a part finds no room.
 const PLAIN_STOCK_VERTICES: usize = 48;
 /// The steps of a full turn for freely turning parts.
@@ -25,10 +25,10 @@ const STEPS: u32 = 8;
 /// The same for a part that has found no room on irregular stock.
 const FINE_STEPS: u32 = 120;
 /// Longer lists of orientations are thinned to about this many, until a part finds no room.
-const MOST_ORIENTATIONS: usize = 24;
+const MAX_ORIENTATIONS: usize = 24;
 
 /// A part in one orientation.
-pub struct Variant {
+pub struct OrientedPart {
     pub part: usize,
     pub orientation: Orientation,
     /// What must stay on the stock.
@@ -38,13 +38,13 @@ pub struct Variant {
     /// The box round `padded`, once turned.
     pub bounds: Bounds,
     /// The point that is to lie as far left as it can: between the centre of gravity and the right edge.
-    pub handle: Point,
+    pub reference: Point,
     simplified: bool,
     /// Whether to look for exact fits even with the edge of detailed stock.
     in_full_detail: bool,
 }
 
-impl Variant {
+impl OrientedPart {
     /// Where this may lie on `stock`.
     pub fn inner_fit(&self, stock: &Stock, slack: f64) -> Region {
         let mut region = Region::default();
@@ -64,44 +64,45 @@ impl Variant {
     }
 }
 
-/// The variants of all parts, made as they are asked for.
+/// The oriented parts of all parts, made as they are asked for.
 pub struct Shapes<'a> {
     problem: &'a Problem,
-    pub variants: Vec<Variant>,
+    pub oriented_parts: Vec<OrientedPart>,
     pub nfps: NfpCache,
     of_part: Vec<Option<Range<usize>>>,
     /// The most vertices in a ring.
     vertices: usize,
     /// The area within the outline of the smallest part. No smaller hole is of any use.
-    least_area: f64,
+    min_area: f64,
 }
 
 impl<'a> Shapes<'a> {
     pub fn new(problem: &'a Problem, time: Option<f64>) -> Self {
-        let turns = |part: &Part| part.orientations(STEPS).len().min(MOST_ORIENTATIONS) as f64;
+        let turns = |part: &Part| part.orientations(STEPS).len().min(MAX_ORIENTATIONS) as f64;
         let moving: f64 = problem.parts.iter().map(turns).sum();
         let fixed: f64 = problem.parts.iter().map(|part| turns(part).min(part.quantity.into())).sum();
-        let seconds = time.map_or(NO_FIT_SECONDS, |time| NO_FIT_SECONDS.min(NO_FIT_SHARE * time));
+        let seconds = time.map_or(NO_FIT_SECONDS, |time| NO_FIT_SECONDS.min(NO_FIT_FRACTION * time));
         let affordable = (seconds / (0.5 * moving * fixed * SECONDS_PER_VERTEX_PAIR)).sqrt();
         let areas = problem.parts.iter().map(|part| signed_area(&part.padded.outline));
         Self {
             problem,
-            variants: Vec::new(),
+            oriented_parts: Vec::new(),
             nfps: NfpCache::new(problem.slack),
             of_part: vec![None; problem.parts.len()],
             vertices: affordable.clamp(VERTICES.0, VERTICES.1) as usize,
-            least_area: areas.fold(f64::INFINITY, f64::min),
+            min_area: areas.fold(f64::INFINITY, f64::min),
         }
     }
 
-    /// The indices of the usual variants of `part`. If `boxes_only`, their padded outlines may be any in their box.
+    /// The indices of the usual oriented parts of `part`. If `boxes_only`, their padded outlines may be any in their
+    /// box.
     pub fn of(&mut self, part: usize, boxes_only: bool) -> Range<usize> {
         if let Some(known) = self.of_part[part].clone() {
             return known;
         }
         let steps = if boxes_only { 4 } else { STEPS };
         let all = self.problem.parts[part].distinct_orientations(self.problem, steps);
-        let stride = all.len().div_ceil(MOST_ORIENTATIONS).max(1);
+        let stride = all.len().div_ceil(MAX_ORIENTATIONS).max(1);
         let added = self.add(part, all.into_iter().step_by(stride), (!boxes_only).then_some(self.vertices));
         self.of_part[part] = Some(added.clone());
         added
@@ -111,7 +112,7 @@ impl<'a> Shapes<'a> {
     pub fn finer(&mut self, index: usize) -> Option<Range<usize>> {
         let part = &self.problem.parts[index];
         let irregular = self.problem.stocks.iter().any(|stock| !stock.rectangle);
-        let thinned = part.orientations(STEPS).len() > MOST_ORIENTATIONS;
+        let thinned = part.orientations(STEPS).len() > MAX_ORIENTATIONS;
         (irregular || thinned)
             .then(|| self.add(index, part.distinct_orientations(self.problem, FINE_STEPS).into_iter(), None))
     }
@@ -122,28 +123,29 @@ impl<'a> Shapes<'a> {
         orientations: impl Iterator<Item = Orientation>,
         vertices: Option<usize>,
     ) -> Range<usize> {
-        let (part, first) = (&self.problem.parts[index], self.variants.len());
-        let simplify = |polygon: &Polygon| vertices.map_or_else(|| polygon.clone(), |most| simplified(polygon, most));
+        let (part, first) = (&self.problem.parts[index], self.oriented_parts.len());
+        let simplify =
+            |polygon: &Polygon| vertices.map_or_else(|| polygon.clone(), |maximum| simplified(polygon, maximum));
         let mut padded = part.padded.clone();
-        padded.holes.retain(|hole| -signed_area(hole) >= self.least_area * (1.0 - 1e-6));
+        padded.holes.retain(|hole| -signed_area(hole) >= self.min_area * (1.0 - 1e-6));
         let coarse = Arc::new(simplify(&padded));
         let irregular = self.problem.stocks.iter().any(|stock| !stock.rectangle);
         for orientation in orientations {
             let (outline, turned) =
                 (part.polygon.transformed(orientation.into()), coarse.transformed(orientation.into()));
             let (bounds, centroid) = (turned.bounds(), turned.centroid());
-            self.variants.push(Variant {
+            self.oriented_parts.push(OrientedPart {
                 part: index,
                 orientation,
                 outline: if irregular { simplify(&outline) } else { outline.bounds().into() },
                 padded: (first, coarse.clone()),
                 bounds,
-                handle: Point::new(centroid.x.midpoint(bounds.max.x), centroid.y),
+                reference: Point::new(centroid.x.midpoint(bounds.max.x), centroid.y),
                 simplified: *coarse != padded,
                 in_full_detail: self.of_part[index].is_some(),
             });
         }
-        first..self.variants.len()
+        first..self.oriented_parts.len()
     }
 }
 
@@ -156,7 +158,7 @@ fn simplified(polygon: &Polygon, mut vertices: usize) -> Polygon {
     loop {
         let simple = enclose_with(polygon, vertices);
         vertices = vertices.min(simple.rings().map(Vec::len).max().unwrap_or(0)) * 3 / 4;
-        if vertices < VERTICES.0 as usize || simple.rings().all(|ring| waviness(ring) <= MOST_WAVINESS) {
+        if vertices < VERTICES.0 as usize || simple.rings().all(|ring| waviness(ring) <= MAX_WAVINESS) {
             return simple;
         }
     }

@@ -110,14 +110,14 @@ impl Board {
 pub struct Spaces {
     pub free: Vec<Rectangle>,
     /// Spaces that cannot hold this size are forgotten.
-    least: Size,
+    minimum: Size,
     split: Vec<Rectangle>,
 }
 
 impl Spaces {
-    /// Finds the spaces of `board` that hold at least `least`; none if `clock` stops.
-    pub fn scan(&mut self, board: &Board, least: Size, clock: &dyn Clock) {
-        self.least = least;
+    /// Finds the spaces of `board` that hold at least `minimum`; none if `clock` stops.
+    pub fn scan(&mut self, board: &Board, minimum: Size, clock: &dyn Clock) {
+        self.minimum = minimum;
         self.free.clear();
         self.free.push(Rectangle::new([0, 0], board.size));
         for (index, piece) in board.pieces.iter().enumerate() {
@@ -141,7 +141,7 @@ impl Spaces {
                 let (mut before, mut after) = (space, space);
                 (before.max[axis], after.min[axis]) = (taken.min[axis], taken.max[axis]);
                 for side in [before, after] {
-                    if side.size()[axis] >= self.least[axis] {
+                    if side.size()[axis] >= self.minimum[axis] {
                         self.split.push(side);
                     }
                 }

@@ -28,11 +28,11 @@ pub fn objective(model: &Model) -> Option<f64> {
     if model.objective == Objective::Strip {
         return Some(strip_length(model, room) as f64);
     }
-    let (mut needed, mut value) = (0.0_f64, most_value(model, &areas, capacity));
+    let (mut needed, mut value) = (0.0_f64, max_value(model, &areas, capacity));
     for measure in measures(model, room).take_while(|_| !model.clock.should_stop()) {
         needed = needed.max(round_up(required(model, &measure)));
         if model.objective == Objective::Value {
-            value = value.min(most_value(model, &measure, sheets));
+            value = value.min(max_value(model, &measure, sheets));
         }
     }
     (needed <= sheets).then(|| match model.objective {
@@ -50,8 +50,8 @@ pub fn remnant(model: &Model, boards: &[Board]) -> f64 {
     let widths = model.kinds.iter().map(|kind| kind.sizes[0][0]);
     let reach = if boards.len() == 1 { widths.max() } else { widths.min() }.unwrap_or(0);
     let spare: f64 = boards.iter().map(Board::spare).sum();
-    let most = |[width, height]: Size| area([(width - reach).min((spare / height as f64) as i64), height]);
-    boards.iter().map(|board| most(board.size)).fold(0.0, f64::max)
+    let maximum = |[width, height]: Size| area([(width - reach).min((spare / height as f64) as i64), height]);
+    boards.iter().map(|board| maximum(board.size)).fold(0.0, f64::max)
 }
 
 fn round_up(count: f64) -> f64 {
@@ -70,7 +70,7 @@ fn required(model: &Model, measure: &[f64]) -> f64 {
 }
 
 /// The value of the required copies, and of the densest optional ones or fractions of them, within `capacity`.
-fn most_value(model: &Model, measure: &[f64], capacity: f64) -> f64 {
+fn max_value(model: &Model, measure: &[f64], capacity: f64) -> f64 {
     let optional = model.kinds.iter().zip(measure).filter(|(kind, _)| !kind.required);
     let lot = |(kind, &area): (&Kind, &f64)| Lot { area, worth: kind.value, count: kind.count.into() };
     let values: Vec<f64> = model.kinds.iter().map(|kind| kind.value).collect();
@@ -83,10 +83,10 @@ fn strip_length(model: &Model, room: Size) -> i64 {
     let heights = model.kinds.iter().flat_map(|kind| &kind.sizes).map(|size| size[1]);
     let roundings = DualFeasible::candidates(heights, room[1], MAX_WORK / model.kinds.len().max(1));
     let length = |rounding: DualFeasible| {
-        let least = |sizes: &[Size]| {
+        let minimum = |sizes: &[Size]| {
             sizes.iter().map(|size| size[0] as f64 * rounding.fraction(size[1], room[1])).fold(f64::INFINITY, f64::min)
         };
-        round_up(model.kinds.iter().map(|kind| least(&kind.sizes) * f64::from(kind.count)).sum()) as i64
+        round_up(model.kinds.iter().map(|kind| minimum(&kind.sizes) * f64::from(kind.count)).sum()) as i64
     };
     roundings.into_iter().map(length).fold(longest, i64::max)
 }

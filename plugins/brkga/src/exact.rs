@@ -11,10 +11,10 @@ use crate::model::Model;
 use crate::plan::SAME;
 
 /// Jobs with more kinds, and sets with more pieces, are not tried.
-const MOST_KINDS: usize = 64;
-const MOST_PIECES: usize = 32;
+const MAX_KINDS: usize = 64;
+const MAX_PIECES: usize = 32;
 /// The most measures that each set is held against.
-const MOST_MEASURES: usize = 400;
+const MAX_MEASURES: usize = 400;
 
 /// The budget ran out.
 pub struct Unsettled;
@@ -40,7 +40,7 @@ impl<'a> Exact<'a> {
     /// A search for more value than `to_beat`, if the job has one sheet and few kinds.
     pub fn new(model: &'a Model, to_beat: f64, budget: usize, stop: &'a dyn Fn() -> bool) -> Option<Self> {
         let [stock] = &model.stocks[..] else { return None };
-        if stock.count != 1 || model.kinds.len() > MOST_KINDS {
+        if stock.count != 1 || model.kinds.len() > MAX_KINDS {
             return None;
         }
         let mut order: Vec<usize> = (0..model.kinds.len()).collect();
@@ -49,7 +49,7 @@ impl<'a> Exact<'a> {
         };
         order.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
         let all: Vec<Vec<f64>> = bound::measures(model, stock.size).collect();
-        let kept = || all.iter().step_by(all.len().div_ceil(MOST_MEASURES));
+        let kept = || all.iter().step_by(all.len().div_ceil(MAX_MEASURES));
         let measures = (0..order.len()).map(|kind| kept().map(|measure| measure[kind]).collect()).collect();
         let totals = vec![0.0; kept().count()];
         Some(Self {
@@ -86,13 +86,13 @@ impl<'a> Exact<'a> {
         self.spend(STEPS_PER_SET)?;
         let Some(&index) = self.order.get(position) else { return Ok(()) };
         let kind = &self.model.kinds[index];
-        if !kind.required && !self.is_better(value + self.most_gain(position, copies)) {
+        if !kind.required && !self.is_better(value + self.max_gain(position, copies)) {
             return Ok(());
         }
         if copies == kind.count {
             return self.extend(position + 1, 0, value);
         }
-        if self.set.len() == MOST_PIECES {
+        if self.set.len() == MAX_PIECES {
             return Err(Unsettled);
         }
         if self.set.iter().all(|&other| self.can_share(index, other)) {
@@ -116,7 +116,7 @@ impl<'a> Exact<'a> {
     }
 
     /// The most value that the area left could take, from `position` on.
-    fn most_gain(&self, position: usize, mut copies: u32) -> f64 {
+    fn max_gain(&self, position: usize, mut copies: u32) -> f64 {
         let lot = |&index: &usize| {
             let kind = &self.model.kinds[index];
             let count = f64::from(kind.count - std::mem::take(&mut copies));

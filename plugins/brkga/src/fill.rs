@@ -6,7 +6,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::board::{Board, Piece, Rectangle, Size, Spaces, area, fits, is_late};
 use crate::model::Model;
-use crate::plan::{Pool, least_size};
+use crate::plan::{Pool, min_size};
 
 /// The chances that a filling goes piece by piece, not space by space; that it ranks by value for area, not by value;
 /// and that a piece takes the smallest space, not the one that leaves the thinnest gap.
@@ -20,10 +20,10 @@ const VALUE_NOISE: f64 = 1.0;
 const BLINK: f64 = 0.1;
 /// The most that filling a space's side adds to a piece's priority, as a multiple of it.
 const SNUG_BONUS: f64 = 3.0;
-/// The gap, as a share of the piece's side, at which that bonus has faded out.
+/// The gap, as a fraction of the piece's side, at which that bonus has faded out.
 const SNUG_GAP: f64 = 0.125;
 
-/// A kind to place, and how keen the filler is on it this time.
+/// A kind to place, with its priority in this filling.
 struct Wanted {
     kind: usize,
     count: u32,
@@ -46,9 +46,9 @@ impl<'a> Filler<'a> {
 
     /// Moves copies from `pool` onto `boards` until no more fit, or the model's clock stops.
     pub fn fill(&mut self, boards: &mut [Board], pool: &mut Pool, weights: &[f64], random: &mut Xoshiro256PlusPlus) {
-        let least = least_size(self.model, pool);
+        let minimum = min_size(self.model, pool);
         self.spaces.resize_with(boards.len(), Spaces::default);
-        self.spaces.iter_mut().zip(&*boards).for_each(|(spaces, board)| spaces.scan(board, least, self.model.clock));
+        self.spaces.iter_mut().zip(&*boards).for_each(|(spaces, board)| spaces.scan(board, minimum, self.model.clock));
         self.rank(pool, weights, random);
         if random.random_bool(BY_PIECE) {
             self.by_piece(boards, random);
@@ -85,15 +85,15 @@ impl<'a> Filler<'a> {
                 if is_late(looks, self.model.clock) {
                     return;
                 }
-                let (mut best, mut least) = (None, f64::INFINITY);
+                let (mut best, mut minimum) = (None, f64::INFINITY);
                 for (index, spaces) in self.spaces.iter().enumerate() {
                     for space in &spaces.free {
                         for size in from(sizes, wanted.first).filter(|&size| fits(size, space.size())) {
                             let room = space.size();
                             let spare =
                                 if by_area { area(room) } else { (room[0] - size[0]).min(room[1] - size[1]) as f64 };
-                            if best.is_none() || spare < least && !random.random_bool(BLINK) {
-                                (best, least) = (Some((index, Rectangle::new(space.min, size))), spare);
+                            if best.is_none() || spare < minimum && !random.random_bool(BLINK) {
+                                (best, minimum) = (Some((index, Rectangle::new(space.min, size))), spare);
                             }
                         }
                     }
@@ -114,17 +114,17 @@ impl<'a> Filler<'a> {
             let Some((at, &space)) = spaces.free.iter().enumerate().min_by_key(|(_, space)| order(space)) else {
                 break;
             };
-            let (room, mut best, mut most) = (space.size(), None, -1.0);
+            let (room, mut best, mut maximum) = (space.size(), None, -1.0);
             for (choice, wanted) in self.wanted.iter().enumerate().filter(|(_, wanted)| wanted.count > 0) {
-                if wanted.priority * bonus * bonus <= most {
+                if wanted.priority * bonus * bonus <= maximum {
                     break;
                 }
                 for size in from(&self.model.kinds[wanted.kind].sizes, wanted.first).filter(|&size| fits(size, room)) {
                     let gap = |axis: usize| (room[axis] - size[axis]) as f64 / size[axis] as f64;
                     let snug = |axis: usize| 1.0 + (bonus - 1.0) * (1.0 - gap(axis) / SNUG_GAP).max(0.0);
                     let merit = wanted.priority * snug(0) * snug(1);
-                    if merit > most {
-                        (best, most) = (Some((choice, size)), merit);
+                    if merit > maximum {
+                        (best, maximum) = (Some((choice, size)), merit);
                     }
                 }
             }

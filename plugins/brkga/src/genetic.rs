@@ -12,7 +12,7 @@ use crate::board::{Board, Piece, Rectangle, Size, Spaces, fits, is_late};
 use crate::model::Model;
 use crate::plan::{self, Plan, Pool};
 
-/// The population's shares of elite members, which are copied, and of mutants, which are new.
+/// The population's fractions of elite members, which are copied, and of mutants, which are new.
 const ELITE: f64 = 0.2;
 const MUTANTS: f64 = 0.15;
 /// The chance that a child takes a key from its elite parent.
@@ -90,7 +90,7 @@ impl<'a> Population<'a> {
             let [x, y] = space.min.map(i128::from);
             (if across == 1 { x } else { x * x + y * y }, y)
         };
-        spaces.scan(board, plan::least_size(self.model, pool), self.model.clock);
+        spaces.scan(board, plan::min_size(self.model, pool), self.model.clock);
         for (_, &(kind, mut left)) in
             pool.iter().enumerate().take_while(|&(index, _)| !is_late(index, self.model.clock))
         {

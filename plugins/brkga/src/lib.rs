@@ -2,6 +2,9 @@
 //!
 //! A biased random-key genetic algorithm places blocks of like pieces in maximal free rectangles. Ruin and recreate
 //! then goes on from the best layout, while bounds and a small exact search end the run when nothing is left to gain.
+//!
+//! Tuning constants that name no source were chosen by hand during development. No systematic sweep of them is on
+//! record, so measure a change on the jobs of `docs/benchmarks.md`.
 
 mod board;
 mod bound;
@@ -26,10 +29,10 @@ use model::Model;
 use plan::Plan;
 use search::Search;
 
-/// Its share of the time under `auto` where boxes are all there is to a job: it runs last, and longest.
-const MAIN_SHARE: f64 = 9.0;
-/// Its share where slanted parts or parts in holes could do better: it runs first, and others go on from its layout.
-const OPENING_SHARE: f64 = 0.9;
+/// Its weight under `auto` for a job of only upright rectangles: it runs last, and longest.
+const MAIN_WEIGHT: f64 = 9.0;
+/// Its weight where slanted parts or parts in holes could do better: it runs first, and others start from its layout.
+const OPENING_WEIGHT: f64 = 0.9;
 const DEFAULT_POPULATION: i64 = 100;
 
 /// Packs rectangles.
@@ -65,9 +68,9 @@ impl Solver for Brkga {
         } else if !problem.stocks.iter().any(|stock| stock.rectangle) {
             Bid::Refuse("it needs rectangular stock; use `squeeze`".into())
         } else if is_all_boxes(problem) {
-            Bid::Share(MAIN_SHARE)
+            Bid::Share(MAIN_WEIGHT)
         } else if problem.parts.iter().all(|part| part.rectangle) {
-            Bid::Share(OPENING_SHARE)
+            Bid::Share(OPENING_WEIGHT)
         } else {
             Bid::Able
         }

@@ -5,7 +5,7 @@ use offcut_plugin::{Objective, Rank};
 use crate::board::{Board, Size, area};
 use crate::model::Model;
 
-/// Two costs or values within this share of each other are the same.
+/// Two costs or values within this fraction of each other are the same.
 pub const SAME: f64 = 1e-9;
 
 /// The copies still to place: each kind that has any, and how many.
@@ -20,9 +20,9 @@ pub fn pool(model: &Model, boards: &[Board]) -> Pool {
 }
 
 /// The least width and the least height of anything in `pool`.
-pub fn least_size(model: &Model, pool: &Pool) -> Size {
+pub fn min_size(model: &Model, pool: &Pool) -> Size {
     let sizes = pool.iter().flat_map(|&(kind, _)| &model.kinds[kind].sizes);
-    sizes.fold([i64::MAX; 2], |least, size| [least[0].min(size[0]), least[1].min(size[1])])
+    sizes.fold([i64::MAX; 2], |minimum, size| [minimum[0].min(size[0]), minimum[1].min(size[1])])
 }
 
 /// Whether `rank` is better than `other` even without the remnant.
@@ -121,7 +121,7 @@ pub fn build(
         let Some((_, board)) = filled.max_by(|a, b| a.0.total_cmp(&b.0)) else { return boards };
         board.pieces.iter().for_each(|piece| used[piece.kind] += 1);
         let repeats = pool.iter().filter_map(|&(kind, count)| count.checked_div(used[kind]));
-        let repeats = repeats.fold(left[board.stock], |least, repeats| least.min(repeats as usize));
+        let repeats = repeats.fold(left[board.stock], |minimum, repeats| minimum.min(repeats as usize));
         pool.retain_mut(|(kind, count)| {
             *count -= repeats as u32 * std::mem::take(&mut used[*kind]);
             *count > 0

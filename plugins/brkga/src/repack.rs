@@ -11,8 +11,8 @@ use crate::model::Model;
 use crate::plan::{self, Pool};
 
 /// The most boards that one step changes, and the most pieces that it takes off each.
-const MOST_BOARDS: usize = 3;
-const MOST_REMOVED: usize = 12;
+const MAX_BOARDS: usize = 3;
+const MAX_REMOVED: usize = 12;
 /// The chances that a board is the emptier of two drawn; that the pieces removed lie round one spot; that the rest
 /// slide to the other side, along each axis; and that the boards change their stock.
 const EMPTIER: f64 = 0.5;
@@ -20,9 +20,9 @@ const AT_SPOT: f64 = 0.5;
 const FLIP: f64 = 0.3;
 const RESTOCK: f64 = 0.05;
 /// The weight of the reward for uneven filling.
-const GATHERING: f64 = 0.5;
-/// The share by which a piece in the pool gains weight, for each step and board.
-const PRESSURE: f64 = 2e-4;
+const CONCENTRATION: f64 = 0.5;
+/// In each step, a piece in the pool gains this fraction of its weight, divided by the number of boards.
+const WEIGHT_RISE: f64 = 2e-4;
 
 pub struct Repacker<'a> {
     model: &'a Model<'a>,
@@ -90,8 +90,12 @@ impl<'a> Repacker<'a> {
     }
 
     /// A reward for uneven filling, which gathers the free area where a piece can use it.
-    fn gathering(&self, board: &Board) -> f64 {
-        if self.boards.len() > 1 { GATHERING * self.density * board.filled().powi(2) / area(board.size) } else { 0.0 }
+    fn concentration(&self, board: &Board) -> f64 {
+        if self.boards.len() > 1 {
+            CONCENTRATION * self.density * board.filled().powi(2) / area(board.size)
+        } else {
+            0.0
+        }
     }
 
     /// Ruins and refills a few boards, and keeps the result if it is not much worse. Returns the pieces handled.
@@ -107,8 +111,9 @@ impl<'a> Repacker<'a> {
         self.filler.fill(&mut self.trial, &mut self.trial_pool, &self.weights, random);
 
         let before =
-            self.unplaced() - self.chosen.iter().map(|&index| self.gathering(&self.boards[index])).sum::<f64>();
-        let after = self.weigh(&self.trial_pool) - self.trial.iter().map(|board| self.gathering(board)).sum::<f64>();
+            self.unplaced() - self.chosen.iter().map(|&index| self.concentration(&self.boards[index])).sum::<f64>();
+        let after =
+            self.weigh(&self.trial_pool) - self.trial.iter().map(|board| self.concentration(board)).sum::<f64>();
         let handled = self.trial.iter().map(|board| board.pieces.len()).sum::<usize>() + self.pool.len() / 4;
         if after <= before - temperature * self.typical * (1.0 - random.random::<f64>()).ln() {
             std::mem::swap(&mut self.pool, &mut self.trial_pool);
@@ -121,15 +126,15 @@ impl<'a> Repacker<'a> {
     }
 
     /// Makes what stays in the pool weigh more, so that it displaces pieces that are easier to place.
-    pub fn press(&mut self) {
-        let rate = PRESSURE / self.boards.len() as f64 * self.density;
+    pub fn raise_weights(&mut self) {
+        let rate = WEIGHT_RISE / self.boards.len() as f64 * self.density;
         self.pool.iter().for_each(|&(kind, _)| self.weights[kind] += rate * self.model.kinds[kind].area);
     }
 
     /// Copies a few boards into `trial`.
     fn choose(&mut self, random: &mut Xoshiro256PlusPlus) {
         self.chosen.clear();
-        for _ in 0..random.random_range(1..=MOST_BOARDS) {
+        for _ in 0..random.random_range(1..=MAX_BOARDS) {
             let [one, other] = [(); 2].map(|()| random.random_range(0..self.boards.len()));
             let spare = |index: usize| self.boards[index].spare();
             let index =
@@ -179,7 +184,7 @@ fn give_back(pool: &mut Pool, kind: usize) {
 
 /// Takes some pieces off `board`, at random or round one spot, and slides the rest into a corner.
 fn ruin(board: &mut Board, pool: &mut Pool, random: &mut Xoshiro256PlusPlus, clock: &dyn Clock) {
-    let count = random.random_range(1..=MOST_REMOVED).min(board.pieces.len());
+    let count = random.random_range(1..=MAX_REMOVED).min(board.pieces.len());
     if random.random_bool(AT_SPOT) {
         let spot = board.size.map(|side| random.random_range(0..side));
         let distance = |place: Rectangle| {

@@ -1,4 +1,4 @@
-//! The course of a run: a greedy layout, bounds, the genetic algorithm, then ruin and recreate.
+//! Main loop: a greedy layout, bounds, the genetic algorithm, then ruin and recreate.
 
 use offcut_plugin::{Budget, Host, Incumbent, Objective, Rank, Settings};
 use rand::SeedableRng;
@@ -14,7 +14,8 @@ use crate::model::Model;
 use crate::plan::{self, Plan, SAME};
 use crate::worker::{Goal, Worker};
 
-/// The pieces that each worker handles between two meetings, in about 10 ms. This is one of the settings' steps.
+/// The pieces that each worker handles between two exchanges of the best layout, in about 10 ms. This is one of the
+/// settings' steps.
 const ROUND: usize = 20_000;
 /// While cheaper stock may do, one round in this many goes to the remnant.
 const REMNANT_EVERY: u64 = 5;
@@ -24,15 +25,15 @@ const REMNANT_PATIENCE: u64 = 100;
 /// The rounds after which the exact search is tried, and its budget in nodes for each round so far.
 const EXACT_ROUNDS: [u64; 3] = [2, 20, 100];
 const EXACT_BUDGET: usize = 15_000;
-/// Before ruin and recreate, the greedy and the genetic algorithm each look at about this many kinds, counted once
-/// for every piece placed, but take no more than this share of the time.
+/// Before ruin and recreate, the greedy and the genetic algorithm each build `START_WORK / (pieces * (kinds +
+/// PLACING))` layouts, but take no more than this fraction of the time.
 const START_WORK: usize = 20_000_000;
-const START_SHARE: f64 = 0.1;
+const START_FRACTION: f64 = 0.1;
 /// Placing a piece costs as much as looking at this many kinds.
 const PLACING: usize = 100;
 /// The most tries of the greedy for each sheet, and the most generations before ruin and recreate.
-const MOST_TRIES: usize = 200;
-const MOST_GENERATIONS: usize = 20;
+const MAX_TRIES: usize = 200;
+const MAX_GENERATIONS: usize = 20;
 
 pub struct Search<'a> {
     model: &'a Model<'a>,
@@ -42,13 +43,13 @@ pub struct Search<'a> {
     /// No layout of the model has a lower objective; none if no layout has all the required pieces.
     pub bound: Option<f64>,
     /// No layout on the sheets of `best` leaves a larger remnant.
-    most_remnant: f64,
+    max_remnant: f64,
 }
 
 impl<'a> Search<'a> {
     pub fn new(model: &'a Model, settings: &'a Settings, host: &'a dyn Host) -> Self {
         let (best, bound) = (Incumbent::new(plan::rank(model, &[]), Vec::new()), Some(f64::NEG_INFINITY));
-        Self { model, settings, host, best, bound, most_remnant: 0.0 }
+        Self { model, settings, host, best, bound, max_remnant: 0.0 }
     }
 
     /// Reports a first layout: a greedy one, or that of a random chromosome.
@@ -65,7 +66,7 @@ impl<'a> Search<'a> {
     pub fn offer(&mut self, plan: Plan) -> bool {
         self.best.offer(plan.rank, || {
             self.host.report(&self.model.solution(&plan.boards));
-            self.most_remnant = bound::remnant(self.model, &plan.boards);
+            self.max_remnant = bound::remnant(self.model, &plan.boards);
             plan.boards
         })
     }
@@ -83,7 +84,7 @@ impl<'a> Search<'a> {
             | (Goal::Cheaper, Objective::Sheets)
             | (Goal::Shorter, Objective::Strip) => at_bound,
             (Goal::Fuller, _) => rank.is_complete(),
-            (Goal::Shorter, Objective::Sheets) => -rank.tie_break >= self.most_remnant,
+            (Goal::Shorter, Objective::Sheets) => -rank.tie_break >= self.max_remnant,
             _ => true,
         }
     }
@@ -124,7 +125,7 @@ impl<'a> Search<'a> {
     pub fn warm_up(&mut self, size: usize) {
         let (model, host, seed) = (self.model, self.host, self.settings.seed);
         let budget = self.budget();
-        let [greedy_phase, genetic_phase] = [1.0, 2.0].map(|stages| budget.rest().next(stages * START_SHARE));
+        let [greedy_phase, genetic_phase] = [1.0, 2.0].map(|stages| budget.rest().next(stages * START_FRACTION));
         let pieces: usize = self.best.layout.iter().map(|board| board.pieces.len()).sum();
         let layouts = START_WORK / ((pieces + 1) * (model.kinds.len() + PLACING) * model.stocks.len().max(1));
         let tries = || {
@@ -133,7 +134,7 @@ impl<'a> Search<'a> {
             } else if greedy_phase.is_over() {
                 1
             } else {
-                layouts.clamp(1, MOST_TRIES)
+                layouts.clamp(1, MAX_TRIES)
             }
         };
         let seeds = (1..=self.settings.threads.max(1)).into_par_iter().map(|index| seed.wrapping_add(index as u64));
@@ -141,7 +142,7 @@ impl<'a> Search<'a> {
             self.offer(plan);
         }
         let mut population = Population::new(model, size, seed);
-        for _ in 0..(layouts / size).min(MOST_GENERATIONS) {
+        for _ in 0..(layouts / size).min(MAX_GENERATIONS) {
             if !genetic_phase.is_over()
                 && !self.goals().is_empty()
                 && let Some(plan) = population.advance(host)
@@ -151,7 +152,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Ruin and recreate on every thread. `on_settled` hears if the exact search has changed the bound.
+    /// Ruin and recreate on every thread. `on_settled` is called if the exact search has changed the bound.
     pub fn repack(&mut self, on_settled: impl Fn(Option<f64>)) {
         let seeds = (0..self.settings.threads.max(1)).map(|index| self.settings.seed ^ (index as u64) << 32);
         let mut workers: Vec<Worker> = seeds.map(|seed| Worker::new(self.model, self.best_plan(), seed)).collect();

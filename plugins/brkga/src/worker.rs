@@ -10,19 +10,21 @@ use crate::model::{Model, Stock};
 use crate::plan::{self, Plan, SAME};
 use crate::repack::Repacker;
 
-/// The first temperature of an attempt, in typical pieces: to place all pieces, and to choose the best among them.
-const HEAT: f64 = 0.008;
-const CHOICE_HEAT: f64 = 0.15;
+/// The first temperature of an attempt, as a fraction of a typical piece's weight: to place all pieces, and to choose
+/// the best among them.
+const TEMPERATURE: f64 = 0.008;
+const CHOICE_TEMPERATURE: f64 = 0.15;
 /// A choice among more pieces than this starts cooler, as it has less time for each.
 const FEW_PIECES: f64 = 15.0;
-/// The last temperature, as a share of the first.
+/// The last temperature, as a fraction of the first.
 const COOLING: f64 = 0.15;
-/// The steps of a first attempt for each piece, and their most. Saving a whole sheet of one size takes far longer.
+/// A first attempt takes this many steps for each piece, up to `MAX_STEPS`. Saving a whole sheet of one size takes far
+/// longer.
 const STEPS_PER_PIECE: usize = 200;
-const MOST_STEPS: usize = 10_000;
+const MAX_STEPS: usize = 10_000;
 const SHEET_STEPS_PER_PIECE: usize = 1000;
 /// The chance that an attempt at the most value on one sheet starts from nothing.
-const AFRESH: f64 = 0.7;
+const RESTART_CHANCE: f64 = 0.7;
 
 /// What a target asks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,10 +43,10 @@ struct Attempt<'a> {
     /// The rank that it set out to beat.
     aim: Rank,
     /// The least loss that it has seen.
-    least_loss: (f64, f64),
+    min_loss: (f64, f64),
     /// Whether it tries to empty the pool, not just to lighten it.
     wants_all: bool,
-    heat: f64,
+    temperature: f64,
     done: usize,
     length: usize,
 }
@@ -83,14 +85,14 @@ impl<'a> Worker<'a> {
             }
             let Some(attempt) = &mut current else { break };
             let progress = attempt.done as f64 / attempt.length as f64;
-            spent += 1 + attempt.repacker.step(attempt.heat * COOLING.powf(progress), &mut self.random);
+            spent += 1 + attempt.repacker.step(attempt.temperature * COOLING.powf(progress), &mut self.random);
             attempt.done += 1;
             let repacker = &mut attempt.repacker;
             if attempt.wants_all {
-                repacker.press();
+                repacker.raise_weights();
             }
-            if repacker.pool.is_empty() || goal == Goal::Fuller && repacker.loss() < attempt.least_loss {
-                attempt.least_loss = repacker.loss();
+            if repacker.pool.is_empty() || goal == Goal::Fuller && repacker.loss() < attempt.min_loss {
+                attempt.min_loss = repacker.loss();
                 let plan = Plan::new(self.model, repacker.boards.clone());
                 if plan.rank.is_better_than(&self.best.rank) {
                     self.best = plan;
@@ -112,13 +114,13 @@ impl<'a> Worker<'a> {
             Goal::Shorter => self.shorter(failures),
         };
         // The best choice of pieces for one sheet can be far from a good one, so most attempts start afresh.
-        if for_value && boards.len() == 1 && self.random.random_bool(AFRESH) {
+        if for_value && boards.len() == 1 && self.random.random_bool(RESTART_CHANCE) {
             boards[0].pieces.clear();
         }
         let pieces: usize = self.best.boards.iter().map(|board| board.pieces.len()).sum();
         let steps = match goal {
             Goal::Cheaper if self.model.stocks.len() == 1 => SHEET_STEPS_PER_PIECE * pieces,
-            _ => (STEPS_PER_PIECE * (pieces + 1)).min(MOST_STEPS),
+            _ => (STEPS_PER_PIECE * (pieces + 1)).min(MAX_STEPS),
         };
         let length = (steps as f64 * f64::from(failures + 1).sqrt()) as usize;
         let mut repacker =
@@ -128,14 +130,15 @@ impl<'a> Worker<'a> {
         if !wants_all && !for_value {
             repacker.weigh_by_area();
         }
-        let heat = if wants_all { HEAT } else { CHOICE_HEAT * (FEW_PIECES / pieces as f64).min(1.0) };
-        let least_loss = repacker.loss();
+        let temperature =
+            if wants_all { TEMPERATURE } else { CHOICE_TEMPERATURE * (FEW_PIECES / pieces as f64).min(1.0) };
+        let min_loss = repacker.loss();
         (!repacker.boards.is_empty()).then_some(Attempt {
             repacker,
             aim: self.best.rank,
-            least_loss,
+            min_loss,
             wants_all,
-            heat,
+            temperature,
             done: 0,
             length,
         })
@@ -172,15 +175,15 @@ impl<'a> Worker<'a> {
 
     /// The best layout's boards, with the end cut off the last.
     fn shorter(&mut self, failures: u32) -> Vec<Board> {
-        /// The first attempt asks for this share of the length that is wasted.
-        const FIRST_BITE: f64 = 0.05;
+        /// The first attempt asks for this fraction of the length that is wasted.
+        const FIRST_SHRINK: f64 = 0.05;
         let mut boards = self.best.boards.clone();
         if let Some(last) = boards.last_mut() {
             let height = last.size[1] as f64;
             let to_beat = last.length().min(last.size[0] + (self.best.rank.tie_break / height).ceil() as i64);
             let wasted = to_beat as f64 - last.filled() / height;
-            let bite = FIRST_BITE * wasted * 0.25_f64.powf(failures.into());
-            let length = to_beat - (bite as i64).max(1);
+            let shrink = FIRST_SHRINK * wasted * 0.25_f64.powf(failures.into());
+            let length = to_beat - (shrink as i64).max(1);
             last.size[0] = length;
             last.pieces.retain(|piece| piece.place.max[0] <= length);
             if length <= 0 {

@@ -45,7 +45,7 @@ fn by_cells(parts: &[Part], side: u32, taken: u64, used: &mut [u32]) -> f64 {
         let is_enough = parts.iter().zip(&*used).all(|(part, &used)| used >= part.min_quantity);
         return if is_enough { 0.0 } else { f64::NEG_INFINITY };
     }
-    let mut most = by_cells(parts, side, taken | 1 << cell, used);
+    let mut maximum = by_cells(parts, side, taken | 1 << cell, used);
     for (index, part) in parts.iter().enumerate() {
         let (width, height) = (part.bounds.width() as u32, part.bounds.height() as u32);
         for (width, height) in
@@ -55,13 +55,13 @@ fn by_cells(parts: &[Part], side: u32, taken: u64, used: &mut [u32]) -> f64 {
                 let cells: u64 = (0..height).map(|row| ((1 << width) - 1) << (cell + row * side)).sum();
                 if cells & taken == 0 {
                     used[index] += 1;
-                    most = most.max(part.value + by_cells(parts, side, taken | cells, used));
+                    maximum = maximum.max(part.value + by_cells(parts, side, taken | cells, used));
                     used[index] -= 1;
                 }
             }
         }
     }
-    most
+    maximum
 }
 
 #[test]
@@ -79,9 +79,9 @@ fn small_values_and_their_proofs_agree_with_brute_force() {
             parts: (0..4).map(part).collect(),
             ..problem(Objective::Value, vec![stock(5.0, 5.0, Some(1))], Vec::new())
         };
-        let (most, (solution, proof)) = (by_cells(&job.parts, 5, 0, &mut [0; 4]), solve(&job, 2));
-        if most.is_finite() {
-            assert_eq!((value(&job, &solution), proof), (most, Some(Proof::Bound(most))), "case {case}");
+        let (maximum, (solution, proof)) = (by_cells(&job.parts, 5, 0, &mut [0; 4]), solve(&job, 2));
+        if maximum.is_finite() {
+            assert_eq!((value(&job, &solution), proof), (maximum, Some(Proof::Bound(maximum))), "case {case}");
         } else {
             assert_eq!(proof, Some(Proof::Infeasible), "case {case}");
             infeasible += 1;

@@ -1,14 +1,14 @@
 //! One question, "do these copies fit in this space?", put to both searches on all threads.
 //!
-//! The work goes in slices. Each thread has a local search and a stack of nodes of its own, and they meet only
-//! between slices, so the outcome does not depend on timing.
+//! The work goes in slices. Each thread has a local search and a stack of nodes of its own, and they exchange nodes
+//! only between slices, so the outcome does not depend on timing.
 
 use rayon::prelude::*;
 
 use crate::exact::{Graph, Node, Progress};
 use crate::grid::{Dot, Space};
+use crate::local_search::{self, LocalSearch};
 use crate::run::{Meter, Random, Run};
-use crate::walk::{self, Walk};
 
 /// The work of a thread in the first slice, and in the longest. Each is twice the last.
 const SLICE: (u64, u64) = (100_000, 60_000_000);
@@ -20,12 +20,12 @@ const HEAD_START: u64 = 4;
 const EXACT_RATIOS: [u64; 3] = [1, 4, 9];
 /// A space is tight if the copies fit into it fewer times over than this.
 const TIGHT_SCALE: f32 = 1.08;
-/// A proof is likely once this share of the tree is closed.
-const HOPEFUL_SHARE: f64 = 1.0 / 32.0;
-/// After closing so many nodes a lane dives again from its shallowest, lest an early mistake hide the layouts from
-/// it. A proof needs every node anyway, so that costs only memory: it stops at so many open nodes.
+/// A proof is likely once this fraction of the tree is closed.
+const HOPEFUL_FRACTION: f64 = 1.0 / 32.0;
+/// After closing so many nodes a worker dives again from its shallowest, so that one bad early branch does not hide
+/// all layouts. A proof needs every node anyway, so this costs only memory, which `MAX_OPEN_NODES` limits.
 const DIVE_INTERVAL: u64 = 12;
-const MOST_OPEN_NODES: usize = 128;
+const MAX_OPEN_NODES: usize = 128;
 
 /// The answer to the question.
 pub enum Verdict {
@@ -37,12 +37,12 @@ pub enum Verdict {
 pub struct Attempt<'a> {
     space: Space<'a>,
     counts: Vec<u32>,
-    lanes: Vec<Lane>,
+    workers: Vec<Worker>,
     tree: Tree,
     slice: u64,
     /// The work of the slices given to the local search, and to the exact search.
-    walked: u64,
-    searched: u64,
+    local_work: u64,
+    exact_work: u64,
 }
 
 enum Tree {
@@ -55,15 +55,15 @@ enum Tree {
 }
 
 /// One thread's searches.
-struct Lane {
+struct Worker {
     random: Random,
-    walk: Option<Walk>,
+    local_search: Option<LocalSearch>,
     /// The open nodes; the present one is last.
     stack: Vec<Node>,
-    /// The nodes that it has closed, and their share of the tree.
+    /// The nodes that it has closed, and their fraction of the tree.
     closed: u64,
-    closed_share: f64,
-    /// The scale of the first node that it split. In the first lane, that is the root.
+    closed_fraction: f64,
+    /// The scale of the first node that it split. In the first worker, that is the root.
     root_scale: Option<f32>,
 }
 
@@ -71,21 +71,21 @@ impl<'a> Attempt<'a> {
     /// The local search begins from the layout `start`, which need not fit; without one, there is no local search.
     pub fn new(run: &mut Run, space: Space<'a>, counts: &[u32], start: Option<&[Dot]>) -> Self {
         let copies: usize = counts.iter().map(|&count| count as usize).sum();
-        let start = start.filter(|_| copies <= walk::MOST_COPIES);
+        let start = start.filter(|_| copies <= local_search::MAX_COPIES);
         let threads = run.threads;
-        let lane = |_| {
+        let worker = |_| {
             let mut random = run.fork_random();
-            let walk = start.and_then(|start| Walk::new(&space, counts, start, &mut random));
-            Lane { random, walk, stack: Vec::new(), closed: 0, closed_share: 0.0, root_scale: None }
+            let local_search = start.and_then(|start| LocalSearch::new(&space, counts, start, &mut random));
+            Worker { random, local_search, stack: Vec::new(), closed: 0, closed_fraction: 0.0, root_scale: None }
         };
-        let lanes = (0..threads).map(lane).collect();
+        let workers = (0..threads).map(worker).collect();
         let tree = if (0..counts.len()).any(|part| counts[part] > 0 && space.dots(part).next().is_none()) {
             Tree::Needless
         } else {
             Graph::vertices(&space, counts).map_or(Tree::TooLarge, Tree::Waiting)
         };
         run.budget.spend(SLICE.0);
-        Self { space, counts: counts.to_vec(), lanes, tree, slice: SLICE.0, walked: 0, searched: 0 }
+        Self { space, counts: counts.to_vec(), workers, tree, slice: SLICE.0, local_work: 0, exact_work: 0 }
     }
 
     /// Whether the space has few enough points for the exact search.
@@ -95,12 +95,12 @@ impl<'a> Attempt<'a> {
 
     /// Whether neither search can run.
     pub fn is_futile(&self) -> bool {
-        !self.can_prove() && self.lanes[0].walk.is_none()
+        !self.can_prove() && self.workers[0].local_search.is_none()
     }
 
     /// Whether the exact search has found that its first bound is not enough.
     pub fn has_branched(&self) -> bool {
-        self.lanes[0].root_scale.is_some()
+        self.workers[0].root_scale.is_some()
     }
 
     /// Works for one slice. The caller must not come back once the run is over.
@@ -111,7 +111,7 @@ impl<'a> Attempt<'a> {
             Tree::Waiting(dots) if exact => {
                 let mut meter = Meter::new(run.host);
                 let graph = Graph::new(&self.space, &self.counts, dots.clone(), &mut meter)?;
-                self.lanes[0].stack.push(Node::root(&graph, &self.space, &mut meter)?);
+                self.workers[0].stack.push(Node::root(&graph, &self.space, &mut meter)?);
                 self.tree = Tree::Growing(graph);
                 run.budget.spend(meter.spent());
             }
@@ -122,62 +122,63 @@ impl<'a> Attempt<'a> {
             _ => None,
         };
         let (space, slice, host) = (&self.space, self.slice, run.host);
-        let work = |lane: &mut Lane| {
+        let work = |worker: &mut Worker| {
             let mut meter = Meter::new(host);
-            (lane.work(space, graph, slice, &mut meter), meter.spent())
+            (worker.work(space, graph, slice, &mut meter), meter.spent())
         };
-        let (layouts, spent): (Vec<_>, Vec<u64>) = self.lanes.par_iter_mut().map(work).unzip();
+        let (layouts, spent): (Vec<_>, Vec<u64>) = self.workers.par_iter_mut().map(work).unzip();
         run.budget.spend(spent.iter().sum::<u64>().max(1));
-        *(if exact { &mut self.searched } else { &mut self.walked }) += spent.into_iter().fold(slice, u64::max);
+        *(if exact { &mut self.exact_work } else { &mut self.local_work }) += spent.into_iter().fold(slice, u64::max);
         self.slice = (2 * slice).min(SLICE.1);
 
         if let Some(layout) = layouts.into_iter().flatten().next() {
             return Some(Verdict::Fits(layout));
         }
         self.share_nodes();
-        (exact && self.lanes.iter().all(|lane| lane.stack.is_empty())).then_some(Verdict::Impossible)
+        (exact && self.workers.iter().all(|worker| worker.stack.is_empty())).then_some(Verdict::Impossible)
     }
 
     fn is_exact_turn(&self) -> bool {
-        let alone = self.lanes[0].walk.is_none();
+        let alone = self.workers[0].local_search.is_none();
         match &self.tree {
-            Tree::Waiting(dots) => alone || self.walked > HEAD_START * (dots.len() as u64).pow(2),
-            Tree::Growing(_) => alone || self.searched <= self.walked * self.exact_ratio(),
+            Tree::Waiting(dots) => alone || self.local_work > HEAD_START * (dots.len() as u64).pow(2),
+            Tree::Growing(_) => alone || self.exact_work <= self.local_work * self.exact_ratio(),
             Tree::TooLarge | Tree::Needless => false,
         }
     }
 
     fn exact_ratio(&self) -> u64 {
-        let hopeful = self.lanes.iter().map(|lane| lane.closed_share).sum::<f64>() >= HOPEFUL_SHARE;
-        let tight = self.lanes[0].root_scale.is_some_and(|scale| scale < TIGHT_SCALE);
+        let hopeful = self.workers.iter().map(|worker| worker.closed_fraction).sum::<f64>() >= HOPEFUL_FRACTION;
+        let tight = self.workers[0].root_scale.is_some_and(|scale| scale < TIGHT_SCALE);
         EXACT_RATIOS[if hopeful { 2 } else { usize::from(tight) }]
     }
 
-    /// Gives each idle lane the shallowest node of the busiest.
+    /// Gives each idle worker the shallowest node of the busiest.
     fn share_nodes(&mut self) {
-        for idle in 0..self.lanes.len() {
-            if self.lanes[idle].stack.is_empty()
-                && let Some(busiest) = self.lanes.iter_mut().max_by_key(|lane| lane.stack.len())
+        for idle in 0..self.workers.len() {
+            if self.workers[idle].stack.is_empty()
+                && let Some(busiest) = self.workers.iter_mut().max_by_key(|worker| worker.stack.len())
                 && busiest.stack.len() > 1
                 && let Some(node) = busiest.take_shallowest()
             {
-                self.lanes[idle].stack.push(node);
+                self.workers[idle].stack.push(node);
             }
         }
     }
 }
 
-impl Lane {
+impl Worker {
     fn take_shallowest(&mut self) -> Option<Node> {
-        let shallowest = (0..self.stack.len()).max_by(|&a, &b| self.stack[a].share.total_cmp(&self.stack[b].share))?;
+        let shallowest =
+            (0..self.stack.len()).max_by(|&a, &b| self.stack[a].fraction.total_cmp(&self.stack[b].fraction))?;
         Some(self.stack.remove(shallowest))
     }
 
     /// Drops the present node, and picks the next.
     fn close(&mut self) {
         self.closed += 1;
-        self.closed_share += self.stack.pop().map_or(0.0, |node| node.share);
-        if self.closed.is_multiple_of(DIVE_INTERVAL) && self.stack.len() < MOST_OPEN_NODES {
+        self.closed_fraction += self.stack.pop().map_or(0.0, |node| node.fraction);
+        if self.closed.is_multiple_of(DIVE_INTERVAL) && self.stack.len() < MAX_OPEN_NODES {
             let next = self.take_shallowest();
             self.stack.extend(next);
         }
@@ -198,9 +199,9 @@ impl Lane {
                     }
                 }
             } else {
-                let walk = self.walk.as_mut()?;
-                if walk.pass(space, &mut self.random, meter)? {
-                    return Some(walk.dots().to_vec());
+                let local_search = self.local_search.as_mut()?;
+                if local_search.pass(space, &mut self.random, meter)? {
+                    return Some(local_search.dots().to_vec());
                 }
             }
         }

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use self::bits::Bits;
 pub use self::bits::Vertex;
-pub use self::graph::{Graph, MOST_VERTICES};
+pub use self::graph::{Graph, MAX_VERTICES};
 use crate::grid::{Dot, Space};
 use crate::run::{Meter, Random};
 
@@ -45,7 +45,8 @@ impl Row {
     }
 }
 
-/// The layouts that keep to some decisions, with the state of their linear program.
+/// A node of the search tree: the layouts that agree with its branching decisions, with the state of their linear
+/// program.
 #[derive(Clone)]
 pub struct Node {
     /// The vertices not ruled out.
@@ -59,12 +60,12 @@ pub struct Node {
     /// How much of each vertex the program's solution takes.
     amounts: Vec<f32>,
     /// The reduced cost of each vertex.
-    regrets: Vec<f32>,
+    reduced_costs: Vec<f32>,
     /// How many times over the copies fit in the program's solution.
     pub scale: f32,
     rounds: u32,
     /// One for the root, and halved by each split.
-    pub share: f64,
+    pub fraction: f64,
 }
 
 /// What a round did to a node.
@@ -88,10 +89,10 @@ impl Node {
             demands: Vec::new(),
             prices: vec![1.0; graph.groups.len()],
             amounts: vec![0.0; graph.len()],
-            regrets: vec![0.0; graph.len()],
+            reduced_costs: vec![0.0; graph.len()],
             scale: 1.0,
             rounds: 0,
-            share: 1.0,
+            fraction: 1.0,
         };
         cliques::seed(&mut root, graph, space, meter)?;
         Some(root)
@@ -129,7 +130,7 @@ impl Node {
     }
 
     fn rounds_due(&self) -> u32 {
-        if self.share == 1.0 {
+        if self.fraction == 1.0 {
             ROOT_ROUNDS
         } else if self.scale > LOOSE_SCALE {
             ROUNDS.0
@@ -140,7 +141,7 @@ impl Node {
 
     /// Keeps the layouts with no vertex of `place`, and returns those with one.
     fn split(&mut self, place: Vec<Vertex>) -> Self {
-        (self.rounds, self.share) = (0, 0.5 * self.share);
+        (self.rounds, self.fraction) = (0, 0.5 * self.fraction);
         let mut taken = self.clone();
         place.iter().for_each(|&vertex| self.live.remove(vertex));
         taken.demands.push(Row::new(place));
@@ -152,9 +153,9 @@ impl Node {
         loop {
             let before = self.live.clone();
             let groups = graph.groups.iter().map(|group| (&group.vertices[..], group.copies));
-            for (members, least) in groups.chain(self.demands.iter().map(|demand| (&demand.members[..], 1))) {
+            for (members, minimum) in groups.chain(self.demands.iter().map(|demand| (&demand.members[..], 1))) {
                 let ways: Vec<Vertex> = members.iter().copied().filter(|&vertex| self.live.contains(vertex)).collect();
-                if ways.len() < least {
+                if ways.len() < minimum {
                     return false;
                 }
                 self.live.subtract(&graph.common_neighbours(&ways, &self.live));

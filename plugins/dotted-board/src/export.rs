@@ -10,7 +10,7 @@ use crate::grid::{Space, step};
 use crate::run::{Filled, Meter, Run};
 
 /// The most conflicting pairs that are written, a row for each: some 200 MB.
-const MOST_PAIRS: usize = 3_000_000;
+const MAX_PAIRS: usize = 3_000_000;
 /// About the number of points that give fewer pairs than that.
 const EXPORTABLE_DOTS: f64 = 2000.0;
 
@@ -40,7 +40,7 @@ impl Request {
             return Err(refusal(&format!("part \"{}\" has no point on the board", problem.parts[part].name)));
         }
         let too_large = || {
-            let coarser = step::with_dots(problem, &grid.kinds, EXPORTABLE_DOTS).max(2.0 * grid.step);
+            let coarser = step::with_dots(problem, &grid.oriented_parts, EXPORTABLE_DOTS).max(2.0 * grid.step);
             refusal(&format!("the model on a grid of {} is too large to write; try --option grid={coarser}", grid.step))
         };
         let dots = Graph::vertices(&space, &counts).ok_or_else(too_large)?;
@@ -52,7 +52,7 @@ impl Request {
             run.host.note(&format!("stopped before {} was written", self.destination.path().display()));
             return Ok(());
         };
-        if graph.edges().nth(MOST_PAIRS).is_some() {
+        if graph.edges().nth(MAX_PAIRS).is_some() {
             return Err(too_large());
         }
         run.host.note(&self.destination.write(&model::build(&space, &graph)).map_err(|reason| refusal(&reason))?);

@@ -8,8 +8,8 @@ mod value;
 use offcut_plugin::{Objective, Proof};
 
 use crate::attempt::{Attempt, Verdict};
-use crate::exact::MOST_VERTICES;
-use crate::grid::{Dot, Space, doubt, step};
+use crate::exact::MAX_VERTICES;
+use crate::grid::{Dot, Space, exactness, step};
 use crate::run::{Filled, Run};
 
 /// Where many questions are open, each gets this much work at first, and twice as much in each later turn.
@@ -19,10 +19,10 @@ const AREA_ALLOWANCE: f64 = 1.0 + 1e-5;
 
 /// Improves `layout` until it is proven the best or the run is over.
 pub fn pursue(run: &mut Run, layout: Vec<Filled>) {
-    let (problem, faithful) = (run.grid.problem, doubt::is_faithful(run.grid));
+    let (problem, is_exact) = (run.grid.problem, exactness::is_exact(run.grid));
     let refuted = vec![Vec::new(); problem.stocks.len()];
-    let mut search = Search { run, layout, refuted, faithful, last_bound: None, told_of_size: false };
-    search.name_misfits();
+    let mut search = Search { run, layout, refuted, is_exact, last_bound: None, told_of_size: false };
+    search.name_unplaceable_parts();
     match problem.objective {
         Objective::Strip => shorten::strip(&mut search),
         Objective::Sheets => sheets::pursue(&mut search),
@@ -36,8 +36,8 @@ struct Search<'r, 'a> {
     layout: Vec<Filled>,
     /// For each kind of stock, numbers of copies that do not fit on one board.
     refuted: Vec<Vec<Vec<u32>>>,
-    /// Whether bounds hold for the job without more ado.
-    faithful: bool,
+    /// Whether bounds hold for the job without a further check.
+    is_exact: bool,
     last_bound: Option<f64>,
     told_of_size: bool,
 }
@@ -65,7 +65,7 @@ impl<'a> Search<'_, 'a> {
     }
 
     /// Tells the user of the parts that have no allowed point.
-    fn name_misfits(&self) {
+    fn name_unplaceable_parts(&self) {
         let grid = self.run.grid;
         for (part, _) in self.placed().into_iter().enumerate().filter(|&(_, placed)| placed == 0) {
             if (0..grid.boards.len()).all(|stock| Space::new(grid, stock).dots(part).next().is_none()) {
@@ -77,13 +77,14 @@ impl<'a> Search<'_, 'a> {
         }
     }
 
-    /// A new attempt. The first that is too large for a proof makes the user a note.
+    /// A new attempt. The first that is too large for a proof is reported to the user.
     fn attempt(&mut self, space: Space<'a>, counts: &[u32], start: Option<&[Dot]>) -> Attempt<'a> {
         let attempt = Attempt::new(self.run, space, counts, start);
         if !attempt.can_prove() && !std::mem::replace(&mut self.told_of_size, true) {
             let grid = self.run.grid;
             // The count behind the step is an estimate, so it aims well below the limit.
-            let coarser = step::with_dots(grid.problem, &grid.kinds, 0.5 * MOST_VERTICES as f64).max(2.0 * grid.step);
+            let coarser =
+                step::with_dots(grid.problem, &grid.oriented_parts, 0.5 * MAX_VERTICES as f64).max(2.0 * grid.step);
             self.run.host.note(&format!(
                 "this grid has too many points for a proof, so only the local search runs; \
                  with --option grid={coarser} it has few enough"
@@ -170,7 +171,7 @@ impl<'a> Search<'_, 'a> {
 
     /// Hands over a bound that the layout has not reached, if it is sure to hold.
     fn bound(&mut self, bound: f64) {
-        if self.faithful && self.last_bound.replace(bound) != Some(bound) {
+        if self.is_exact && self.last_bound.replace(bound) != Some(bound) {
             self.run.budget.record_gain();
             self.run.host.prove(Proof::GridBound { bound, step: self.run.grid.step });
         }
@@ -179,7 +180,7 @@ impl<'a> Search<'_, 'a> {
     /// Hands over the proof that the layout's `objective` is the best, or says why that holds only for the tables.
     fn conclude(&self, objective: f64) {
         let (grid, host) = (self.run.grid, self.run.host);
-        match doubt::reason(grid, host) {
+        match exactness::why_unproven(grid, host) {
             None => host.prove(Proof::GridBound { bound: objective, step: grid.step }),
             Some(_) if host.should_stop() => {}
             Some(reason) => {

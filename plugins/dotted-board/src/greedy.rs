@@ -15,7 +15,7 @@ pub fn layout(run: &Run) -> Vec<Filled> {
     loop {
         let queue = queue(grid, &placed);
         let stocks =
-            (0..used.len()).filter(|&stock| problem.stocks[stock].quantity.is_none_or(|most| used[stock] < most));
+            (0..used.len()).filter(|&stock| problem.stocks[stock].quantity.is_none_or(|maximum| used[stock] < maximum));
         let trials = stocks.map(|stock| Filled { stock, dots: fill(&Space::new(grid, stock), &queue, &mut meter) });
         let copies = queue.iter().map(|&(_, copies)| copies as usize).sum();
         let rated = trials.filter(|trial| !trial.dots.is_empty()).map(|trial| (merit(grid, &trial, copies), trial));
@@ -61,7 +61,7 @@ fn fill(space: &Space, queue: &[(usize, u32)], meter: &mut Meter) -> Vec<Dot> {
     let grid = space.grid;
     let mut dots = Vec::new();
     for &(part, copies) in queue {
-        let mut scans: Vec<Scan> = grid.kinds_of(part).map(Scan::new).collect();
+        let mut scans: Vec<Scan> = grid.oriented_parts_of(part).map(Scan::new).collect();
         for _ in 0..copies {
             let free = scans.iter_mut().filter_map(|scan| scan.first_free(space, &dots, meter));
             let rank = |dot: &Dot| (grid.length(&[*dot]), dot.row);
@@ -72,10 +72,10 @@ fn fill(space: &Space, queue: &[(usize, u32)], meter: &mut Meter) -> Vec<Dot> {
     dots
 }
 
-/// A search from left to right for the free points of one kind. It holds a band of columns at a time, so a strip
-/// needs no end.
+/// A search from left to right for the free points of one oriented part. It holds a band of columns at a time, so a
+/// strip needs no end.
 struct Scan {
-    kind: usize,
+    oriented: usize,
     band: Window,
     blocked: Vec<bool>,
     /// How many of the placed parts `blocked` knows of.
@@ -88,22 +88,22 @@ impl Scan {
     /// About how many points a band has.
     const BAND_POINTS: usize = 1 << 14;
 
-    fn new(kind: usize) -> Self {
-        Self { kind, band: Window::default(), blocked: Vec::new(), stamped: 0, cursor: 0 }
+    fn new(oriented: usize) -> Self {
+        Self { oriented, band: Window::default(), blocked: Vec::new(), stamped: 0, cursor: 0 }
     }
 
     fn first_free(&mut self, space: &Space, placed: &[Dot], meter: &mut Meter) -> Option<Dot> {
-        let window = &space.windows[self.kind];
+        let window = &space.windows[self.oriented];
         loop {
             for dot in &placed[self.stamped..] {
-                let table = space.grid.conflicts(dot.kind, self.kind);
+                let table = space.grid.conflicts(dot.oriented, self.oriented);
                 table.stamp(dot.column, dot.row, &self.band, &mut self.blocked, |cell, depth| *cell |= depth > 0);
                 meter.spend(table.cells.len().min(self.blocked.len()))?;
             }
             self.stamped = placed.len();
             while self.cursor < self.blocked.len() {
                 let (column, row) = self.band.point(self.cursor);
-                let dot = Dot { kind: self.kind, column, row };
+                let dot = Dot { oriented: self.oriented, column, row };
                 if !self.blocked[self.cursor] && space.allows(dot) {
                     return Some(dot);
                 }

@@ -1,8 +1,8 @@
 //! The job on a grid: which points each part may take, and which pairs of points conflict.
 
 mod board;
-pub mod doubt;
-pub mod kind;
+pub mod exactness;
+pub mod oriented;
 mod raster;
 pub mod step;
 
@@ -15,13 +15,13 @@ use rayon::prelude::*;
 
 use self::board::Board;
 pub use self::board::Space;
-use self::kind::Kind;
+use self::oriented::OrientedPart;
 pub use self::raster::{Raster, Window};
 
-/// A kind of part with its anchor on a grid point.
+/// An oriented part with its anchor on a grid point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Dot {
-    pub kind: usize,
+    pub oriented: usize,
     pub column: i32,
     pub row: i32,
 }
@@ -33,7 +33,7 @@ pub struct Grid<'a> {
     /// Whether `problem` is the job with its detail limited, so that nothing can be proven.
     pub is_simplified: bool,
     /// Sorted by part.
-    pub kinds: Vec<Kind>,
+    pub oriented_parts: Vec<OrientedPart>,
     /// One for each kind of stock.
     pub boards: Vec<Board>,
     /// See [`Self::conflicts`].
@@ -47,16 +47,17 @@ fn rounding(problem: &Problem, step: f64) -> f64 {
 
 impl<'a> Grid<'a> {
     /// `None` if stopped.
-    pub fn new(problem: &'a Problem, kinds: Vec<Kind>, step: f64, clock: &dyn Clock) -> Option<Self> {
-        let boards = problem.stocks.iter().map(|stock| Board::new(problem, stock, &kinds, step, clock));
+    pub fn new(problem: &'a Problem, oriented_parts: Vec<OrientedPart>, step: f64, clock: &dyn Clock) -> Option<Self> {
+        let boards = problem.stocks.iter().map(|stock| Board::new(problem, stock, &oriented_parts, step, clock));
         let boards = boards.collect::<Option<_>>()?;
-        let count = kinds.len();
+        let count = oriented_parts.len();
         let table = |index: usize| {
             let (fixed, moving) = (index / count, index % count);
             if fixed > moving {
                 return Some(Raster::default());
             }
-            (!clock.should_stop()).then(|| conflict_table(problem, &kinds[fixed], &kinds[moving], step))
+            (!clock.should_stop())
+                .then(|| conflict_table(problem, &oriented_parts[fixed], &oriented_parts[moving], step))
         };
         let mut conflicts: Vec<Raster> = (0..count * count).into_par_iter().map(table).collect::<Option<_>>()?;
         for fixed in 0..count {
@@ -71,27 +72,28 @@ impl<'a> Grid<'a> {
             let opposite = own.opposite();
             own.cells.iter_mut().zip(opposite.cells).for_each(|(cell, other)| *cell = other.max(*cell));
         }
-        Some(Self { problem, step, is_simplified: false, kinds, boards, conflicts })
+        Some(Self { problem, step, is_simplified: false, oriented_parts, boards, conflicts })
     }
 
-    /// For each offset of a `moving` kind from a `fixed` one, how many steps deep they overlap.
+    /// For each offset of a `moving` oriented part from a `fixed` one, how many steps deep they overlap.
     #[inline]
     pub fn conflicts(&self, fixed: usize, moving: usize) -> &Raster {
-        &self.conflicts[fixed * self.kinds.len() + moving]
+        &self.conflicts[fixed * self.oriented_parts.len() + moving]
     }
 
     /// How many steps deep two parts overlap; zero if they at most touch.
     #[inline]
     pub fn depth(&self, first: Dot, second: Dot) -> u8 {
-        self.conflicts(first.kind, second.kind).at(second.column - first.column, second.row - first.row)
+        self.conflicts(first.oriented, second.oriented).at(second.column - first.column, second.row - first.row)
     }
 
-    pub fn kinds_of(&self, part: usize) -> Range<usize> {
-        self.kinds.partition_point(|kind| kind.part < part)..self.kinds.partition_point(|kind| kind.part <= part)
+    pub fn oriented_parts_of(&self, part: usize) -> Range<usize> {
+        self.oriented_parts.partition_point(|oriented| oriented.part < part)
+            ..self.oriented_parts.partition_point(|oriented| oriented.part <= part)
     }
 
     pub fn part_of(&self, dot: Dot) -> usize {
-        self.kinds[dot.kind].part
+        self.oriented_parts[dot.oriented].part
     }
 
     /// The copies of each part among `dots`.
@@ -113,13 +115,14 @@ impl<'a> Grid<'a> {
 
     /// How far `dots` reach to the right of the board's origin.
     pub fn length(&self, dots: &[Dot]) -> f64 {
-        dots.iter().map(|&dot| self.position(dot).x + self.kinds[dot.kind].size.x).fold(0.0, f64::max)
+        dots.iter().map(|&dot| self.position(dot).x + self.oriented_parts[dot.oriented].size.x).fold(0.0, f64::max)
     }
 
     /// The least length that a layout can have, from `length` up.
     pub fn round_up(&self, length: f64) -> f64 {
-        let reach = |kind| self.length(&[Dot { kind, column: self.first_column_reaching(kind, length), row: 0 }]);
-        (0..self.kinds.len()).map(reach).fold(f64::INFINITY, f64::min)
+        let reach =
+            |oriented| self.length(&[Dot { oriented, column: self.first_column_reaching(oriented, length), row: 0 }]);
+        (0..self.oriented_parts.len()).map(reach).fold(f64::INFINITY, f64::min)
     }
 
     /// Lengths closer than this count as equal.
@@ -128,18 +131,18 @@ impl<'a> Grid<'a> {
     }
 
     pub fn placement(&self, stock: usize, dot: Dot) -> Placement {
-        let kind = &self.kinds[dot.kind];
-        let position = self.boards[stock].origin + self.position(dot) - kind.anchor;
-        Placement { part: kind.part, pose: kind.orientation.at(position) }
+        let oriented = &self.oriented_parts[dot.oriented];
+        let position = self.boards[stock].origin + self.position(dot) - oriented.anchor;
+        Placement { part: oriented.part, pose: oriented.orientation.at(position) }
     }
 
-    fn first_column_reaching(&self, kind: usize, length: f64) -> i32 {
-        ((length - self.rounding() - self.kinds[kind].size.x) / self.step).ceil().max(0.0) as i32
+    fn first_column_reaching(&self, oriented: usize, length: f64) -> i32 {
+        ((length - self.rounding() - self.oriented_parts[oriented].size.x) / self.step).ceil().max(0.0) as i32
     }
 }
 
 /// The grid points strictly inside the no-fit polygon, by depth.
-fn conflict_table(problem: &Problem, fixed: &Kind, moving: &Kind, step: f64) -> Raster {
+fn conflict_table(problem: &Problem, fixed: &OrientedPart, moving: &OrientedPart, step: f64) -> Raster {
     let (a, b) = (fixed.padded.bounds(), moving.padded.bounds());
     let between = |low: f64, high: f64| (low / step).floor() as i32 + 1..(high / step).ceil() as i32;
     let window = Window {

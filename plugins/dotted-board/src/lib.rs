@@ -3,6 +3,9 @@
 //! The model is that of Toledo et al. (2013), as used by Roza & Poldi. [`grid`] turns fit polygons into tables of
 //! allowed and conflicting points. Each objective in [`goal`] comes down to questions of one form, "do these
 //! copies fit on this board?", on which [`attempt`] sets a local search and an [`exact`] search side by side.
+//!
+//! Tuning constants that name no source were chosen by hand during development. No systematic sweep of them is on
+//! record, so measure a change on the jobs of `docs/benchmarks.md`.
 
 mod attempt;
 mod exact;
@@ -10,16 +13,16 @@ mod export;
 mod goal;
 mod greedy;
 mod grid;
+mod local_search;
 mod run;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 use std::borrow::Cow;
 
 use offcut_plugin::{Bid, Failure, Host, Manifest, OptionKind, OptionSpec, Problem, Settings, Solver};
 
-use crate::grid::{Grid, kind, step};
+use crate::grid::{Grid, oriented, step};
 use crate::run::Run;
 
 /// Exact search on a grid.
@@ -88,16 +91,16 @@ impl Solver for DottedBoard {
         let export = export::Request::from_settings(settings)?;
         let limited = problem.with_limited_detail(MAX_PROBLEM_VERTICES, host);
         let problem = &*limited;
-        let kinds = kind::list(problem, settings.text("rotations"))?;
-        if kinds.is_empty() || problem.stocks.is_empty() {
+        let oriented_parts = oriented::list(problem, settings.text("rotations"))?;
+        if oriented_parts.is_empty() || problem.stocks.is_empty() {
             return Ok(());
         }
         let megabytes = settings.integer("memory").unwrap_or(DEFAULT_MEMORY);
-        let step = step::choose(problem, &kinds, settings.number("grid"), megabytes)?;
+        let step = step::choose(problem, &oriented_parts, settings.number("grid"), megabytes)?;
         if settings.number("grid").is_none() {
             host.note(&format!("the grid's step is {step}; --option grid=STEP sets another"));
         }
-        let Some(mut grid) = Grid::new(problem, kinds, step, host) else {
+        let Some(mut grid) = Grid::new(problem, oriented_parts, step, host) else {
             host.note("stopped before the grid's tables were ready; a coarser grid or fewer rotations are quicker");
             return Ok(());
         };

@@ -1,4 +1,4 @@
-//! One run of the solver: its budget, its randomness and its line to the host.
+//! One run of the solver: its budget, its randomness and its reports to the host.
 
 use offcut_plugin::{Budget, Clock, Host, Settings, Sheet, Solution};
 use rand::prelude::*;

@@ -32,7 +32,7 @@ fn upright(part: Part) -> Part {
 }
 
 /// So many different shapes, of which the first may turn and the second may be mirrored.
-fn random_parts(random: &mut Random, kinds: usize, most_copies: u32) -> Vec<Part> {
+fn random_parts(random: &mut Random, oriented_parts: usize, most_copies: u32) -> Vec<Part> {
     let mut shapes = SHAPES;
     shapes.shuffle(random);
     let part = |(index, shape): (usize, &&[(f64, f64)])| {
@@ -43,7 +43,7 @@ fn random_parts(random: &mut Random, kinds: usize, most_copies: u32) -> Vec<Part
             _ => part,
         }
     };
-    shapes[..kinds].iter().enumerate().map(part).collect()
+    shapes[..oriented_parts].iter().enumerate().map(part).collect()
 }
 
 fn square(corner: (f64, f64), side: f64) -> Vec<Point> {

@@ -13,7 +13,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 const LENGTHS: RangeInclusive<u32> = 250..=1600;
 /// Their widths: from a rail's to a door's.
 const WIDTHS: RangeInclusive<u32> = 80..=700;
-/// The share of sizes that must follow the grain.
+/// The fraction of sizes that must follow the grain.
 const GRAINED: f64 = 0.5;
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -1,4 +1,4 @@
-//! The best plan so far, and the best bound. All that the host hears passes through here.
+//! The best plan so far, and the best bound. Every report to the host is made here.
 
 use std::sync::Arc;
 
@@ -97,7 +97,7 @@ impl<'a> Best<'a> {
 
     /// Reports that no plan has all required copies.
     pub fn declare_infeasible(&self) {
-        if self.model.faithful {
+        if self.model.is_exact {
             self.host.prove(Proof::Infeasible);
         }
     }
@@ -114,8 +114,8 @@ impl<'a> Best<'a> {
     }
 
     fn report_bound(&self) {
-        let Model { problem, scale, faithful, .. } = self.model;
-        if *faithful {
+        let Model { problem, scale, is_exact, .. } = self.model;
+        if *is_exact {
             let is_strip = problem.objective == Objective::Strip;
             self.host.prove(Proof::Bound(if is_strip {
                 scale.strip_length(problem, self.bound as i64)

@@ -139,9 +139,9 @@ impl Block {
         Self::pair(axis, self.repeated(axis, head), self.repeated(axis, copies - head))
     }
 
-    /// As many full rows of this part as `room` holds, of `most` copies in all. The part must fit.
-    pub fn grid(&self, room: Room, most: u32, rows_along: Axis) -> Self {
-        let [per_row, rows] = grid_counts(self.size, room, most, rows_along);
+    /// As many full rows of this part as `room` holds, of `maximum` copies in all. The part must fit.
+    pub fn grid(&self, room: Room, maximum: u32, rows_along: Axis) -> Self {
+        let [per_row, rows] = grid_counts(self.size, room, maximum, rows_along);
         let stacked_last = room.stages[1 - rows_along] >= room.stages[rows_along];
         if stacked_last {
             self.repeated(rows_along, per_row).repeated(1 - rows_along, rows)
@@ -253,11 +253,11 @@ impl Block {
 }
 
 /// The copies in a row and the rows of [`Block::grid`], for a part of this size.
-pub fn grid_counts(size: Size, room: Room, most: u32, rows_along: Axis) -> [u32; 2] {
-    let along = |axis: Axis, most: u32| {
-        if room.stages[axis] < 1 { 1 } else { (room.size[axis] / size[axis]).min(i64::from(most)) as u32 }
+pub fn grid_counts(size: Size, room: Room, maximum: u32, rows_along: Axis) -> [u32; 2] {
+    let along = |axis: Axis, maximum: u32| {
+        if room.stages[axis] < 1 { 1 } else { (room.size[axis] / size[axis]).min(i64::from(maximum)) as u32 }
     };
-    let per_row = along(rows_along, most);
+    let per_row = along(rows_along, maximum);
     let one_stage = room.stages[X].max(room.stages[Y]) < 2;
-    [per_row, if one_stage && per_row > 1 { 1 } else { along(1 - rows_along, most / per_row) }]
+    [per_row, if one_stage && per_row > 1 { 1 } else { along(1 - rows_along, maximum / per_row) }]
 }

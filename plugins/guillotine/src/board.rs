@@ -81,16 +81,16 @@ impl Board {
         self.blocks.iter().flatten().map(Block::nodes).sum()
     }
 
-    /// Takes out the block numbered `node`, or the first within it of no more than `most` parts, and calls
+    /// Takes out the block numbered `node`, or the first within it of no more than `maximum` parts, and calls
     /// `visit` with their items. The board then needs [`Board::refresh`].
-    pub fn remove(&mut self, mut node: u32, most: u32, mut visit: impl FnMut(usize)) {
+    pub fn remove(&mut self, mut node: u32, maximum: u32, mut visit: impl FnMut(usize)) {
         for slot in &mut self.blocks {
             let Some(root) = slot else { continue };
             if node >= root.nodes() {
                 node -= root.nodes();
                 continue;
             }
-            while root.node(node).count > most {
+            while root.node(node).count > maximum {
                 node += 1;
             }
             root.node(node).for_each_item(&mut visit);
@@ -116,7 +116,7 @@ impl Board {
             let mut whole = pane.room;
             whole.size[X] = whole.size[X].min(self.limit - pane.left);
             let mut add = |room: Room, axis: Axis, node: u32| {
-                if fits(model.least_size, room.size) && area(room.size) >= model.least_area {
+                if fits(model.min_size, room.size) && area(room.size) >= model.min_area {
                     self.spaces.push(Space { room, axis, pane: index as u32, node });
                 }
             };
@@ -133,7 +133,7 @@ impl Board {
                         add(beside, axis, node);
                     }
                 }
-                area(room.size) - block.area >= 0.999 * model.least_area
+                area(room.size) - block.area >= 0.999 * model.min_area
             });
         }
     }

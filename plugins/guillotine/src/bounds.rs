@@ -7,18 +7,18 @@ use offcut_plugin::{Clock, Objective};
 use crate::block::{X, Y};
 use crate::model::{Bin, Model};
 
-/// Sums that differ by less than this share may be equal but for rounding.
+/// Sums that differ by less than this fraction may be equal but for rounding.
 pub const ROUNDING: f64 = 1e-10;
 
 /// The best that the objective can be, in the model's terms: a cost, a reach in units, or a value.
 pub fn by_area(model: &Model, clock: &dyn Clock) -> f64 {
     match model.objective() {
-        Objective::Sheets => least_cost(model, clock),
-        Objective::Strip => least_reach(model) as f64,
+        Objective::Sheets => min_cost(model, clock),
+        Objective::Strip => min_reach(model) as f64,
         Objective::Value => {
             let supply = (0..model.bins.len()).map(|bin| model.bins[bin].area * f64::from(model.supply(bin))).sum();
             let values = Values::new(model);
-            values.rounded(values.most_within(supply, |item| model.items[item].max_copies))
+            values.rounded(values.max_within(supply, |item| model.items[item].max_copies))
         }
     }
 }
@@ -46,7 +46,7 @@ impl Values {
     }
 
     /// The fractional knapsack bound on the value in `area`, from so many `copies` of each item.
-    pub fn most_within(&self, area: f64, copies: impl Fn(usize) -> u32) -> f64 {
+    pub fn max_within(&self, area: f64, copies: impl Fn(usize) -> u32) -> f64 {
         let lots = self.densest.iter().map(|&(item, area, worth)| Lot { area, worth, count: copies(item).into() });
         fractional_knapsack(area, lots)
     }
@@ -63,14 +63,14 @@ impl Values {
 }
 
 /// The least reach along x of all parts on the first bin, a strip.
-fn least_reach(model: &Model) -> i64 {
+fn min_reach(model: &Model) -> i64 {
     let widest = model.items.iter().filter_map(|item| item.sizes.iter().map(|size| size[X]).min()).max();
     let height = model.bins.first().map_or(1, |bin| bin.size[Y]);
     widest.unwrap_or(0).max((required_area(model) / height as f64 * (1.0 - ROUNDING)).ceil() as i64)
 }
 
 /// By area; for one plain kind of stock, also by dual feasible functions for as long as `clock` allows.
-fn least_cost(model: &Model, clock: &dyn Clock) -> f64 {
+fn min_cost(model: &Model, clock: &dyn Clock) -> f64 {
     let mut sheets = 0.0;
     if let [bin] = &model.bins[..]
         && let [pane] = &bin.panes[..]

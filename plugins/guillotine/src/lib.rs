@@ -2,6 +2,9 @@
 //!
 //! The most value from one sheet is found, and proven, by the method of Morabito and Pureza (2007) and an exact
 //! search on its bounds (`single`). Whole orders and strips go to ruin and recreate on cut trees (`order`).
+//!
+//! Tuning constants that name no source were chosen by hand during development. No systematic sweep of them is on
+//! record, so measure a change on the jobs of `docs/benchmarks.md`.
 
 mod best;
 mod block;
@@ -19,10 +22,10 @@ use offcut_plugin::{Bid, Failure, Host, Manifest, Objective, OptionKind, OptionS
 use crate::best::Best;
 use crate::model::Model;
 
-/// Of a job that allows other cuts, `auto` should give it a share if there are at least this many rectangles.
+/// Of a job that allows other cuts, `auto` should run it if there are at least this many rectangles.
 const MANY_RECTANGLES: u64 = 40;
-/// That share.
-const SIDE_SHARE: f64 = 0.5;
+/// The weight that it then bids.
+const SIDE_WEIGHT: f64 = 0.5;
 
 /// The solver.
 pub struct Guillotine;
@@ -49,7 +52,7 @@ impl Solver for Guillotine {
             problem.parts.iter().all(|part| part.rectangle) && problem.stocks.iter().all(|stock| stock.rectangle);
         match problem.guillotine {
             Some(_) => Bid::Share(1.0),
-            None if rectangles && copies >= MANY_RECTANGLES => Bid::Share(SIDE_SHARE),
+            None if rectangles && copies >= MANY_RECTANGLES => Bid::Share(SIDE_WEIGHT),
             None => Bid::Able,
         }
     }

@@ -70,11 +70,11 @@ pub struct Model<'a> {
     /// The ways to use stock that hold some item.
     pub bins: Vec<Bin>,
     /// The least width and the least height of any item.
-    pub least_size: Size,
+    pub min_size: Size,
     /// The least area of any item.
-    pub least_area: f64,
+    pub min_area: f64,
     /// Whether every layout of the job is one of the model, so that proofs carry over.
-    pub faithful: bool,
+    pub is_exact: bool,
 }
 
 impl<'a> Model<'a> {
@@ -91,9 +91,9 @@ impl<'a> Model<'a> {
         items.retain(|item| !item.sizes.is_empty());
         let sizes = || items.iter().flat_map(|item| &item.sizes);
         Self {
-            least_size: [X, Y].map(|axis| sizes().map(|size| size[axis]).min().unwrap_or(1)),
-            least_area: sizes().map(|&size| area(size)).reduce(f64::min).unwrap_or(1.0),
-            faithful: problem.guillotine.is_some() && is_plain(problem) && required_fit,
+            min_size: [X, Y].map(|axis| sizes().map(|size| size[axis]).min().unwrap_or(1)),
+            min_area: sizes().map(|&size| area(size)).reduce(f64::min).unwrap_or(1.0),
+            is_exact: problem.guillotine.is_some() && is_plain(problem) && required_fit,
             problem,
             scale,
             items,

@@ -34,16 +34,16 @@ const ROUND: u64 = 500;
 const FIRST_TURN: u64 = 40_000;
 /// While cheaper stock may do, one round in this many goes to the offcut.
 const OFFCUT_TURN: u64 = 5;
-/// The first try at a goal is given this many steps; each one that fails adds a tenth.
+/// The first attempt at a goal gets this many steps, and each failure adds a tenth.
 const FIRST_PATIENCE: u64 = 2000;
-/// A shorter stretch first aims to save this share of what the area allows.
-const AMBITION: f64 = 0.1;
+/// An attempt to shorten first aims at this fraction of the saving that the area bound allows.
+const FIRST_SHRINK: f64 = 0.1;
 /// The search ends after this many steps without gain for each pair of copies.
 const STALL_PER_PAIR: u64 = 1000;
-/// But not after fewer than this.
-const LEAST_STALL: u64 = 20_000;
+/// It never ends after fewer than this many.
+const MIN_STALL: u64 = 20_000;
 /// Without a deadline, or where another solver is to follow, it ends after this many at the latest.
-const MOST_STALL: u64 = 300_000;
+const MAX_STALL: u64 = 300_000;
 /// With more items than this the greedy plan takes a noticeable time, so a plain one is reported before it.
 const MANY_ITEMS: usize = 1000;
 
@@ -102,7 +102,7 @@ fn finished(best: &Best, mut plan: Plan) -> Plan {
         let left = model.copies_left(plan.iter().map(|board| &**board));
         shelves::append(model, &mut plan, &left);
     }
-    insertion::economise(model, &mut plan);
+    insertion::use_cheaper_stock(model, &mut plan);
     plan
 }
 
@@ -143,12 +143,12 @@ impl<'a> Improver<'a> {
         let mut seeds = Random::seed_from_u64(settings.seed);
         let worker =
             |_| Worker { random: Random::from_rng(&mut seeds), main: None, shorter: None, patience: FIRST_PATIENCE };
-        let unhurried = best.host.time_left().is_some() && best.model.problem.guillotine.is_some();
-        let by_size = best.model.copies().saturating_pow(2).saturating_mul(STALL_PER_PAIR).max(LEAST_STALL);
+        let has_all_the_time = best.host.time_left().is_some() && best.model.problem.guillotine.is_some();
+        let by_size = best.model.copies().saturating_pow(2).saturating_mul(STALL_PER_PAIR).max(MIN_STALL);
         Self {
             workers: (0..settings.threads.max(1)).map(worker).collect(),
             budget: Budget::new(settings, best.host),
-            max_stall: if unhurried { by_size } else { by_size.min(MOST_STALL) },
+            max_stall: if has_all_the_time { by_size } else { by_size.min(MAX_STALL) },
             is_idle: false,
         }
     }
@@ -274,10 +274,10 @@ impl<'a> Worker<'a> {
         // What the other boards could take by area leaves the least that the last must hold.
         let free: f64 = best.plan().iter().rev().skip(1).map(|board| model.bins[board.bin].area - board.filled).sum();
         let by_area = ((last.filled - free) / model.bins[last.bin].size[Y] as f64 * (1.0 - 1e-12)).ceil() as i64;
-        let alone = if model.objective() == Objective::Strip { best.bound as i64 } else { model.least_size[X] };
+        let alone = if model.objective() == Objective::Strip { best.bound as i64 } else { model.min_size[X] };
         let possible = reach - by_area.max(alone);
         self.shorter = (possible > 0).then(|| {
-            let saving = ((AMBITION * possible as f64) as i64).max(1);
+            let saving = ((FIRST_SHRINK * possible as f64) as i64).max(1);
             let mut plan = best.plan().clone();
             plan.last_mut().into_iter().for_each(|board| Arc::make_mut(board).set_limit(model, reach - saving));
             Attempt { search: Search::new(model, plan, Aim::All), target, saving, steps: 0 }

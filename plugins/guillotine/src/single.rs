@@ -26,7 +26,7 @@ const FIRST_EFFORT: u64 = 4_000_000;
 /// Each round multiplies the effort by this.
 const GROWTH: u64 = 4;
 /// Without a deadline, no round gets more.
-const MOST_EFFORT: u64 = 2_000_000_000;
+const MAX_EFFORT: u64 = 2_000_000_000;
 /// A step of ruin and recreate counts as this much effort.
 const EFFORT_PER_STEP: u64 = 4000;
 /// The and/or-graph search gets this much when the paper's method runs alone.
@@ -47,7 +47,7 @@ pub fn run(best: &mut Best, settings: &Settings) {
         .and_then(|room| Grid::new(best.model, room));
     if let Some(mut ascent) = grid.as_ref().and_then(|grid| Ascent::new(best, grid, FIRST_EFFORT)) {
         let mut effort = FIRST_EFFORT;
-        while !improver.is_spent() && (effort <= MOST_EFFORT || best.host.time_left().is_some()) {
+        while !improver.is_spent() && (effort <= MAX_EFFORT || best.host.time_left().is_some()) {
             ascent.advance(best, effort);
             improver.run(best, effort / EFFORT_PER_STEP);
             if best.is_optimal() || best.host.should_stop() {

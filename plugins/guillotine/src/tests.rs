@@ -129,7 +129,7 @@ fn small_job(seed: u64, objective: Objective) -> (Job, BTreeSet<Vec<u32>>) {
     (job, choices)
 }
 
-fn most_value(job: &Job, choices: &BTreeSet<Vec<u32>>) -> Option<f64> {
+fn max_value(job: &Job, choices: &BTreeSet<Vec<u32>>) -> Option<f64> {
     let complete =
         choices.iter().filter(|counts| counts.iter().zip(&job.parts).all(|(&count, part)| count >= part.min_quantity));
     complete
@@ -155,14 +155,14 @@ fn one_sheet_is_solved_and_proven_as_by_brute_force() {
             Supply::Sheets(vec![Stock { shape: job.stocks()[0].shape.scaled(factor), ..job.stocks()[0].clone() }]);
         job.spacing *= factor;
         let outcome = solve(&job, 100_000);
-        let Some(most) = most_value(&job, &choices) else {
+        let Some(maximum) = max_value(&job, &choices) else {
             assert_eq!(outcome.proof, Some(Proof::Infeasible), "seed {seed}");
             infeasible += 1;
             continue;
         };
-        assert!(outcome.score.missing == 0 && (outcome.score.objective - most).abs() < 1e-9, "seed {seed}");
-        assert!(bounds(&outcome.record).all(|bound| bound >= most - 1e-9), "seed {seed}");
-        assert!(matches!(outcome.proof, Some(Proof::Bound(bound)) if bound <= most + 1e-6), "seed {seed}");
+        assert!(outcome.score.missing == 0 && (outcome.score.objective - maximum).abs() < 1e-9, "seed {seed}");
+        assert!(bounds(&outcome.record).all(|bound| bound >= maximum - 1e-9), "seed {seed}");
+        assert!(matches!(outcome.proof, Some(Proof::Bound(bound)) if bound <= maximum + 1e-6), "seed {seed}");
     }
     assert!(infeasible > 0);
 }
@@ -177,7 +177,7 @@ fn the_exact_search_needs_no_heuristic() {
         best.bound_by_area();
         single::run_exact(&mut best);
         let found = best.is_complete().then_some((best.objective() * 7.0).round());
-        assert_eq!(found, most_value(&job, &choices).map(|most| (most * 7.0).round()), "seed {seed}");
+        assert_eq!(found, max_value(&job, &choices).map(|maximum| (maximum * 7.0).round()), "seed {seed}");
     }
 }
 
@@ -189,8 +189,8 @@ fn the_papers_method_brackets_the_optimum() {
     for seed in 400..460 {
         let (mut job, choices) = small_job(seed, Objective::Value);
         job.parts.iter_mut().for_each(|part| part.min_quantity = 0);
-        let (outcome, most) = (solve_with(&job, &settings, None), most_value(&job, &choices).unwrap());
-        assert!(bounds(&outcome.record).all(|bound| bound >= most - 1e-9), "seed {seed}");
+        let (outcome, maximum) = (solve_with(&job, &settings, None), max_value(&job, &choices).unwrap());
+        assert!(bounds(&outcome.record).all(|bound| bound >= maximum - 1e-9), "seed {seed}");
         certified += u32::from(bounds(&outcome.record).any(|bound| bound <= outcome.score.objective + 1e-6));
         tightened += u32::from(bounds(&outcome.record).count() > 2);
     }

@@ -1,8 +1,17 @@
 //! An offcut solver: overlap minimisation with guided local search.
+//!
+//! Pieces are put into too little material and moved until they no longer overlap. `shapes` prepares outlines and
+//! no-fit polygons (NFPs), `start` builds first layouts, `search` and `compact` remove overlap, `plan` decides what to
+//! try next, and `blocks` divides large orders. A *piece* is one copy of a part, a *bin* is a sheet or the strip, and
+//! the *tables* are the NFPs and overlap rasters of pairs of oriented parts.
+//!
+//! Tuning constants that name no source were chosen by hand during development. No systematic sweep of them is on
+//! record, so measure a change on the jobs of `docs/benchmarks.md`. Those in seconds estimate one core of the
+//! computer named there.
 
 mod blocks;
-mod champion;
 mod compact;
+mod incumbent;
 mod nest;
 mod plan;
 mod search;
@@ -14,15 +23,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use offcut_plugin::{Bid, Budget, Failure, Grace, Host, Limit, Manifest, Problem, Settings, Solution, Solver};
 use rand::SeedableRng;
 
-use crate::plan::{Means, Outcome};
+use crate::plan::{Outcome, RunContext};
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;
-/// Hears of each better layout.
+/// The callback for each better layout.
 type Report<'a> = &'a (dyn Fn(&Solution) + Sync);
 
 /// Without a deadline, runs of these many seconds follow each other while they gain.
 const OPEN_RUNS: [f64; 5] = [2.0, 4.0, 8.0, 16.0, 32.0];
-/// Shortening by less than this share is not worth another, longer run.
+/// Shortening by less than this fraction is not worth another, longer run.
 const WORTHWHILE_GAIN: f64 = 0.003;
 /// More detailed polygons are simplified before anything else is done with them.
 const MAX_PROBLEM_VERTICES: usize = 4000;
@@ -54,11 +63,11 @@ impl Solver for Squeeze {
         let mut run = |start: Option<&Solution>, limit: Limit| {
             // Threads take up each other's results as they come, so only one alone is repeatable.
             let threads = if settings.steps.is_some() { 1 } else { settings.threads.max(1) };
-            let pace = &Budget::with_limit(limit, host);
+            let budget = &Budget::with_limit(limit, host);
             blocks::run(
                 problem,
                 start,
-                Means { report: &|solution| host.report(solution), pace, grace, threads },
+                RunContext { report: &|solution| host.report(solution), budget, grace, threads },
                 &mut random,
             )
         };
@@ -70,7 +79,7 @@ impl Solver for Squeeze {
                     let start = best.as_ref().map(|best| &best.solution).or(problem.start.as_ref());
                     let Some(next) = run(start, Limit::Seconds(seconds)) else { break };
                     let has_stalled =
-                        best.is_some_and(|best| next.rank >= champion::shortened(best.rank, WORTHWHILE_GAIN));
+                        best.is_some_and(|best| next.rank >= incumbent::shortened(best.rank, WORTHWHILE_GAIN));
                     if has_stalled || next.is_final || host.should_stop() {
                         break;
                     }

@@ -1,4 +1,4 @@
-//! The search's own picture of a layout, in which pieces may overlap.
+//! The search's own representation of a layout, in which pieces may overlap.
 
 use offcut_plugin::geometry::Point;
 use offcut_plugin::{Sheet, Solution};
@@ -8,8 +8,8 @@ use crate::shapes::Catalog;
 /// One copy of a part.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Piece {
-    /// The index of its form in the catalog.
-    pub form: usize,
+    /// The index of its oriented part in the catalog.
+    pub oriented: usize,
     /// The index of its bin.
     pub bin: usize,
     /// Where its centroid is.
@@ -49,8 +49,8 @@ impl Nest {
         for sheet in solution.sheets.iter().filter(|sheet| !sheet.placements.is_empty()) {
             for placement in &sheet.placements {
                 let position = placement.pose.mapping()(catalog.kinds[placement.part].centre);
-                let form = catalog.add_form(placement.part, placement.pose.orientation);
-                nest.pieces.push(Piece { form, bin: nest.bins.len(), position });
+                let oriented = catalog.add_oriented_part(placement.part, placement.pose.orientation);
+                nest.pieces.push(Piece { oriented, bin: nest.bins.len(), position });
             }
             nest.bins.push(Bin::whole(sheet.stock));
         }
@@ -62,8 +62,8 @@ impl Nest {
         let mut sheets: Vec<Sheet> =
             self.bins.iter().map(|bin| Sheet { stock: bin.stock, placements: Vec::new() }).collect();
         for piece in &self.pieces {
-            let form = &catalog.forms[piece.form];
-            sheets[piece.bin].placements.push(catalog.placement(form.part, form.orientation, piece.position));
+            let oriented = &catalog.oriented_parts[piece.oriented];
+            sheets[piece.bin].placements.push(catalog.placement(oriented.part, oriented.orientation, piece.position));
         }
         sheets.retain(|sheet| !sheet.placements.is_empty());
         Solution { sheets }
@@ -78,29 +78,30 @@ impl Nest {
     pub fn span(&self, catalog: &Catalog<'_>) -> (f64, f64) {
         let Some(last) = self.bins.last() else { return (0.0, 0.0) };
         let left = catalog.problem.stocks[last.stock].bounds.min.x;
-        let ends =
-            self.pieces_in(self.bins.len() - 1).map(|piece| piece.position.x + catalog.forms[piece.form].bounds.max.x);
+        let ends = self
+            .pieces_in(self.bins.len() - 1)
+            .map(|piece| piece.position.x + catalog.oriented_parts[piece.oriented].bounds.max.x);
         (left, ends.fold(left, f64::max))
     }
 
     /// The area of the bodies in each bin.
     pub fn loads(&self, catalog: &Catalog<'_>) -> Vec<f64> {
         let mut loads = vec![0.0; self.bins.len()];
-        self.pieces.iter().for_each(|piece| loads[piece.bin] += catalog.kind(piece.form).area);
+        self.pieces.iter().for_each(|piece| loads[piece.bin] += catalog.kind(piece.oriented).area);
         loads
     }
 
     /// How many copies of each part are not in the nest.
     pub fn missing(&self, catalog: &Catalog<'_>) -> Vec<u32> {
         let mut missing: Vec<u32> = catalog.problem.parts.iter().map(|part| part.quantity).collect();
-        self.pieces.iter().for_each(|piece| missing[catalog.forms[piece.form].part] -= 1);
+        self.pieces.iter().for_each(|piece| missing[catalog.oriented_parts[piece.oriented].part] -= 1);
         missing
     }
 
     /// How many times `demand` has all the pieces of this nest.
     pub fn repeats(&self, catalog: &Catalog<'_>, demand: &[u32]) -> u32 {
         let mut used = vec![0; demand.len()];
-        self.pieces.iter().for_each(|piece| used[catalog.forms[piece.form].part] += 1);
+        self.pieces.iter().for_each(|piece| used[catalog.oriented_parts[piece.oriented].part] += 1);
         demand.iter().zip(used).filter_map(|(demand, used)| demand.checked_div(used)).min().unwrap_or(u32::MAX)
     }
 
@@ -128,7 +129,7 @@ impl Nest {
 
     /// Without empty bins or limits, and with the emptiest bin last.
     pub fn tidied(&self, catalog: &Catalog<'_>) -> Self {
-        let bulk = |nest: &Self| nest.pieces.iter().map(|piece| catalog.kind(piece.form).bulk()).sum();
+        let bulk = |nest: &Self| nest.pieces.iter().map(|piece| catalog.kind(piece.oriented).bulk()).sum();
         let mut bins: Vec<(f64, Self)> = self.split().into_iter().map(|nest| (bulk(&nest), nest)).collect();
         bins.sort_by(|a, b| b.0.total_cmp(&a.0));
         Self::joined(bins.iter().map(|(_, nest)| nest))

@@ -118,8 +118,8 @@ impl SequencerHost for RemoteHost {
         unsafe { (self.table.report_route)(self.pointer, route.as_ptr(), route.len()) }
     }
 
-    fn prove(&self, least_travel: f64) {
-        self.send_proof(Proof::Bound(least_travel));
+    fn prove(&self, min_travel: f64) {
+        self.send_proof(Proof::Bound(min_travel));
     }
 
     fn note(&self, message: &str) {

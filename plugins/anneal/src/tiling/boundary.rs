@@ -5,9 +5,9 @@ use std::f64::consts::{PI, TAU};
 use offcut_plugin::geometry::fit::{Clipper, Edge, Region};
 use offcut_plugin::geometry::{Bounds, Point, Polygon, edges};
 
-/// Angles that differ by less than this, in radians, are equal. The test for overlap has the last word.
+/// Angles that differ by less than this, in radians, are equal. The test for overlap still decides whether a part fits.
 pub const SAME_ANGLE: f64 = 1e-4;
-/// Points closer than this share of the slack are one.
+/// Points closer than this fraction of the slack are one.
 const SAME_POINT: f64 = 0.25;
 
 /// A convex corner of the free space or of a part.

@@ -11,7 +11,7 @@ use super::target::Target;
 
 /// How many of the sharpest corners are compared, to branch on the one that the fewest parts fit.
 const CORNERS_COMPARED: usize = 4;
-/// How far chance can move a placement in the order, in sides of the free space.
+/// The most random noise added to a placement's score, which counts sides of the free space.
 const SHUFFLE: f64 = 2.5;
 
 pub enum Outcome {
@@ -124,17 +124,17 @@ impl<'a> Search<'a> {
         corners.sort_by(|a, b| a.angle.total_cmp(&b.angle));
         let mut fewest: Option<Vec<Fit>> = None;
         for corner in corners.into_iter().take(CORNERS_COMPARED) {
-            let most = fewest.as_ref().map_or(usize::MAX, Vec::len);
-            if most <= 1 {
+            let maximum = fewest.as_ref().map_or(usize::MAX, Vec::len);
+            if maximum <= 1 {
                 break;
             }
-            fewest = self.fits(free, corner, most).or(fewest);
+            fewest = self.fits(free, corner, maximum).or(fewest);
         }
         fewest.unwrap_or_default()
     }
 
-    /// The placements that fill the start of `corner`, unless there are `most` or more.
-    fn fits(&mut self, free: &Boundary, corner: Corner, most: usize) -> Option<Vec<Fit>> {
+    /// The placements that fill the start of `corner`, unless there are `maximum` or more.
+    fn fits(&mut self, free: &Boundary, corner: Corner, maximum: usize) -> Option<Vec<Fit>> {
         let usable = self.tips.iter().filter(|tip| self.left[tip.part] > 0);
         let sharpest = usable.clone().next().map_or(0.0, |tip| tip.corner.angle);
         let mut fits: Vec<Fit> = Vec::new();
@@ -157,7 +157,7 @@ impl<'a> Search<'a> {
             if !fits.iter().any(repeats) {
                 fits.push(Fit { placement: Placement { part: tip.part, pose }, shape });
             }
-            if fits.len() >= most {
+            if fits.len() >= maximum {
                 return None;
             }
         }

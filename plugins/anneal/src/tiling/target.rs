@@ -6,13 +6,13 @@ use offcut_plugin::{Objective, Problem, Stock};
 use crate::room::useful_copies;
 
 /// Jobs with more copies, or more vertices in all kinds of part or in one stock, are not searched.
-const MOST_COPIES: u32 = 200;
-const MOST_VERTICES: usize = 1600;
+const MAX_COPIES: u32 = 200;
+const MAX_VERTICES: usize = 1600;
 /// The most sheets in a target.
-const MOST_SHEETS: usize = 8;
-/// Areas that differ by less than this share are equal.
+const MAX_SHEETS: usize = 8;
+/// Areas that differ by less than this fraction are equal.
 const SAME_AREA: f64 = 1e-6;
-/// Parts that cover this share of a rectangular sheet may be a puzzle with some play round it.
+/// Parts that cover this fraction of a rectangular sheet may be a puzzle with some play round it.
 const NEARLY_FULL: f64 = 0.85;
 
 /// Sheets, each as its stock and the area of it that is to be covered.
@@ -29,7 +29,7 @@ pub fn targets(problem: &Problem) -> Vec<Target> {
     let stock_vertices = |stock: &Stock| stock.usable.iter().flat_map(Polygon::rings).map(Vec::len).sum();
     let vertices = problem.stocks.iter().map(stock_vertices).fold(vertices, usize::max);
     let copies = parts().map(|part| useful_copies(problem, part)).fold(0, u32::saturating_add);
-    if copies == 0 || copies > MOST_COPIES || vertices > MOST_VERTICES || !parts().all(|part| part.exact) {
+    if copies == 0 || copies > MAX_COPIES || vertices > MAX_VERTICES || !parts().all(|part| part.exact) {
         return Vec::new();
     }
     let area: f64 = parts().map(|part| part.area * f64::from(part.quantity)).sum();
@@ -37,7 +37,7 @@ pub fn targets(problem: &Problem) -> Vec<Target> {
     for index in problem.stock_order() {
         let stock = &problem.stocks[index];
         let count = (area / stock.usable_area()).round();
-        let available = f64::from(stock.quantity.unwrap_or(u32::MAX)).min(MOST_SHEETS as f64);
+        let available = f64::from(stock.quantity.unwrap_or(u32::MAX)).min(MAX_SHEETS as f64);
         if count <= available && (count * stock.usable_area() - area).abs() <= SAME_AREA * area {
             targets.push(Target { sheets: vec![(index, stock.usable.clone()); count as usize], is_forced: true });
         } else if stock.rectangle && area < stock.usable_area() {
@@ -53,22 +53,22 @@ pub fn targets(problem: &Problem) -> Vec<Target> {
 
 /// Boxes of `area` in the corner of `stock`: as high as it is and, if it is nearly full, as wide or of its shape.
 fn boxes(stock: &Stock, area: f64) -> impl Iterator<Item = Bounds> {
-    let (size, share) = (stock.bounds.max - stock.bounds.min, area / stock.bounds.area());
-    let scales = [(share, 1.0), (share.sqrt(), share.sqrt()), (1.0, share)];
-    let scales = scales.into_iter().take(if share >= NEARLY_FULL { 3 } else { 1 });
+    let (size, fraction) = (stock.bounds.max - stock.bounds.min, area / stock.bounds.area());
+    let scales = [(fraction, 1.0), (fraction.sqrt(), fraction.sqrt()), (1.0, fraction)];
+    let scales = scales.into_iter().take(if fraction >= NEARLY_FULL { 3 } else { 1 });
     scales.map(move |(x, y)| Bounds { max: stock.bounds.min + Point::new(x * size.x, y * size.y), ..stock.bounds })
 }
 
 /// Every sheet there is, if the parts have their area, or have more and are worth their area.
 fn all_stock(problem: &Problem, area: f64) -> Option<Target> {
     let copies = |index: usize| std::iter::repeat_n(index, problem.stocks[index].quantity.unwrap_or(u32::MAX) as usize);
-    let sheets: Vec<usize> = problem.stock_order().into_iter().flat_map(copies).take(MOST_SHEETS + 1).collect();
+    let sheets: Vec<usize> = problem.stock_order().into_iter().flat_map(copies).take(MAX_SHEETS + 1).collect();
     let room: f64 = sheets.iter().map(|&index| problem.stocks[index].usable_area()).sum();
     let rate = problem.parts[0].value / problem.parts[0].area;
     let by_area = problem.parts.iter().all(|part| (part.value / part.area - rate).abs() <= SAME_AREA * rate);
     let is_forced = (room - area).abs() <= SAME_AREA * area;
     let possible = is_forced || (problem.objective == Objective::Value && by_area && room < area);
-    (possible && (1..=MOST_SHEETS).contains(&sheets.len())).then(|| Target {
+    (possible && (1..=MAX_SHEETS).contains(&sheets.len())).then(|| Target {
         sheets: sheets.into_iter().map(|index| (index, problem.stocks[index].usable.clone())).collect(),
         is_forced,
     })

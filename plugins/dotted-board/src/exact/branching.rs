@@ -9,13 +9,13 @@ use super::{Graph, Node};
 use crate::run::Meter;
 
 /// Vertices of a smaller amount count for nothing.
-const LEAST_AMOUNT: f32 = 0.005;
-/// How many vertices are tried as the heart of a place.
-const HEARTS: usize = 30;
-/// How many of a heart's nearest neighbours in use may join it.
+const MIN_AMOUNT: f32 = 0.005;
+/// How many vertices are tried as the seed of a place.
+const SEEDS: usize = 30;
+/// How many of a seed's nearest neighbours in use may join it.
 const NEAREST: usize = 32;
-/// A vertex not in use joins a place if this share of the mass that the place blocks is still blocked.
-const KEPT_SHARE: f64 = 0.97;
+/// A vertex not in use joins a place if this fraction of the mass that the place blocks is still blocked.
+const KEPT_FRACTION: f64 = 0.97;
 
 /// The program's solution, by area.
 struct Masses<'a> {
@@ -26,19 +26,19 @@ struct Masses<'a> {
 
 /// A place that conflicts with some live vertex, if any two live vertices conflict. The outer `None` means stopped.
 pub fn choose(node: &Node, graph: &Graph, meter: &mut Meter) -> Option<Option<Vec<Vertex>>> {
-    let in_use = Bits::of(graph.len(), node.live.iter().filter(|&vertex| node.amount(vertex) > LEAST_AMOUNT));
+    let in_use = Bits::of(graph.len(), node.live.iter().filter(|&vertex| node.amount(vertex) > MIN_AMOUNT));
     let masses =
         node.amounts.iter().zip(&graph.group_of).map(|(&amount, &group)| f64::from(amount) * graph.groups[group].area);
     let masses = Masses { graph, in_use, masses: masses.collect() };
 
-    let mut hearts = Vec::new();
+    let mut seeds = Vec::new();
     for vertex in masses.in_use.iter() {
-        hearts.push((masses.of(vertex) * masses.within(graph.neighbours(vertex), meter)?, vertex));
+        seeds.push((masses.of(vertex) * masses.within(graph.neighbours(vertex), meter)?, vertex));
     }
-    hearts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    seeds.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut best = (0.0, Vec::new());
-    for &(score, heart) in hearts.iter().take(HEARTS) {
-        let place = masses.gather(heart, score, meter)?;
+    for &(score, seed) in seeds.iter().take(SEEDS) {
+        let place = masses.gather(seed, score, meter)?;
         if place.0 > best.0 {
             best = place;
         }
@@ -66,14 +66,14 @@ impl Masses<'_> {
         Some(mass)
     }
 
-    /// Adds vertices in use to `heart` for as long as that raises the score: the place's mass times the mass that
+    /// Adds vertices in use to `seed` for as long as that raises the score: the place's mass times the mass that
     /// it blocks.
-    fn gather(&self, heart: Vertex, mut score: f64, meter: &mut Meter) -> Option<(f64, Vec<Vertex>)> {
-        let (mut place, mut mass) = (vec![heart], self.of(heart));
+    fn gather(&self, seed: Vertex, mut score: f64, meter: &mut Meter) -> Option<(f64, Vec<Vertex>)> {
+        let (mut place, mut mass) = (vec![seed], self.of(seed));
         let mut blocked = self.graph.common_neighbours(&place, &self.in_use);
         let centre = |vertex: Vertex| self.graph.centres[usize::from(vertex)];
         let mut near: Vec<(f64, Vertex)> =
-            blocked.iter().map(|vertex| (centre(vertex).distance(centre(heart)), vertex)).collect();
+            blocked.iter().map(|vertex| (centre(vertex).distance(centre(seed)), vertex)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         near.truncate(NEAREST);
         loop {
@@ -92,14 +92,14 @@ impl Masses<'_> {
         }
     }
 
-    /// Adds the vertices not in use to which the program would otherwise flee.
+    /// Adds the vertices not in use to which the program's solution would otherwise just move.
     fn widen(&self, mut place: Vec<Vertex>, live: &Bits, meter: &mut Meter) -> Option<Vec<Vertex>> {
         let mut blocked = self.graph.common_neighbours(&place, live);
-        let least = KEPT_SHARE * self.within(&blocked, meter)?;
+        let minimum = KEPT_FRACTION * self.within(&blocked, meter)?;
         for vertex in blocked.clone().iter() {
             if blocked.contains(vertex) && !self.in_use.contains(vertex) {
                 let narrowed = self.graph.common_neighbours(&[vertex], &blocked);
-                if self.within(&narrowed, meter)? > least {
+                if self.within(&narrowed, meter)? > minimum {
                     place.push(vertex);
                     blocked = narrowed;
                 }

@@ -2,13 +2,13 @@
 //!
 //! Give each clique and each demand any weight that is not negative. A layout has at most one vertex of each
 //! clique and at least one of each demand, so the usage of its vertices adds up to at most the supply. If even the
-//! thriftiest vertices of each part use more, there is no layout. With equal weights on small cells this would be
+//! vertices of least usage of each part use more, there is no layout. With equal weights on small cells this would be
 //! the bound by area; weighted cliques also count the waste that parts cannot avoid.
 
 use super::relaxation::Weights;
 use super::{Graph, Node};
 
-/// The margin by which the supply must fall short, as a share of all the weight. Rounding errors in double
+/// The margin by which the supply must fall short, as a fraction of all the weight. Rounding errors in double
 /// precision, over the most rows and copies that there can be, stay a hundred times below it.
 const MARGIN: f64 = 1e-8;
 
@@ -22,8 +22,8 @@ pub fn refutes(node: &mut Node, graph: &Graph, weights: &Weights) -> bool {
         if usages.len() < group.copies {
             return true;
         }
-        let (thriftier, &mut last, _) = usages.select_nth_unstable_by(group.copies - 1, f64::total_cmp);
-        spare -= thriftier.iter().sum::<f64>() + last;
+        let (cheaper, &mut last, _) = usages.select_nth_unstable_by(group.copies - 1, f64::total_cmp);
+        spare -= cheaper.iter().sum::<f64>() + last;
         dearest_needed.push(last);
     }
     // Weights that have overflowed prove nothing.
@@ -35,9 +35,9 @@ pub fn refutes(node: &mut Node, graph: &Graph, weights: &Weights) -> bool {
     }
     for vertex in node.live.clone().iter() {
         let index = usize::from(vertex);
-        let regret = weights.usage[index] - dearest_needed[graph.group_of[index]];
-        node.regrets[index] = regret as f32;
-        if regret > spare {
+        let reduced_cost = weights.usage[index] - dearest_needed[graph.group_of[index]];
+        node.reduced_costs[index] = reduced_cost as f32;
+        if reduced_cost > spare {
             node.live.remove(vertex);
         }
     }

@@ -12,13 +12,13 @@ use crate::grid::Space;
 use crate::run::{Meter, Random};
 
 /// The most points of the board that give a first clique.
-const MOST_SAMPLES: f64 = 2048.0;
+const MAX_SAMPLES: f64 = 2048.0;
 /// Where in its cell a sample lies, in turn: off the diagonals, along which the edges of drawn parts tend to run.
 const SAMPLE_OFFSETS: [Point; 4] =
     [Point::new(0.51, 0.2), Point::new(0.8, 0.53), Point::new(0.47, 0.8), Point::new(0.2, 0.49)];
 /// No cliques are added beyond so many, as they are numbered by `u16`, or beyond so many members in all.
-const MOST_CLIQUES: usize = 30_000;
-const MOST_MEMBERS: usize = 4_000_000;
+const MAX_CLIQUES: usize = 30_000;
+const MAX_MEMBERS: usize = 4_000_000;
 /// A clique without weight is dropped when its load falls below this.
 const SLACK_LOAD: f32 = 0.93;
 /// A clique is added when its load exceeds this.
@@ -26,21 +26,22 @@ const OVERLOAD: f32 = 1.04;
 /// Searches for an overloaded clique in a round, and the moves without gain that each may make.
 const SEARCHES: usize = 200;
 const IDLE_MOVES: usize = 10;
-/// The share of searches that start from one vertex and not from a known clique.
+/// The fraction of searches that start from one vertex and not from a known clique.
 const FRESH_STARTS: f64 = 0.125;
 /// Searches look only at vertices of at least this amount, and at no more than so many.
-const LEAST_AMOUNT: f32 = 0.002;
-const MOST_IN_USE: usize = 2048;
+const MIN_AMOUNT: f32 = 0.002;
+const MAX_IN_USE: usize = 2048;
 /// In growing a clique, a unit of amount counts as much as this much reduced cost.
 const AMOUNT_PREFERENCE: f32 = 10.0;
 
 /// Gives the root a clique for each of many points of the board, from the parts that would cover it.
 pub fn seed(root: &mut Node, graph: &Graph, space: &Space, meter: &mut Meter) -> Option<()> {
     let grid = space.grid;
-    let outlines: Vec<Bounds> = grid.kinds.iter().map(|kind| kind.padded.bounds()).collect();
-    let boxes: Vec<Bounds> = graph.dots.iter().map(|&dot| outlines[dot.kind].translated(grid.position(dot))).collect();
+    let outlines: Vec<Bounds> = grid.oriented_parts.iter().map(|oriented| oriented.padded.bounds()).collect();
+    let boxes: Vec<Bounds> =
+        graph.dots.iter().map(|&dot| outlines[dot.oriented].translated(grid.position(dot))).collect();
     let all = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-    let pitch = grid.step.max((all.area() / MOST_SAMPLES).sqrt()).max(all.diagonal() / MOST_SAMPLES);
+    let pitch = grid.step.max((all.area() / MAX_SAMPLES).sqrt()).max(all.diagonal() / MAX_SAMPLES);
     let mut uncovered = root.live.clone();
     for column in 0..(all.width() / pitch).ceil() as usize {
         for row in 0..(all.height() / pitch).ceil() as usize {
@@ -50,8 +51,8 @@ pub fn seed(root: &mut Node, graph: &Graph, space: &Space, meter: &mut Meter) ->
             let covering =
                 root.live.iter().filter(|&vertex| boxes[usize::from(vertex)].contains(point)).filter(|&vertex| {
                     let dot = graph.dots[usize::from(vertex)];
-                    work += 4 * grid.kinds[dot.kind].padded.outline.len();
-                    grid.kinds[dot.kind].padded.contains(point - grid.position(dot))
+                    work += 4 * grid.oriented_parts[dot.oriented].padded.outline.len();
+                    grid.oriented_parts[dot.oriented].padded.contains(point - grid.position(dot))
                 });
             let covering: Vec<Vertex> = covering.collect();
             meter.spend(work)?;
@@ -86,7 +87,7 @@ fn grow(node: &Node, graph: &Graph, wanted: &[Vertex], meter: &mut Meter) -> Opt
         }
     };
     admit(wanted, &mut candidates);
-    let cost = |vertex: Vertex| node.regrets[usize::from(vertex)] - AMOUNT_PREFERENCE * node.amount(vertex);
+    let cost = |vertex: Vertex| node.reduced_costs[usize::from(vertex)] - AMOUNT_PREFERENCE * node.amount(vertex);
     let mut more: Vec<Vertex> = candidates.iter().collect();
     more.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
     admit(&more, &mut candidates);
@@ -130,7 +131,7 @@ fn fingerprint(vertices: impl Iterator<Item = Vertex>) -> u64 {
 /// Adds cliques that the node's amounts overload.
 pub fn separate(node: &mut Node, graph: &Graph, random: &mut Random, meter: &mut Meter) -> Option<()> {
     let known = node.cliques.len();
-    if known > MOST_CLIQUES || node.cliques.iter().map(|row| row.members.len()).sum::<usize>() > MOST_MEMBERS {
+    if known > MAX_CLIQUES || node.cliques.iter().map(|row| row.members.len()).sum::<usize>() > MAX_MEMBERS {
         return Some(());
     }
     let support = Support::new(node, graph, meter)?;
@@ -171,9 +172,9 @@ impl Support {
     const TABU: i16 = -4 * Self::UNIT as i16;
 
     fn new(node: &Node, graph: &Graph, meter: &mut Meter) -> Option<Self> {
-        let mut vertices: Vec<Vertex> = node.live.iter().filter(|&vertex| node.amount(vertex) > LEAST_AMOUNT).collect();
+        let mut vertices: Vec<Vertex> = node.live.iter().filter(|&vertex| node.amount(vertex) > MIN_AMOUNT).collect();
         vertices.sort_by(|&a, &b| node.amount(b).total_cmp(&node.amount(a)));
-        vertices.truncate(MOST_IN_USE);
+        vertices.truncate(MAX_IN_USE);
         let mut places = vec![None; graph.len()];
         (0..).zip(&vertices).for_each(|(place, &vertex)| places[usize::from(vertex)] = Some(place));
         let amounts: Vec<i16> =

@@ -1,4 +1,4 @@
-//! The conflict graph: a vertex for each allowed point of each kind, and an edge where two would overlap.
+//! The conflict graph: a vertex for each allowed point of each oriented part, and an edge where two would overlap.
 
 use offcut_plugin::geometry::Point;
 
@@ -7,11 +7,11 @@ use crate::grid::{Dot, Space};
 use crate::run::Meter;
 
 /// The most vertices that a graph may have. Its matrix then takes 32 MB.
-pub const MOST_VERTICES: usize = 1 << 14;
+pub const MAX_VERTICES: usize = 1 << 14;
 
 /// A layout is a set of vertices with no edge among them, and the right number of each part.
 pub struct Graph {
-    /// By part, kind, column and row.
+    /// By part, oriented part, column and row.
     pub dots: Vec<Dot>,
     /// The vertices that conflict with each; never the vertex itself.
     neighbours: Vec<Bits>,
@@ -35,19 +35,19 @@ impl Graph {
     /// The vertices for `counts` copies of each part, unless there are too many.
     pub fn vertices(space: &Space, counts: &[u32]) -> Option<Vec<Dot>> {
         let wanted = (0..counts.len()).filter(|&part| counts[part] > 0);
-        let dots: Vec<Dot> = wanted.flat_map(|part| space.dots(part)).take(MOST_VERTICES + 1).collect();
-        (dots.len() <= MOST_VERTICES).then_some(dots)
+        let dots: Vec<Dot> = wanted.flat_map(|part| space.dots(part)).take(MAX_VERTICES + 1).collect();
+        (dots.len() <= MAX_VERTICES).then_some(dots)
     }
 
     /// The graph on [`Self::vertices`]. `None` if stopped.
     pub fn new(space: &Space, counts: &[u32], dots: Vec<Dot>, meter: &mut Meter) -> Option<Self> {
         let grid = space.grid;
-        let columns: Vec<&[Dot]> = dots.chunk_by(|a, b| (a.kind, a.column) == (b.kind, b.column)).collect();
+        let columns: Vec<&[Dot]> = dots.chunk_by(|a, b| (a.oriented, a.column) == (b.oriented, b.column)).collect();
         let mut neighbours = Vec::with_capacity(dots.len());
         for &dot in &dots {
             let (mut bits, mut first, mut work) = (Bits::of(dots.len(), []), 0, 2 * columns.len());
             for column in &columns {
-                let table = grid.conflicts(dot.kind, column[0].kind);
+                let table = grid.conflicts(dot.oriented, column[0].oriented);
                 if table.window.columns.contains(&(column[0].column - dot.column)) {
                     for (vertex, &other) in (first..).zip(*column) {
                         if other != dot && table.at(other.column - dot.column, other.row - dot.row) > 0 {
@@ -69,7 +69,8 @@ impl Graph {
             let vertices = (start as Vertex..end as Vertex).collect();
             groups.push(Group { part, vertices, copies: copies as usize, area: grid.problem.parts[part].area });
         }
-        let centres = dots.iter().map(|&dot| grid.position(dot) + grid.kinds[dot.kind].size * 0.5).collect();
+        let centres =
+            dots.iter().map(|&dot| grid.position(dot) + grid.oriented_parts[dot.oriented].size * 0.5).collect();
         Some(Self { dots, neighbours, groups, group_of, centres })
     }
 

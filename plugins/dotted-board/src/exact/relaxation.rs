@@ -93,7 +93,7 @@ impl Constraints {
         let mut sums = [0.0; 4];
         for four in fours {
             let pressures = four.map(|row| self.pressures[usize::from(row)]);
-            sums = std::array::from_fn(|lane| sums[lane] + positive(pressures[lane]));
+            sums = std::array::from_fn(|worker| sums[worker] + positive(pressures[worker]));
         }
         sums.iter().sum::<f32>() + rest.iter().map(|&row| positive(self.pressures[usize::from(row)])).sum::<f32>()
     }
@@ -126,7 +126,7 @@ impl Constraints {
     }
 }
 
-/// The multiplier's step: the weight becomes the pressure, and the pressure keeps its share from the violation.
+/// The multiplier's step: the weight becomes the pressure, and the pressure keeps its term for the violation.
 fn update_weight(weight: &mut f32, pressure: &mut f32) {
     let next = positive(*pressure);
     *pressure += next - *weight;

@@ -13,7 +13,7 @@ pub fn build(space: &Space, graph: &Graph) -> Model {
     let mut model = Model::new("dotted-board", legend(space), maximise);
     for &dot in &graph.dots {
         let value = if maximise { problem.parts[grid.part_of(dot)].value } else { 0.0 };
-        model.add_variable(format!("d_{}_{}_{}", dot.kind, dot.column, dot.row), Domain::Binary, value);
+        model.add_variable(format!("d_{}_{}_{}", dot.oriented, dot.column, dot.row), Domain::Binary, value);
     }
     if !maximise {
         add_length(&mut model, space, graph);
@@ -55,12 +55,12 @@ fn add_symmetry(model: &mut Model, graph: &Graph) {
     model.add_count("bottom", bottom, Sense::AtLeast, 1);
 }
 
-/// A column holds no more copies of a kind than stack in its height, at the least pitch that two can have.
+/// A column holds no more copies of an oriented part than stack in its height, at the least pitch that two can have.
 fn add_stacking(model: &mut Model, space: &Space, graph: &Graph) {
     let mut first = 0;
-    for column in graph.dots.chunk_by(|a, b| (a.kind, a.column) == (b.kind, b.column)) {
+    for column in graph.dots.chunk_by(|a, b| (a.oriented, a.column) == (b.oriented, b.column)) {
         let (lowest, highest) = (column[0], column[column.len() - 1]);
-        let table = space.grid.conflicts(lowest.kind, lowest.kind);
+        let table = space.grid.conflicts(lowest.oriented, lowest.oriented);
         let pitch = 1 + (1..).take_while(|&rows| table.at(0, rows) > 0).count() as u32;
         let end = first + column.len();
         model.add_count("stack", first..end, Sense::AtMost, highest.row.abs_diff(lowest.row) / pitch + 1);
@@ -75,12 +75,12 @@ fn legend(space: &Space) -> Vec<String> {
         "d_K_C_R = 1 puts the lower left corner of the bounding box of kind K on".to_owned(),
         format!("x = {} + {step} C, y = {} + {step} R.", origin.x, origin.y, step = grid.step),
     ];
-    for (index, kind) in grid.kinds.iter().enumerate() {
+    for (index, oriented) in grid.oriented_parts.iter().enumerate() {
         // A name must not end the comment, nor pass the line length that readers allow.
-        let name = grid.problem.parts[kind.part].name.chars().take(60);
+        let name = grid.problem.parts[oriented.part].name.chars().take(60);
         let name: String = name.map(|letter| if letter.is_ascii_graphic() { letter } else { ' ' }).collect();
-        let side = if kind.orientation.mirror { "mirrored and " } else { "" };
-        lines.push(format!("Kind {index}: \"{name}\", {side}turned by {}", kind.orientation.rotation));
+        let side = if oriented.orientation.mirror { "mirrored and " } else { "" };
+        lines.push(format!("Kind {index}: \"{name}\", {side}turned by {}", oriented.orientation.rotation));
     }
     lines
 }

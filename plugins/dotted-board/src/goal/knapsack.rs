@@ -5,7 +5,7 @@ use offcut_plugin::bounds::{Lot, fractional_knapsack};
 use super::covers;
 
 /// The relative gain in value that counts as one.
-const LEAST_GAIN: f64 = 1e-9;
+const MIN_GAIN: f64 = 1e-9;
 /// The work of a node of the enumeration, besides that of comparing it with the sets ruled out.
 const NODE_WORK: u64 = 32;
 
@@ -14,8 +14,8 @@ const NODE_WORK: u64 = 32;
 pub struct Item {
     pub area: f64,
     pub value: f64,
-    pub least: u32,
-    pub most: u32,
+    pub minimum: u32,
+    pub maximum: u32,
 }
 
 /// What an enumeration found.
@@ -37,7 +37,8 @@ pub struct Knapsack {
 
 impl Knapsack {
     pub fn new(items: Vec<Item>, capacity: f64) -> Self {
-        let mut order: Vec<usize> = (0..items.len()).filter(|&item| items[item].most > items[item].least).collect();
+        let mut order: Vec<usize> =
+            (0..items.len()).filter(|&item| items[item].maximum > items[item].minimum).collect();
         let worth = |item: usize| items[item].value / items[item].area;
         order.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
         Self { items, capacity, order }
@@ -46,16 +47,16 @@ impl Knapsack {
     /// The value of `counts`; minus infinity if they lack a required copy.
     pub fn value(&self, counts: &[u32]) -> f64 {
         let value = |(item, &count): (&Item, &u32)| {
-            if count < item.least { f64::NEG_INFINITY } else { item.value * f64::from(count) }
+            if count < item.minimum { f64::NEG_INFINITY } else { item.value * f64::from(count) }
         };
         self.items.iter().zip(counts).map(value).sum()
     }
 
     /// The counts of least area that are worth more than `value` and cover none of `ruled_out`.
     pub fn next_above(&self, value: f64, ruled_out: &[&[u32]], effort: u64) -> Choice {
-        let counts: Vec<u32> = self.items.iter().map(|item| item.least).collect();
-        let area = self.items.iter().map(|item| item.area * f64::from(item.least)).sum();
-        let (target, worth) = (value + LEAST_GAIN * value.abs().min(f64::MAX), self.value(&counts));
+        let counts: Vec<u32> = self.items.iter().map(|item| item.minimum).collect();
+        let area = self.items.iter().map(|item| item.area * f64::from(item.minimum)).sum();
+        let (target, worth) = (value + MIN_GAIN * value.abs().min(f64::MAX), self.value(&counts));
         let choice = Choice { counts: None, exhaustive: true, work: 0 };
         let mut search = Enumeration { knapsack: self, ruled_out, target, effort, counts, room: self.capacity, choice };
         search.visit(0, area, worth);
@@ -64,7 +65,8 @@ impl Knapsack {
 
     /// The fractional knapsack bound on the optional copies of the items from `depth` on.
     fn max_value(&self, depth: usize, room: f64) -> f64 {
-        let lot = |Item { area, value, least, most }| Lot { area, worth: value, count: f64::from(most - least) };
+        let lot =
+            |Item { area, value, minimum, maximum }| Lot { area, worth: value, count: f64::from(maximum - minimum) };
         fractional_knapsack(room, self.order[depth..].iter().map(|&item| lot(self.items[item])))
     }
 }
@@ -97,14 +99,14 @@ impl Enumeration<'_> {
         }
         let Some(&index) = knapsack.order.get(depth) else { return };
         let item = knapsack.items[index];
-        for extra in (0..=(item.most - item.least).min(((self.room - area) / item.area) as u32)).rev() {
+        for extra in (0..=(item.maximum - item.minimum).min(((self.room - area) / item.area) as u32)).rev() {
             if self.choice.work > self.effort {
                 self.choice.exhaustive = false;
                 break;
             }
-            self.counts[index] = item.least + extra;
+            self.counts[index] = item.minimum + extra;
             self.visit(depth + 1, area + item.area * f64::from(extra), value + item.value * f64::from(extra));
         }
-        self.counts[index] = item.least;
+        self.counts[index] = item.minimum;
     }
 }

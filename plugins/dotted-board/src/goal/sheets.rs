@@ -14,7 +14,7 @@ pub(super) fn pursue(search: &mut Search) {
     search.in_turns(|search, effort| {
         let mut settled = gather_on_one_board(search, effort);
         if search.is_complete() && !concluded {
-            let (cost, bound) = (cost(search), least_cost(search));
+            let (cost, bound) = (cost(search), min_cost(search));
             concluded = bound >= cost * (1.0 - Rank::TOLERANCE);
             if concluded { search.conclude(cost) } else { search.bound(bound) }
         }
@@ -41,7 +41,7 @@ fn quantities(search: &Search) -> Vec<u32> {
 }
 
 /// A bound: all parts are on one board that is not known to be too small, or on enough boards for their area.
-fn least_cost(search: &Search) -> f64 {
+fn min_cost(search: &Search) -> f64 {
     let (stocks, all) = (&search.run.grid.problem.stocks, quantities(search));
     let count = |stock: usize| f64::from(stocks[stock].quantity.unwrap_or(u32::MAX));
     let lot = |stock: usize| Lot { area: search.capacity(stock), worth: stocks[stock].cost, count: count(stock) };
@@ -54,18 +54,25 @@ fn least_cost(search: &Search) -> f64 {
 fn gather_on_one_board(search: &mut Search, effort: u64) -> bool {
     let limit = if search.is_complete() { cost(search) } else { f64::INFINITY };
     let start = search.layout.first().map(|filled| filled.dots.clone()).unwrap_or_default();
-    rehouse(search, 0, &quantities(search), &start, limit, effort)
+    move_to_cheapest_board(search, 0, &quantities(search), &start, limit, effort)
 }
 
 fn move_last_to_cheaper_stock(search: &mut Search, effort: u64) -> bool {
     let [_, .., last] = &search.layout[..] else { return true };
     let (grid, start) = (search.run.grid, last.dots.clone());
     let limit = grid.problem.stocks[last.stock].cost;
-    rehouse(search, search.layout.len() - 1, &grid.counts(&start), &start, limit, effort)
+    move_to_cheapest_board(search, search.layout.len() - 1, &grid.counts(&start), &start, limit, effort)
 }
 
 /// Replaces the sheets from `first` on by the cheapest board under `limit` that takes `counts`, if it finds one.
-fn rehouse(search: &mut Search, first: usize, counts: &[u32], start: &[Dot], limit: f64, effort: u64) -> bool {
+fn move_to_cheapest_board(
+    search: &mut Search,
+    first: usize,
+    counts: &[u32],
+    start: &[Dot],
+    limit: f64,
+    effort: u64,
+) -> bool {
     let stocks = &search.run.grid.problem.stocks;
     let used = |stock: usize| search.layout[..first].iter().filter(|filled| filled.stock == stock).count();
     let spare = |stock: usize| stocks[stock].quantity.is_none_or(|quantity| used(stock) < quantity as usize);

@@ -4,19 +4,19 @@ use super::Search;
 use crate::attempt::{Attempt, Verdict};
 use crate::grid::{Dot, Grid, Space};
 
-/// The lower bound gets one part in so many of all work, once there is enough for a slice worth having.
-const FLOOR_SHARE: u64 = 8;
-const FLOOR_SLICE: u64 = 20_000_000;
+/// The lower bound gets all work divided by this, in slices of at least `BOUND_SLICE`.
+const BOUND_WORK_DIVISOR: u64 = 8;
+const BOUND_SLICE: u64 = 20_000_000;
 
 /// The `strip` objective.
 pub(super) fn strip(search: &mut Search) {
     let Some(first) = search.layout.first() else { return };
     let grid = search.run.grid;
-    let mut floor = search.is_complete().then(|| Floor::new(grid, &first.dots));
-    if let Some(floor) = &floor {
-        search.bound(strip_length(grid, floor.bound));
+    let mut lower_bound = search.is_complete().then(|| LowerBound::new(grid, &first.dots));
+    if let Some(lower_bound) = &lower_bound {
+        search.bound(strip_length(grid, lower_bound.bound));
     }
-    if shorten(search, 0, u64::MAX, floor.as_mut()) && floor.is_some() {
+    if shorten(search, 0, u64::MAX, lower_bound.as_mut()) && lower_bound.is_some() {
         search.conclude(strip_length(grid, grid.length(&search.layout[0].dots)));
     }
 }
@@ -32,7 +32,12 @@ pub(super) fn sheet(search: &mut Search, sheet: usize, effort: u64) {
 }
 
 /// Returns whether no shorter layout exists.
-fn shorten<'a>(search: &mut Search<'_, 'a>, sheet: usize, effort: u64, mut floor: Option<&mut Floor<'a>>) -> bool {
+fn shorten<'a>(
+    search: &mut Search<'_, 'a>,
+    sheet: usize,
+    effort: u64,
+    mut lower_bound: Option<&mut LowerBound<'a>>,
+) -> bool {
     let (grid, stock) = (search.run.grid, search.layout[sheet].stock);
     let counts = grid.counts(&search.layout[sheet].dots);
     let end = search.run.budget.spent().saturating_add(effort);
@@ -41,13 +46,14 @@ fn shorten<'a>(search: &mut Search<'_, 'a>, sheet: usize, effort: u64, mut floor
         let length = grid.length(&start);
         let mut attempt = None;
         let verdict = loop {
-            if floor.as_ref().is_some_and(|floor| floor.bound >= length - grid.rounding()) {
+            if lower_bound.as_ref().is_some_and(|lower_bound| lower_bound.bound >= length - grid.rounding()) {
                 return true;
             }
             if search.run.budget.spent() >= end || search.run.budget.is_over() {
                 return false;
             }
-            if let Some(dots) = floor.as_mut().and_then(|floor| floor.raise(search, &counts, length)) {
+            if let Some(dots) = lower_bound.as_mut().and_then(|lower_bound| lower_bound.raise(search, &counts, length))
+            {
                 break Verdict::Fits(dots);
             }
             let space = || Space::new(grid, stock).shorter_than(length);
@@ -66,24 +72,24 @@ fn shorten<'a>(search: &mut Search<'_, 'a>, sheet: usize, effort: u64, mut floor
 }
 
 /// A lower bound on a strip's length, raised by bisection with the exact search alone.
-struct Floor<'a> {
+struct LowerBound<'a> {
     /// No layout is shorter.
     bound: f64,
-    /// The least length that the root of the tree was not enough to make the bound.
+    /// The shortest length that could not be refuted without branching.
     hard: f64,
     /// A length, and the search for a layout shorter than that.
     trial: Option<(f64, Attempt<'a>)>,
     work: u64,
 }
 
-impl<'a> Floor<'a> {
+impl<'a> LowerBound<'a> {
     /// The bound from the area of `dots` and from the longest part.
     fn new(grid: &Grid, dots: &[Dot]) -> Self {
         let height = grid.problem.stocks[0].bounds.height();
         let space = Space::new(grid, 0);
         let width = |part: usize| {
-            let fitting = grid.kinds_of(part).filter(|&kind| !space.windows[kind].rows.is_empty());
-            fitting.map(|kind| grid.kinds[kind].size.x).fold(f64::INFINITY, f64::min)
+            let fitting = grid.oriented_parts_of(part).filter(|&oriented| !space.windows[oriented].rows.is_empty());
+            fitting.map(|oriented| grid.oriented_parts[oriented].size.x).fold(f64::INFINITY, f64::min)
         };
         let by_area = grid.area(&grid.counts(dots)) / (height * super::AREA_ALLOWANCE);
         let bound = grid.round_up(dots.iter().map(|&dot| width(grid.part_of(dot))).fold(by_area, f64::max));
@@ -97,7 +103,7 @@ impl<'a> Floor<'a> {
         let next = grid.round_up(self.bound + 2.0 * grid.rounding());
         let before = search.run.budget.spent();
         // The last step up to `length` is the main search's.
-        if !search.faithful || !is_below(next, length) || (self.work + FLOOR_SLICE) * FLOOR_SHARE > before {
+        if !search.is_exact || !is_below(next, length) || (self.work + BOUND_SLICE) * BOUND_WORK_DIVISOR > before {
             return None;
         }
         self.trial.take_if(|(target, _)| !is_below(*target, length));
@@ -109,7 +115,7 @@ impl<'a> Floor<'a> {
         });
         let target = *target;
         let verdict = if attempt.is_futile() { None } else { attempt.advance(search.run) };
-        let too_bold = is_below(next, target) && (attempt.is_futile() || attempt.has_branched());
+        let is_too_high = is_below(next, target) && (attempt.is_futile() || attempt.has_branched());
         self.work += search.run.budget.spent() - before;
         match verdict {
             Some(Verdict::Fits(dots)) => return Some(dots),
@@ -117,7 +123,7 @@ impl<'a> Floor<'a> {
                 (self.bound, self.trial) = (target, None);
                 search.bound(strip_length(grid, target));
             }
-            None if too_bold => (self.hard, self.trial) = (target, None),
+            None if is_too_high => (self.hard, self.trial) = (target, None),
             None => {}
         }
         None

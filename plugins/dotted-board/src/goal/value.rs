@@ -8,7 +8,7 @@ use crate::run::Filled;
 /// The most work for choosing one set, which cannot be interrupted.
 const CHOICE_EFFORT: u64 = 20_000_000;
 /// The most sets that a turn leaves undecided before the effort is raised.
-const MOST_DEFERRED: usize = 12;
+const MAX_DEFERRED: usize = 12;
 
 pub(super) fn pursue(search: &mut Search) {
     let one_board = search.boards() == 1;
@@ -16,7 +16,7 @@ pub(super) fn pursue(search: &mut Search) {
     search.in_turns(|search, effort| {
         settled = true;
         for sheet in 0..search.layout.len() {
-            settled &= enrich(search, sheet, effort);
+            settled &= raise_value(search, sheet, effort);
         }
         settled
     });
@@ -42,14 +42,14 @@ fn knapsack(search: &Search, sheet: &Filled) -> Knapsack {
     let (placed, own) = (search.placed(), grid.counts(&sheet.dots));
     let items = grid.problem.parts.iter().enumerate().map(|(index, part)| {
         let elsewhere = placed[index] - own[index];
-        let least = part.min_quantity.saturating_sub(elsewhere);
-        Item { area: part.area, value: part.value, least, most: part.quantity - elsewhere }
+        let minimum = part.min_quantity.saturating_sub(elsewhere);
+        Item { area: part.area, value: part.value, minimum, maximum: part.quantity - elsewhere }
     });
     Knapsack::new(items.collect(), search.capacity(sheet.stock))
 }
 
 /// Raises the value on one sheet, with `effort` for each set tried. Returns whether nothing is left to try.
-fn enrich(search: &mut Search, sheet: usize, effort: u64) -> bool {
+fn raise_value(search: &mut Search, sheet: usize, effort: u64) -> bool {
     if search.run.budget.is_over() {
         return false;
     }
@@ -65,7 +65,7 @@ fn enrich(search: &mut Search, sheet: usize, effort: u64) -> bool {
         search.top_up(sheet, &mut wanted, effort, |_, _| {});
     }
     let mut deferred: Vec<Vec<u32>> = Vec::new();
-    while deferred.len() < MOST_DEFERRED && !search.run.budget.is_over() {
+    while deferred.len() < MAX_DEFERRED && !search.run.budget.is_over() {
         let start = search.layout[sheet].dots.clone();
         let ruled_out: Vec<&[u32]> = search.refuted[stock].iter().chain(&deferred).map(Vec::as_slice).collect();
         let choice = knapsack.next_above(knapsack.value(&grid.counts(&start)), &ruled_out, CHOICE_EFFORT);

@@ -7,13 +7,13 @@ use offcut_plugin::testing::Recorder;
 use super::brute_force::BruteForce;
 use super::*;
 use crate::attempt::{Attempt, Verdict};
-use crate::grid::{Grid, Space, kind};
+use crate::grid::{Grid, Space, oriented};
 use crate::run::Run;
 
 /// Whether the exact search on its own fits all parts within `length`, and whether it had to branch.
 fn exact_search(problem: &Problem, length: f64, threads: usize) -> (bool, bool) {
     let host = Recorder::new(problem);
-    let grid = Grid::new(problem, kind::list(problem, None).unwrap(), 1.0, &host).unwrap();
+    let grid = Grid::new(problem, oriented::list(problem, None).unwrap(), 1.0, &host).unwrap();
     let mut run = Run::new(&grid, &Settings { threads, ..settings(1.0, AMPLE) }, &host);
     let counts: Vec<u32> = problem.parts.iter().map(|part| part.quantity).collect();
     let mut attempt = Attempt::new(&mut run, Space::new(&grid, 0).shorter_than(length + 0.01), &counts, None);

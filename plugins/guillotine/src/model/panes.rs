@@ -11,10 +11,10 @@ use crate::block::{Axis, Room, X, Y, fits};
 const LEVELS: usize = 64;
 /// Divisions are built around at least this many different rectangles, if there are as many.
 const SEEDS: usize = 3;
-/// And around at most this many, so that each item has a pane.
-const MOST_SEEDS: usize = 16;
-/// A rectangle differs enough from another if that covers less than this share of it.
-const MOST_SHARED: f64 = 0.7;
+/// Further ones, up to this many, are added so that each item has a pane.
+const MAX_SEEDS: usize = 16;
+/// A rectangle differs enough from another if that covers less than this fraction of it.
+const MAX_COMMON_FRACTION: f64 = 0.7;
 /// The rest of the stock is searched for further panes this many times over.
 const DEPTH: u32 = 4;
 
@@ -37,10 +37,11 @@ pub fn divisions(stock: &Stock, problem: &Problem, scale: Scale, items: &[Item],
 
     let mut seeds: Vec<Bounds> = Vec::new();
     for &rectangle in &rectangles {
-        let repeats =
-            |seed: &Bounds| common(*seed, rectangle).is_some_and(|both| both.area() > MOST_SHARED * rectangle.area());
+        let repeats = |seed: &Bounds| {
+            common(*seed, rectangle).is_some_and(|both| both.area() > MAX_COMMON_FRACTION * rectangle.area())
+        };
         let needed = |item: &Item| holds(rectangle, item) && !seeds.iter().any(|&seed| holds(seed, item));
-        if (seeds.len() < SEEDS && !seeds.iter().any(repeats)) || (seeds.len() < MOST_SEEDS && items.iter().any(needed))
+        if (seeds.len() < SEEDS && !seeds.iter().any(repeats)) || (seeds.len() < MAX_SEEDS && items.iter().any(needed))
         {
             seeds.push(rectangle);
         }

@@ -7,11 +7,11 @@ use offcut_plugin::{Part, Problem, Rotations};
 /// A part that turns freely is tried at this many even angles, besides those of its hull's edges.
 const FREE_STEPS: u32 = 360;
 /// Only this many of the hull's edges, the longest, are laid flat.
-const MOST_EDGES: usize = 64;
+const MAX_EDGES: usize = 64;
 /// The most boxes kept for one part.
-const MOST_TURNS: usize = 4;
-/// A part is slanted only to save at least this share of its box.
-const LEAST_SAVING: f64 = 1e-3;
+const MAX_ORIENTATIONS: usize = 4;
+/// A part is slanted only to save at least this fraction of its box.
+const MIN_SAVING: f64 = 1e-3;
 
 /// The smallest boxes of `part` that some stock's bounding box holds; none is within another.
 pub fn of(part: &Part, problem: &Problem) -> Vec<OrientedPart> {
@@ -26,7 +26,7 @@ pub fn of(part: &Part, problem: &Problem) -> Vec<OrientedPart> {
         let hull = convex_hull(&part.polygon.outline);
         let mut sides: Vec<_> = edges(&hull).map(|(start, end)| end - start).collect();
         sides.sort_by(|a, b| b.length().total_cmp(&a.length()));
-        let flat = sides.iter().take(MOST_EDGES).map(|side| -side.angle().to_degrees());
+        let flat = sides.iter().take(MAX_EDGES).map(|side| -side.angle().to_degrees());
         let angles = flat.flat_map(|angle| [angle, angle + 90.0].map(|angle| angle.rem_euclid(360.0)));
         turns.extend(angles.map(Orientation::rotated).map(turn).filter(fitting));
         if turns.is_empty() {
@@ -34,7 +34,7 @@ pub fn of(part: &Part, problem: &Problem) -> Vec<OrientedPart> {
         }
     }
 
-    let slant = |turn: &OrientedPart| if is_quarter_turn(turn.orientation.rotation) { 1.0 } else { 1.0 + LEAST_SAVING };
+    let slant = |turn: &OrientedPart| if is_quarter_turn(turn.orientation.rotation) { 1.0 } else { 1.0 + MIN_SAVING };
     // Areas are compared in single precision, so that rounding error does not decide between equal boxes.
     let key = |turn: &OrientedPart| (turn.bounds.area() * slant(turn)) as f32;
     turns.sort_by(|a, b| key(a).total_cmp(&key(b)));
@@ -44,7 +44,7 @@ pub fn of(part: &Part, problem: &Problem) -> Vec<OrientedPart> {
         let repeats = |other: &OrientedPart| {
             other.bounds.width() <= generous.width() && other.bounds.height() <= generous.height()
         };
-        if kept.len() < MOST_TURNS && !kept.iter().any(repeats) {
+        if kept.len() < MAX_ORIENTATIONS && !kept.iter().any(repeats) {
             kept.push(turn);
         }
     }

@@ -15,17 +15,17 @@ use crate::board::Board;
 use crate::model::Model;
 
 /// Orders of fewer sheets are left to ruin and recreate.
-const LEAST_SHEETS: usize = 8;
+const MIN_SHEETS: usize = 8;
 /// So are those of more items, as each pivot takes their square.
-const MOST_ITEMS: usize = 600;
-/// A dive may take this share of the time left. Its first program gets this share of that, and each further one
-/// this share of the rest.
-const TIME_SHARE: f64 = 0.8;
-const ROOT_SHARE: f64 = 0.5;
-const LEVEL_SHARE: f64 = 0.15;
-/// Each further program gets this fraction of the tries of the first.
-const LEVEL_FRACTION: u64 = 20;
-/// The share of the sheets left that is fixed at once: as a rule, and when the dive's time is up.
+const MAX_ITEMS: usize = 600;
+/// A dive may take this fraction of the time left. Its first program gets this fraction of that, and each further one
+/// this fraction of the rest.
+const TIME_FRACTION: f64 = 0.8;
+const ROOT_FRACTION: f64 = 0.5;
+const LEVEL_FRACTION: f64 = 0.15;
+/// Each further program gets the tries of the first, divided by this.
+const LEVEL_TRIES_DIVISOR: u64 = 20;
+/// The fraction of the sheets left that is fixed at once: as a rule, and when the dive's time is up.
 const STRIDE: f64 = 0.12;
 const HASTY_STRIDE: f64 = 0.4;
 
@@ -41,7 +41,7 @@ impl Columns {
     /// None if the method does not suit the order.
     pub fn new(best: &Best, settings: &Settings) -> Option<Self> {
         let mut seeds = Random::seed_from_u64(!settings.seed);
-        (best.plan().len() >= LEAST_SHEETS && best.model.items.len() <= MOST_ITEMS).then(|| Self {
+        (best.plan().len() >= MIN_SHEETS && best.model.items.len() <= MAX_ITEMS).then(|| Self {
             patterns: Plan::new(),
             prices: Prices::by_area(best.model, best.plan()),
             randoms: (0..settings.threads.max(1)).map(|_| Random::from_rng(&mut seeds)).collect(),
@@ -53,14 +53,14 @@ impl Columns {
         let (model, host) = (best.model, best.host);
         // Nothing is spent from it, so only a deadline hurries a dive.
         let budget = Budget::new(settings, host);
-        let dive = budget.rest().next(TIME_SHARE);
+        let dive = budget.rest().next(TIME_FRACTION);
 
         let mut patterns: Plan = self.patterns.iter().chain(best.plan()).cloned().collect();
         let (mut plan, mut left, mut prices) = (Plan::new(), model.copies_left([]), self.prices.clone());
         while left.iter().any(|&left| left > 0) && !host.should_stop() {
-            let (tries, share) =
-                if plan.is_empty() { (tries, ROOT_SHARE) } else { (tries / LEVEL_FRACTION, LEVEL_SHARE) };
-            let level = dive.next(share);
+            let (tries, fraction) =
+                if plan.is_empty() { (tries, ROOT_FRACTION) } else { (tries / LEVEL_TRIES_DIVISOR, LEVEL_FRACTION) };
+            let level = dive.next(fraction);
             let mut master = Master::new(model, host, &left, &plan, &patterns);
             master.generate(&mut prices, &mut self.randoms, tries, || !level.is_over());
             patterns = master.promising();
@@ -80,7 +80,7 @@ impl Columns {
 }
 
 /// The patterns to fix next, with how often: the whole part of each amount, and then those nearest to one, up to
-/// a share `stride` of all sheets.
+/// a fraction `stride` of all sheets.
 fn choose(master: &Master, stride: f64) -> Vec<(Arc<Board>, u32)> {
     const ERROR: f64 = 1e-3;
     let mut used: Vec<_> = master.used().filter(|&(_, amount)| amount > ERROR).collect();

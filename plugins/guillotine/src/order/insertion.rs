@@ -35,13 +35,13 @@ pub fn best_spot(
     boards: impl Iterator<Item = usize>,
     mut distort: impl FnMut(f64) -> f64,
 ) -> Option<Spot> {
-    let (mut best, mut least) = (None, f64::INFINITY);
+    let (mut best, mut minimum) = (None, f64::INFINITY);
     for board in boards {
         for &size in &item.sizes {
             for space in plan[board].spaces.iter().filter(|space| fits(size, space.room.size)) {
                 let loss = distort(loss(space, size));
-                if loss < least {
-                    (best, least) = (Some((board, space, size)), loss);
+                if loss < minimum {
+                    (best, minimum) = (Some((board, space, size)), loss);
                 }
             }
         }
@@ -96,10 +96,10 @@ pub fn complete(model: &Model, plan: &mut Plan, left: &[u32], host: &dyn Host) -
     true
 }
 
-/// The greedy plan for a strip, on the shortest length found for it from `least_reach` upwards.
-pub fn greedy_strip(model: &Model, least_reach: f64, host: &dyn Host) -> Plan {
+/// The greedy plan for a strip, on the shortest length found for it from `min_reach` upwards.
+pub fn greedy_strip(model: &Model, min_reach: f64, host: &dyn Host) -> Plan {
     let mut board = Board::new(model, 0);
-    let mut limit = least_reach;
+    let mut limit = min_reach;
     loop {
         limit = (limit * STRIP_GROWTH).ceil();
         let last = limit >= model.bins[0].size[X] as f64 || host.should_stop();
@@ -113,7 +113,7 @@ pub fn greedy_strip(model: &Model, least_reach: f64, host: &dyn Host) -> Plan {
 }
 
 /// Moves each board's parts to the cheapest stock that holds them as they lie.
-pub fn economise(model: &Model, plan: &mut Plan) {
+pub fn use_cheaper_stock(model: &Model, plan: &mut Plan) {
     plan.retain(|board| !board.is_empty());
     if model.objective() != Objective::Sheets || model.bins.len() < 2 {
         return;

@@ -11,7 +11,7 @@ use offcut_plugin::{Host, Objective};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::pricing::Market;
+use super::pricing::PricingProblem;
 use super::{Random, stock_used};
 use crate::best::Plan;
 use crate::board::Board;
@@ -19,22 +19,22 @@ use crate::model::{Bin, Model};
 
 /// A round tries this many patterns on each thread for each row, and at least this many.
 const TRIES_PER_ROW: u64 = 4;
-const LEAST_TRIES: u64 = 200;
+const MIN_TRIES: u64 = 200;
 /// Each pattern is changed this many times over, keeping every gain.
 const CLIMB: u64 = 8;
-/// This share of the climbs starts from an empty board.
+/// This fraction of the climbs starts from an empty board.
 const FROM_SCRATCH: f64 = 0.15;
 /// The program counts as solved after this many rounds that find no pattern.
-const MOST_FAILURES: u32 = 4;
+const MAX_FAILURES: u32 = 4;
 /// At most this many patterns for each row are carried from one program to the next.
 const KEPT_PER_ROW: usize = 8;
-/// Each round moves the prices this share of the way to the duals.
-const PULL: f64 = 0.3;
-/// The box first reaches this share of a price to each side, and grows each round by this factor.
+/// Each round moves the prices this fraction of the way to the duals.
+const PRICE_SMOOTHING: f64 = 0.3;
+/// The box first reaches this fraction of a price to each side, and grows each round by this factor.
 const FIRST_BOX: f64 = 0.008;
 const BOX_GROWTH: f64 = 1.08;
-/// Its reach is never taken from a price less than this.
-const LEAST_PRICE: f64 = 0.01;
+/// For the size of the box, a lower price counts as this.
+const MIN_PRICE: f64 = 0.01;
 
 /// The price of each item. The unit is the cost of the dearest stock, or the value of the dearest item.
 #[derive(Clone)]
@@ -105,19 +105,19 @@ impl<'a> Master<'a> {
         in_time: impl Fn() -> bool,
     ) {
         let (mut failures, mut reach) = (0, FIRST_BOX);
-        while tries > 0 && failures < MOST_FAILURES && !self.host.should_stop() {
+        while tries > 0 && failures < MAX_FAILURES && !self.host.should_stop() {
             // A box that makes some pattern pay for itself has no optimum.
             while self.solve_within(prices, reach) == Pivot::Unbounded && reach < 1.0 {
                 reach *= 1.5;
             }
             // After a round without a find, only the duals themselves can tell whether there is any.
-            let pull = if failures == 0 { PULL } else { 1.0 };
+            let pull = if failures == 0 { PRICE_SMOOTHING } else { 1.0 };
             for (item, dual) in self.program.prices() {
                 prices.0[item] += pull * (dual - prices.0[item]);
             }
-            let round = tries.min((TRIES_PER_ROW * self.program.prices().len() as u64).max(LEAST_TRIES));
-            let market = Market::new(self.model, &prices.0, self.left);
-            let found: Vec<Plan> = randoms.par_iter_mut().map(|random| self.explore(&market, round, random)).collect();
+            let round = tries.min((TRIES_PER_ROW * self.program.prices().len() as u64).max(MIN_TRIES));
+            let pricing = PricingProblem::new(self.model, &prices.0, self.left);
+            let found: Vec<Plan> = randoms.par_iter_mut().map(|random| self.explore(&pricing, round, random)).collect();
             let before = self.program.patterns().len();
             found.into_iter().flatten().for_each(|pattern| self.add(pattern));
             failures = if self.program.patterns().len() == before { failures + 1 } else { 0 };
@@ -162,18 +162,18 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// Solves with each dual within a share `reach` of its price: beyond that, copies are bought or sold.
+    /// Solves with each dual within a fraction `reach` of its price: beyond that, copies are bought or sold.
     fn solve_within(&mut self, prices: &Prices, reach: f64) -> Pivot {
         self.program.confine_prices(|item, shortfall| {
             let price = prices.0[item].clamp(0.0, shortfall.max(0.0));
-            let half = reach * price.max(LEAST_PRICE);
+            let half = reach * price.max(MIN_PRICE);
             (price - half, price + half)
         });
         self.program.solve(|| self.host.should_stop())
     }
 
     /// Climbs from patterns in use and from empty boards, and returns those that end up worth more than they cost.
-    fn explore(&self, market: &Market, tries: u64, random: &mut Random) -> Plan {
+    fn explore(&self, pricing: &PricingProblem, tries: u64, random: &mut Random) -> Plan {
         let used: Vec<_> = self.used().collect();
         let bins: Vec<usize> = (0..self.costs.len()).filter(|&bin| self.costs[bin].is_some()).collect();
         let mut found = Plan::new();
@@ -183,10 +183,10 @@ impl<'a> Master<'a> {
             } else {
                 Board::clone(used[random.random_range(0..used.len())].0)
             };
-            let mut worth = market.worth(&pattern);
+            let mut worth = pricing.worth(&pattern);
             for _ in 0..CLIMB {
-                let changed = market.changed(&pattern, random, self.host);
-                let changed_worth = market.worth(&changed);
+                let changed = pricing.changed(&pattern, random, self.host);
+                let changed_worth = pricing.worth(&changed);
                 if changed_worth > worth {
                     (pattern, worth) = (changed, changed_worth);
                 }

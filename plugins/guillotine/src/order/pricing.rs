@@ -9,18 +9,17 @@ use crate::board::Board;
 use crate::model::Model;
 
 /// A change takes out at most this many blocks.
-const MOST_REMOVALS: u32 = 3;
-/// And no block of more parts than this.
+const MAX_REMOVALS: u32 = 3;
+/// It takes out no block of more parts than this.
 const LARGEST_RUIN: u32 = 6;
-/// The worth of the first part put in is raised at random by up to this share, and that of each further one by
-/// this much of the share before.
+/// Random noise raises the worth of the nth part put in by a fraction of up to `NOISE * NOISE_DECAY ^ n`.
 const NOISE: f32 = 0.02;
 const NOISE_DECAY: f32 = 0.3;
 /// On a board with more blocks than this, an insertion takes long enough to look at the clock after each.
 const CROWDED_NODES: u32 = 200;
 
-/// The items on offer, with their prices.
-pub struct Market<'a> {
+/// The pricing subproblem: the items that a pattern may use, with their prices.
+pub struct PricingProblem<'a> {
     model: &'a Model<'a>,
     prices: &'a [f64],
     /// The copies of each item that a pattern may have.
@@ -33,8 +32,8 @@ pub struct Market<'a> {
     dearest: Vec<f32>,
 }
 
-impl<'a> Market<'a> {
-    /// The market of the copies `left` at these `prices`.
+impl<'a> PricingProblem<'a> {
+    /// The pricing problem of the copies `left` at these `prices`.
     pub fn new(model: &'a Model<'a>, prices: &'a [f64], left: &'a [u32]) -> Self {
         let wanted = model.items.iter().enumerate().filter(|&(index, _)| left[index] > 0 && prices[index] > 0.0);
         let mut offers: Vec<_> =
@@ -46,17 +45,17 @@ impl<'a> Market<'a> {
             lengths.dedup();
             lengths
         });
-        let mut market = Self { model, prices, left, offers, lengths, dearest: Vec::new() };
-        let mut column = vec![0.0_f32; market.lengths[Y].len() + 1];
-        market.dearest.extend(&column);
-        for equally_wide in market.offers.chunk_by(|a, b| a.0[X] == b.0[X]) {
+        let mut pricing = Self { model, prices, left, offers, lengths, dearest: Vec::new() };
+        let mut column = vec![0.0_f32; pricing.lengths[Y].len() + 1];
+        pricing.dearest.extend(&column);
+        for equally_wide in pricing.offers.chunk_by(|a, b| a.0[X] == b.0[X]) {
             for &(size, item) in equally_wide {
-                let price = market.prices[item] as f32;
-                column[market.rank(Y, size[Y])..].iter_mut().for_each(|dearest| *dearest = dearest.max(price));
+                let price = pricing.prices[item] as f32;
+                column[pricing.rank(Y, size[Y])..].iter_mut().for_each(|dearest| *dearest = dearest.max(price));
             }
-            market.dearest.extend(&column);
+            pricing.dearest.extend(&column);
         }
-        market
+        pricing
     }
 
     /// The price of the parts of `board`.
@@ -69,7 +68,7 @@ impl<'a> Market<'a> {
     /// `board` with some blocks taken out, and its spaces filled anew. It then needs [`Board::refresh`].
     pub fn changed(&self, board: &Board, random: &mut Random, clock: &dyn Clock) -> Board {
         let mut board = board.clone();
-        for _ in 0..random.random_range(1..=MOST_REMOVALS) {
+        for _ in 0..random.random_range(1..=MAX_REMOVALS) {
             if let nodes @ 1.. = board.nodes() {
                 board.remove(random.random_range(0..nodes), LARGEST_RUIN, |_| {});
             }
@@ -99,7 +98,7 @@ impl<'a> Market<'a> {
         if dearest(whole[X], whole[Y]) == 0.0 {
             return None;
         }
-        let (mut best, mut most) = (None, 0.0);
+        let (mut best, mut maximum) = (None, 0.0);
         let (mut own_x, mut right) = (0, whole[X]);
         for &(size, item) in self.offers.iter().take_while(|(size, _)| size[X] <= room[X]) {
             if !fits(size, room) || left[item] == 0 {
@@ -115,8 +114,8 @@ impl<'a> Market<'a> {
             let upright = dearest(right, whole[Y]) + dearest(own_x, above);
             let flat = dearest(whole[X], above) + dearest(right, own_y);
             let worth = (self.prices[item] as f32 + upright.max(flat)) * (1.0 + noise * random.random::<f32>());
-            if worth > most {
-                (best, most) = (Some((size, item)), worth);
+            if worth > maximum {
+                (best, maximum) = (Some((size, item)), worth);
             }
         }
         best

@@ -14,7 +14,7 @@ use crate::board::Board;
 use crate::model::Model;
 
 /// A step takes out at least two blocks, and at most this many.
-const MOST_REMOVALS: u32 = 5;
+const MAX_REMOVALS: u32 = 5;
 /// The chance that the next comes from another board.
 const BOARD_CHANGE: f64 = 0.7;
 /// No block of more parts than this is taken out.
@@ -25,20 +25,20 @@ const NEIGHBOURS: usize = 32;
 const SINGLE_COPIES: u32 = 4;
 /// The chance that all copies of an item go together.
 const ALL_TOGETHER: f64 = 0.25;
-/// The loss of a spot is raised at random by up to this share.
+/// The loss of a spot is raised at random by up to this fraction.
 const LOSS_NOISE: f64 = 0.1;
-/// The root of an item's priority is raised at random by up to this share.
+/// The square root of an item's priority is raised at random by up to this fraction.
 const ORDER_NOISE: f64 = 0.7;
-/// What gathering free room is worth, against placing the same area of parts.
+/// The weight of the reward for concentrating the free area on few boards, against 1 for the area of parts placed.
 const CONCENTRATION: f64 = 0.5;
-/// With [`Aim::All`], each step raises the weight of a waiting item by this share of its area.
+/// With [`Aim::All`], each step raises the weight of a waiting item by this fraction of its area.
 const WEIGHT_RISE: f64 = 5e-5;
-/// Every so many steps, each weight loses this share of what it has gained.
+/// Every so many steps, each weight loses this fraction of what it has gained.
 const DRIFT_PERIOD: u64 = 256;
 const WEIGHT_DRIFT: f64 = 0.02;
 /// The first and last temperature of a cooling, in typical weights: to place all copies, and to choose among them.
-const FITTING_HEAT: (f64, f64) = (0.012, 0.002);
-const CHOOSING_HEAT: (f64, f64) = (0.1, 0.005);
+const FITTING_TEMPERATURES: (f64, f64) = (0.012, 0.002);
+const CHOOSING_TEMPERATURES: (f64, f64) = (0.1, 0.005);
 /// The first cooling takes this many steps, and each further one half as many again.
 const FIRST_COOLING: f64 = 500.0;
 /// The items put back between two looks at the clock.
@@ -67,7 +67,7 @@ pub struct Search<'a> {
     /// What it costs to leave a copy of each item out.
     weights: Vec<f64>,
     /// What it costs on top of that if the copy is required.
-    forfeit: f64,
+    required_penalty: f64,
     /// The weight of a typical copy.
     typical: f64,
     /// How far the current cooling has come, in steps, and its length.
@@ -94,7 +94,7 @@ impl<'a> Search<'a> {
         };
         let weights: Vec<f64> = (0..left.len()).map(|item| base_weight(model, aim, item)).collect();
         let typical = mean(&|item| weights[item]);
-        let forfeit = match aim {
+        let required_penalty = match aim {
             Aim::All | Aim::Area => 0.0,
             Aim::Value => typical * model.copies() as f64,
         };
@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
             plan,
             left,
             weights,
-            forfeit,
+            required_penalty,
             typical,
         }
     }
@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
         let cost = |&index: &usize| {
             let (item, left) = (&self.model.items[index], self.left[index]);
             f64::from(left) * weight(index)
-                + f64::from(left.saturating_sub(item.max_copies - item.min_copies)) * self.forfeit
+                + f64::from(left.saturating_sub(item.max_copies - item.min_copies)) * self.required_penalty
         };
         self.waiting.iter().map(cost).sum()
     }
@@ -193,7 +193,7 @@ impl<'a> Search<'a> {
     fn cool(&mut self) -> f64 {
         let (done, length) = self.cooling;
         self.cooling = if done < length { (done + 1.0, length) } else { (0.0, 1.5 * length) };
-        let (hot, cold) = if self.aim == Aim::All { FITTING_HEAT } else { CHOOSING_HEAT };
+        let (hot, cold) = if self.aim == Aim::All { FITTING_TEMPERATURES } else { CHOOSING_TEMPERATURES };
         self.typical * hot * (cold / hot).powf(done / length)
     }
 
@@ -219,7 +219,7 @@ impl<'a> Search<'a> {
 
     fn ruin(&mut self, random: &mut Random) {
         let mut index = 0;
-        for removal in 0..random.random_range(2..=MOST_REMOVALS) {
+        for removal in 0..random.random_range(2..=MAX_REMOVALS) {
             if removal == 0 || random.random_bool(BOARD_CHANGE) {
                 let [one, other] = [(); 2].map(|()| random.random_range(0..self.plan.len()));
                 let free = |index: usize| self.model.bins[self.plan[index].bin].area - self.plan[index].filled;
@@ -282,7 +282,7 @@ impl<'a> Search<'a> {
             let rest = Some(left - singles).filter(|&rest| rest > 0);
             for (rank, copies) in std::iter::repeat_n(1, singles as usize).chain(rest).enumerate() {
                 let required = left - rank as u32 > item.max_copies - item.min_copies;
-                let weight = self.weights[index] + if required { self.forfeit } else { 0.0 };
+                let weight = self.weights[index] + if required { self.required_penalty } else { 0.0 };
                 let priority = if by_density { weight / item.area } else { weight };
                 self.queue.push((priority * (1.0 + noise * random.random::<f64>()).powi(2), index, copies));
             }

@@ -12,9 +12,9 @@ use crate::bounds::Values;
 use crate::model::Model;
 
 /// The paper's bound DB on the depth.
-const MOST_DEPTH: u32 = 6;
-/// Its λ₂: a cut is dropped if the grids on its two sides are worth less than this share of the uncut grid.
-const LEAST_PROMISE: f64 = 0.9;
+const MAX_DEPTH: u32 = 6;
+/// Its λ₂: a cut is dropped if the grids on its two sides are worth less than this fraction of the uncut grid.
+const MIN_PROMISE: f64 = 0.9;
 
 /// A pattern for a rectangle.
 #[derive(Clone, Default)]
@@ -45,7 +45,7 @@ impl Search<'_> {
     fn climb(&mut self, room: Room, effort: u64) -> Path {
         self.effort = effort;
         let mut best = self.backtrack(room, 0, 0.0);
-        for depth in 1..=MOST_DEPTH {
+        for depth in 1..=MAX_DEPTH {
             let deeper = self.backtrack(room, depth, best.value);
             if deeper.value > best.value {
                 best = deeper;
@@ -75,7 +75,7 @@ impl Search<'_> {
             if cut_bound.min(bound) <= needed || self.effort == 0 {
                 break;
             }
-            if self.grid(rooms[0]).0 + self.grid(rooms[1]).0 < LEAST_PROMISE * grid_value {
+            if self.grid(rooms[0]).0 + self.grid(rooms[1]).0 < MIN_PROMISE * grid_value {
                 continue;
             }
             let first = self.backtrack(rooms[0], depth - 1, needed - self.bound(rooms[1]));
@@ -118,7 +118,7 @@ impl Search<'_> {
     }
 
     fn bound(&self, room: Room) -> f64 {
-        self.relaxed(room).min(self.values.most_within(area(room.size), |item| self.left[item]))
+        self.relaxed(room).min(self.values.max_within(area(room.size), |item| self.left[item]))
     }
 
     fn spend(&mut self, effort: usize) {

@@ -12,8 +12,8 @@ const FIRST_FACTOR: f64 = 2.0;
 /// It is halved after this many iterations.
 const HALVING: u32 = 3;
 /// The ascent ends when it falls below this, the paper's ε: after 18 iterations.
-const LEAST_FACTOR: f64 = 0.05;
-/// The gap is measured in such parts of the bound, so that the weights do not depend on the unit of value.
+const MIN_FACTOR: f64 = 0.05;
+/// The gap is measured in units of `bound / GAP_UNITS`, so that the weights do not depend on the unit of value.
 const GAP_UNITS: f64 = 200.0;
 
 /// An ascent under way.
@@ -33,7 +33,7 @@ impl<'a> Ascent<'a> {
     pub fn new(best: &mut Best, grid: &'a Grid, effort: u64) -> Option<Self> {
         let weights = vec![0; best.model.items.len()];
         let table = Table::new(best.model, grid, weights.clone(), best.host)?;
-        let counts = harvest(best, &table);
+        let counts = offer_results(best, &table);
         if !best.is_optimal() {
             offer(best, and_or::search(best.model, &table, effort, best.host));
         }
@@ -59,7 +59,7 @@ impl<'a> Ascent<'a> {
             let Some(table) = Table::new(best.model, grid, weights.clone(), best.host) else { return };
             effort = effort.saturating_sub(table.effort);
             self.unit_effort = table.effort / (1 + depth / 4);
-            (self.weights, self.counts, self.bound) = (weights, harvest(best, &table), table.value(grid.whole()));
+            (self.weights, self.counts, self.bound) = (weights, offer_results(best, &table), table.value(grid.whole()));
             self.iteration += 1;
             if self.bound < self.table.value(grid.whole()) {
                 self.table = table;
@@ -76,7 +76,7 @@ impl<'a> Ascent<'a> {
             excess => excess,
         };
         let excesses: Vec<f64> = (0..self.weights.len()).map(excess).collect();
-        if factor < LEAST_FACTOR || excesses.iter().all(|&excess| excess <= 0.0) {
+        if factor < MIN_FACTOR || excesses.iter().all(|&excess| excess <= 0.0) {
             return None;
         }
         let gap = GAP_UNITS * (1.0 - best.objective() / self.bound).max(0.0);
@@ -89,13 +89,13 @@ impl<'a> Ascent<'a> {
             self.weights.iter().zip(&excesses).map(changed).collect()
         };
         let affordable =
-            |weights: &Vec<u32>| Table::allowance_of(best.model, weights) <= Table::most_allowance(self.table.grid);
+            |weights: &Vec<u32>| Table::allowance_of(best.model, weights) <= Table::max_allowance(self.table.grid);
         [step, 0.5 * step, 0.0].into_iter().map(stepped).find(affordable)
     }
 }
 
 /// Offers the bound of `table` and its pattern, repaired, and returns the copies that the pattern had.
-fn harvest(best: &mut Best, table: &Table) -> Vec<u32> {
+fn offer_results(best: &mut Best, table: &Table) -> Vec<u32> {
     best.limit_value(Values::new(best.model).rounded(table.value(table.grid.whole())));
     let pattern = table.pattern(best.model);
     let counts = counts(best.model, pattern.as_ref());

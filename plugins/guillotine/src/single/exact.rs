@@ -16,7 +16,7 @@ use crate::bounds::{ROUNDING, Values};
 use crate::model::{Model, UNLIMITED_STAGES};
 
 /// The builds may take this many bytes.
-const MOST_MEMORY: usize = 400 << 20;
+const MAX_MEMORY: usize = 400 << 20;
 /// The effort of bounding and filing a build, besides one for each item.
 const FILING_EFFORT: usize = 20;
 /// Ends a chain of builds.
@@ -57,7 +57,7 @@ struct Build<const WORDS: usize> {
     /// The next build of the same tally.
     next: u32,
     /// Whether a later build has the same parts in no more room.
-    outdone: bool,
+    dominated: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ struct Member<const WORDS: usize> {
 /// The closed builds of one cell, the most valuable first.
 struct Shelf<const WORDS: usize> {
     y: usize,
-    most: f64,
+    maximum: f64,
     members: Vec<Member<WORDS>>,
 }
 
@@ -125,12 +125,12 @@ fn run<const WORDS: usize>(best: &mut Best, table: &Table, fields: Fields<WORDS>
         }
         let top = search.open.pop().map(|(bound, _, index)| (f64::from_bits(bound), index));
         let Some((bound, index)) = top.filter(|&(bound, _)| bound > search.threshold) else { break };
-        let full = search.builds.len() * 2 * size_of::<Build<WORDS>>() > MOST_MEMORY;
+        let full = search.builds.len() * 2 * size_of::<Build<WORDS>>() > MAX_MEMORY;
         if full || search.effort > effort || best.host.should_stop() {
             best.limit_value(search.values.rounded(bound));
             return if full { Outcome::TooLarge } else { Outcome::Unfinished };
         }
-        if !search.builds[index as usize].outdone {
+        if !search.builds[index as usize].dominated {
             search.shelve(index, &mut closed);
             search.pair_up(index, X, &closed);
             search.pair_up(index, Y, &closed);
@@ -157,7 +157,7 @@ impl<const WORDS: usize> Search<'_, WORDS> {
                     weight: self.table.weights[index],
                     origin: Origin::Part { item: index as u32, way: way as u32 },
                     next: NONE,
-                    outdone: false,
+                    dominated: false,
                 });
             }
         }
@@ -168,10 +168,10 @@ impl<const WORDS: usize> Search<'_, WORDS> {
         let (shelves, y) = (&mut closed[usize::from(cell[X])], usize::from(cell[Y]));
         let place = shelves.partition_point(|shelf| shelf.y < y);
         if shelves.get(place).is_none_or(|shelf| shelf.y != y) {
-            shelves.insert(place, Shelf { y, most: value, members: Vec::new() });
+            shelves.insert(place, Shelf { y, maximum: value, members: Vec::new() });
         }
         let shelf = &mut shelves[place];
-        shelf.most = shelf.most.max(value);
+        shelf.maximum = shelf.maximum.max(value);
         shelf
             .members
             .insert(shelf.members.partition_point(|member| member.value >= value), Member { value, tally, index });
@@ -189,7 +189,7 @@ impl<const WORDS: usize> Search<'_, WORDS> {
                 let Some(sum) = raster.sum(own[axis], [x, shelf.y][axis]) else { break };
                 let cell = moved([own[X].max(x), own[Y].max(shelf.y)], axis, sum);
                 let others = build.value + self.surroundings[self.table.index(cell) + allowance];
-                if shelf.most + others <= self.threshold {
+                if shelf.maximum + others <= self.threshold {
                     continue;
                 }
                 for member in &shelf.members {
@@ -217,7 +217,7 @@ impl<const WORDS: usize> Search<'_, WORDS> {
             weight: first.weight + second.weight,
             origin: Origin::Pair { axis: axis as u8, halves },
             next: NONE,
-            outdone: false,
+            dominated: false,
         });
     }
 
@@ -234,11 +234,11 @@ impl<const WORDS: usize> Search<'_, WORDS> {
         }
         self.effort += FILING_EFFORT as u64;
         build.next = self.latest.get(&build.tally).copied().unwrap_or(NONE);
-        if self.is_outdone(&build) {
+        if self.is_dominated(&build) {
             return;
         }
         self.effort += (FILING_EFFORT + self.model.items.len()) as u64;
-        let Some(by_area) = self.most_around(&build) else { return };
+        let Some(by_area) = self.max_value_around(&build) else { return };
         let bound = build.value + relaxed.min(by_area);
         if bound <= self.threshold {
             return;
@@ -252,8 +252,8 @@ impl<const WORDS: usize> Search<'_, WORDS> {
         self.open.push((bound.to_bits(), build.value.to_bits(), index));
     }
 
-    /// Whether an earlier build has the same parts in no more room. Marks those that this one outdoes.
-    fn is_outdone(&mut self, build: &Build<WORDS>) -> bool {
+    /// Whether an earlier build has the same parts in no more room. Marks those that this one dominates.
+    fn is_dominated(&mut self, build: &Build<WORDS>) -> bool {
         let within = |inner: &Build<WORDS>, outer: &Build<WORDS>| {
             fits(inner.size, outer.size) && inner.stages[X] <= outer.stages[X] && inner.stages[Y] <= outer.stages[Y]
         };
@@ -262,14 +262,14 @@ impl<const WORDS: usize> Search<'_, WORDS> {
             if within(other, build) {
                 return true;
             }
-            other.outdone |= within(build, other);
+            other.dominated |= within(build, other);
             next = other.next;
         }
         false
     }
 
     /// The most value around `build`, by area; none if the required copies that it lacks cannot fit there.
-    fn most_around(&self, build: &Build<WORDS>) -> Option<f64> {
+    fn max_value_around(&self, build: &Build<WORDS>) -> Option<f64> {
         let (items, sheet) = (&self.model.items, self.table.grid.room.size);
         let free = area(sheet) * (1.0 + ROUNDING) - area(build.size);
         let rest = [X, Y].map(|axis| sheet[axis] - build.size[axis]);
@@ -286,7 +286,7 @@ impl<const WORDS: usize> Search<'_, WORDS> {
         let optional =
             |item: usize| items[item].max_copies - self.fields.count(&build.tally, item).max(items[item].min_copies);
         let copies = |item: usize| if fits_around(item) { optional(item) } else { 0 };
-        Some(lacking_value + self.values.most_within(free - lacking_area, copies))
+        Some(lacking_value + self.values.max_within(free - lacking_area, copies))
     }
 
     fn lacking(&self, build: &Build<WORDS>, item: usize) -> u32 {

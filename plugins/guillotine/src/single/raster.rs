@@ -4,9 +4,9 @@ use crate::block::{Room, Size, X, Y};
 use crate::model::Model;
 
 /// Normal lengths are sought among at most this many.
-const MOST_CELLS: i64 = 1 << 15;
+const MAX_CELLS: i64 = 1 << 15;
 /// The most points along an axis. Tables grow with its square, and the work on them with its cube.
-const MOST_POINTS: usize = 420;
+const MAX_POINTS: usize = 420;
 
 /// The raster points along one axis, after Scheithauer and Terno (1996). A *normal* length is a sum of the sizes
 /// of parts; a point is the longest normal length that is left of the sheet after some other. Rounding every
@@ -35,10 +35,10 @@ pub struct Grid {
 
 impl Raster {
     fn new(lengths: &[i64], whole: i64) -> Option<Self> {
-        let mut cell = (whole + MOST_CELLS - 1) / MOST_CELLS;
+        let mut cell = (whole + MAX_CELLS - 1) / MAX_CELLS;
         let points = loop {
             let points = points(lengths, whole, cell)?;
-            if points.len() <= MOST_POINTS {
+            if points.len() <= MAX_POINTS {
                 break points;
             }
             cell += (cell / 2).max(1);

@@ -31,21 +31,21 @@ pub fn repaired(model: &Model, room: Room, pattern: &Block, host: &dyn Host) -> 
 
 /// The most valuable grid of one item that `room` holds, of the copies `left`, with its value.
 pub fn homogeneous(model: &Model, room: Room, left: &[u32]) -> (f64, Option<Block>) {
-    let (mut most, mut best) = (0.0, None);
+    let (mut maximum, mut best) = (0.0, None);
     for (index, item) in model.items.iter().enumerate() {
-        if f64::from(left[index]) * item.value <= most {
+        if f64::from(left[index]) * item.value <= maximum {
             continue;
         }
         for &size in item.sizes.iter().filter(|&&size| fits(size, room.size)) {
             for axis in [X, Y] {
                 let value = f64::from(grid_counts(size, room, left[index], axis).iter().product::<u32>()) * item.value;
-                if value > most {
-                    (most, best) = (value, Some((index, size, axis)));
+                if value > maximum {
+                    (maximum, best) = (value, Some((index, size, axis)));
                 }
             }
         }
     }
-    (most, best.map(|(item, size, axis)| Block::part(item, size).grid(room, left[item], axis)))
+    (maximum, best.map(|(item, size, axis)| Block::part(item, size).grid(room, left[item], axis)))
 }
 
 /// A block of a pattern, and what is to take its place.

@@ -10,9 +10,9 @@ use crate::block::{Axis, Block, X, Y};
 use crate::model::Model;
 
 /// A limit of more stages than this is ignored, which relaxes the problem further.
-const MOST_STAGES: i32 = 5;
+const MAX_STAGES: i32 = 5;
 /// The most values that a table may hold, over all its layers.
-const MOST_VALUES: usize = 12_000_000;
+const MAX_VALUES: usize = 12_000_000;
 
 /// A rectangle, by its raster points.
 pub type Cell = [usize; 2];
@@ -55,9 +55,9 @@ struct Piece {
 
 impl<'a> Table<'a> {
     /// The greatest allowance for which a table is small enough.
-    pub fn most_allowance(grid: &Grid) -> usize {
+    pub fn max_allowance(grid: &Grid) -> usize {
         let cells = grid.rasters[X].len() * grid.rasters[Y].len();
-        (MOST_VALUES / cells / (2 + 2 * limited_stages(grid).unwrap_or(0))).saturating_sub(1)
+        (MAX_VALUES / cells / (2 + 2 * limited_stages(grid).unwrap_or(0))).saturating_sub(1)
     }
 
     /// The weight of all copies allowed.
@@ -228,7 +228,7 @@ impl<'a> Table<'a> {
 
 fn limited_stages(grid: &Grid) -> Option<usize> {
     let stages = grid.room.stages[X].max(grid.room.stages[Y]);
-    (stages <= MOST_STAGES).then_some(stages as usize)
+    (stages <= MAX_STAGES).then_some(stages as usize)
 }
 
 /// `cell` with another `point` on `axis`.

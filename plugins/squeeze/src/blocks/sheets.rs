@@ -2,22 +2,22 @@
 
 use offcut_plugin::{Objective, Problem, Sheet, Solution, Stock};
 
-use super::deck::{Deck, kinds};
+use super::queue::{BatchQueue, kinds};
 use super::{area, nest};
 use crate::Random;
-use crate::plan::Means;
+use crate::plan::RunContext;
 use crate::shapes::{Catalog, Kind};
 use offcut_plugin::Phase;
 use offcut_plugin::Rank;
 
-/// A batch for one second of processor time has this many kinds of part, and they grow by this power of the time.
+/// A batch has `KINDS * seconds ^ KINDS_GROWTH` kinds of part, for a run of so many seconds of processor time.
 const KINDS: f64 = 40.0;
 const KINDS_GROWTH: f64 = 0.25;
 /// With fewer batches than this, a search of the whole does as well.
-const LEAST_BATCHES: f64 = 3.0;
-/// A batch has this share of a sheet more than it is to fill, which gives the search a choice.
+const MIN_BATCHES: f64 = 3.0;
+/// A batch has this fraction of a sheet more than it is to fill, which gives the search a choice.
 const SURPLUS: f64 = 0.4;
-/// The share of the largest stock that a sheet is expected to hold, until one is filled.
+/// The fraction of the largest stock that a sheet is expected to hold, until one is filled.
 const FIRST_FILL: f64 = 0.8;
 
 /// Into about how many batches to divide `demand` for a run of `seconds`; `None` if it is best left whole.
@@ -26,8 +26,7 @@ pub fn batches(catalog: &Catalog<'_>, demand: &[u32], seconds: f64) -> Option<f6
     if problem.objective != Objective::Sheets || !is_stock_ample(catalog, area(problem, demand)) {
         return None;
     }
-    Some(count(demand, seconds).min(area(problem, demand) / first_load(problem)))
-        .filter(|&count| count >= LEAST_BATCHES)
+    Some(count(demand, seconds).min(area(problem, demand) / first_load(problem))).filter(|&count| count >= MIN_BATCHES)
 }
 
 /// How many batches give each as many kinds of part as suit a run of `seconds`.
@@ -40,26 +39,26 @@ pub fn lay(
     problem: &Problem,
     demand: &[u32],
     batches: f64,
-    means: Means<'_>,
+    context: RunContext<'_>,
     phase: Phase<'_>,
     random: &mut Random,
 ) -> Solution {
-    let (mut deck, all) = (Deck::new(problem, demand, batches), area(problem, demand));
-    // The copies that are dealt and on none of the sheets.
+    let (mut queue, all) = (BatchQueue::new(problem, demand, batches), area(problem, demand));
+    // The copies that have left the queue and are on no sheet.
     let (mut sheets, mut copies) = (Vec::<Sheet>::new(), vec![0; demand.len()]);
-    while !deck.is_empty() && !means.grace.should_stop() {
+    while !queue.is_empty() && !context.grace.should_stop() {
         sheets.pop().iter().flat_map(|last| &last.placements).for_each(|placed| copies[placed.part] += 1);
         let stocks = stocks_after(problem, &sheets);
-        let (carried, left) = (area(problem, &copies), area(problem, &copies) + deck.area());
+        let (carried, left) = (area(problem, &copies), area(problem, &copies) + queue.area());
         let load = if sheets.is_empty() { first_load(problem) } else { (all - left) / sheets.len() as f64 };
         let aim = (all / batches / load).round().max(1.0) * load;
         // A last batch that is too small to fill a sheet goes in with the one before.
         let is_last = left < aim + load || phase.is_over();
-        for (part, count) in deck.deal(if is_last { f64::INFINITY } else { aim + SURPLUS * load - carried }) {
+        for (part, count) in queue.take_batch(if is_last { f64::INFINITY } else { aim + SURPLUS * load - carried }) {
             copies[part] += count;
         }
-        let pace = phase.next(if deck.is_empty() { 1.0 } else { aim / left }).detach();
-        for sheet in nest(problem, &copies, stocks, &[], Means { pace: &pace, ..means }, random) {
+        let budget = phase.next(if queue.is_empty() { 1.0 } else { aim / left }).detach();
+        for sheet in nest(problem, &copies, stocks, &[], RunContext { budget: &budget, ..context }, random) {
             sheet.placements.iter().for_each(|placed| copies[placed.part] -= 1);
             sheets.push(sheet);
         }
@@ -73,12 +72,12 @@ pub fn is_worth_refilling(problem: &Problem, start: &Solution, first: Rank) -> b
     is_whole && (first.missing > 0 || cost(problem, &start.sheets) <= first.objective)
 }
 
-/// Goes on from `start`: a few sheets at a time take what they can from the last one.
+/// Improves `start`: a few sheets at a time are nested again together with the last one, in order to empty it.
 pub fn refill(
     problem: &Problem,
     start: &Solution,
     batches: f64,
-    means: Means<'_>,
+    context: RunContext<'_>,
     phase: Phase<'_>,
     random: &mut Random,
 ) -> Solution {
@@ -89,9 +88,15 @@ pub fn refill(
         let count = each.min(waiting);
         let mut batch: Vec<Sheet> = sheets.drain(..count).collect();
         batch.extend(sheets.pop());
-        let (copies, pace) = (copies_on(problem, &batch), phase.next(count as f64 / waiting as f64).detach());
-        let nested =
-            nest(problem, &copies, stocks_after(problem, &sheets), &batch, Means { pace: &pace, ..means }, random);
+        let (copies, budget) = (copies_on(problem, &batch), phase.next(count as f64 / waiting as f64).detach());
+        let nested = nest(
+            problem,
+            &copies,
+            stocks_after(problem, &sheets),
+            &batch,
+            RunContext { budget: &budget, ..context },
+            random,
+        );
         // Coarser outlines than those that made `start` can lose more than the search gains.
         let merit =
             |sheets: &[Sheet]| (cost(problem, sheets), area(problem, &copies_on(problem, &sheets[sheets.len() - 1..])));
@@ -125,7 +130,9 @@ fn cost(problem: &Problem, sheets: &[Sheet]) -> f64 {
 /// Whether the stock that each part fits on makes up `area`. If not, early batches could use up what a later one needs.
 fn is_stock_ample(catalog: &Catalog<'_>, area: f64) -> bool {
     let supply = |kind: &Kind| -> f64 {
-        let fits = |stock: usize| kind.forms.iter().any(|&form| catalog.range(form, stock, f64::INFINITY).is_some());
+        let fits = |stock: usize| {
+            kind.oriented_parts.iter().any(|&oriented| catalog.range(oriented, stock, f64::INFINITY).is_some())
+        };
         let stocks = catalog.problem.stocks.iter().enumerate().filter(|&(index, _)| fits(index));
         stocks.map(|(_, stock)| stock.bounds.area() * f64::from(stock.quantity.unwrap_or(u32::MAX))).sum()
     };

@@ -3,40 +3,40 @@
 use offcut_plugin::geometry::{Bounds, Point};
 use offcut_plugin::{Objective, Placement, Problem, Sheet, Solution};
 
-use super::deck::{Deck, kinds};
+use super::queue::{BatchQueue, kinds};
 use super::{area, nest};
 use crate::Random;
-use crate::plan::Means;
+use crate::plan::RunContext;
 use crate::shapes::typical_size;
 use offcut_plugin::Phase;
 
-/// A block for one second of processor time has about this many pieces, and they grow by this power of the time.
+/// A block has about `PIECES * seconds ^ GROWTH` pieces, for a run of so many seconds of processor time.
 const PIECES: f64 = 30.0;
 const GROWTH: f64 = 0.35;
 /// A block's ends are wasteful, so it is at least this many typical pieces long.
-const LEAST_LENGTH: f64 = 4.0;
+const MIN_LENGTH: f64 = 4.0;
 /// Blocks are compared with others of up to this many times their size.
 const SPREAD: f64 = 3.0;
 /// With fewer blocks than this, a search of the whole does as well.
-const LEAST_REPEATS: u32 = 5;
-/// Blocks are used if they hold at least this share of the area.
-const LEAST_COVER: f64 = 0.7;
+const MIN_REPEATS: u32 = 5;
+/// Blocks are used if they hold at least this fraction of the area.
+const MIN_COVER: f64 = 0.7;
 /// A block is also this many times as long as the diagonal of any part, or others could not fill its length.
-const LEAST_DIAGONALS: f64 = 1.5;
-/// More batches waste more at their ends, and fewer spend more on tables. The best count is the root of kinds times
-/// length over this balance, which is for one second and grows by this power of the time.
+const MIN_DIAGONALS: f64 = 1.5;
+/// More batches waste more at their ends, and fewer spend more time on tables. With the length in typical pieces, the
+/// number of batches is `sqrt(kinds * length / (BATCH_BALANCE * seconds ^ BATCH_GROWTH))`.
 const BATCH_BALANCE: f64 = 330.0;
 const BATCH_GROWTH: f64 = 0.5;
 /// A batch needs this many kinds of part to find good neighbours among.
-const LEAST_KINDS: f64 = 50.0;
+const MIN_KINDS: f64 = 50.0;
 
 /// Some copies of each part, and how often they are laid.
 pub struct Block {
     /// Each part that it has, with its copies.
     copies: Vec<(usize, u32)>,
     repeats: u32,
-    /// Its share of the time that the blocks before it leave.
-    share: f64,
+    /// Its fraction of the time that the blocks before it leave.
+    fraction: f64,
     /// Whether it was split off because the order has too many kinds of part.
     pub is_batch: bool,
 }
@@ -49,16 +49,16 @@ pub fn divide(problem: &Problem, demand: &[u32], seconds: f64) -> Option<Vec<Blo
     let (mut demand, mut blocks, mut seconds_left) = (demand.to_vec(), Vec::new(), seconds);
     while demand.iter().any(|&count| count > 0) {
         let repeats = repeats(problem, &demand, seconds);
-        // A small remainder still needs some time, so the time follows the root of the area.
+        // A small remainder still needs some time, so time is divided by the square root of the area.
         let cover = cover(problem, &demand, repeats);
-        let share = cover.sqrt() / (cover.sqrt() + (1.0 - cover).sqrt());
+        let fraction = cover.sqrt() / (cover.sqrt() + (1.0 - cover).sqrt());
         let copies: Vec<u32> = demand.iter().map(|count| count / repeats).collect();
-        let batches = batches(problem, &copies, share * seconds_left);
-        let (each, is_batch) = (share / batches.len() as f64, batches.len() > 1);
-        let block = |(index, copies)| Block { copies, repeats, share: each / (1.0 - each * index as f64), is_batch };
+        let batches = batches(problem, &copies, fraction * seconds_left);
+        let (each, is_batch) = (fraction / batches.len() as f64, batches.len() > 1);
+        let block = |(index, copies)| Block { copies, repeats, fraction: each / (1.0 - each * index as f64), is_batch };
         blocks.extend(batches.into_iter().enumerate().map(block));
         demand.iter_mut().for_each(|count| *count %= repeats);
-        seconds_left *= 1.0 - share;
+        seconds_left *= 1.0 - fraction;
     }
     (!matches!(blocks[..], [Block { repeats: 1, .. }])).then_some(blocks)
 }
@@ -67,16 +67,16 @@ pub fn divide(problem: &Problem, demand: &[u32], seconds: f64) -> Option<Vec<Blo
 pub fn lay(
     problem: &Problem,
     blocks: &[Block],
-    means: Means<'_>,
+    context: RunContext<'_>,
     phase: Phase<'_>,
     random: &mut Random,
 ) -> Option<Solution> {
     let (mut end, mut placements) = (None, Vec::new());
     for block in blocks {
-        let means = Means { pace: &phase.next(block.share).detach(), ..means };
+        let context = RunContext { budget: &phase.next(block.fraction).detach(), ..context };
         let mut copies = vec![0; problem.parts.len()];
         block.copies.iter().for_each(|&(part, count)| copies[part] += count);
-        let nested = nest(problem, &copies, problem.stocks.clone(), &[], means, random).pop()?.placements;
+        let nested = nest(problem, &copies, problem.stocks.clone(), &[], context, random).pop()?.placements;
         if nested.len() < copies.iter().map(|&copies| copies as usize).sum() {
             return None;
         }
@@ -97,37 +97,38 @@ pub fn lay(
 /// How often to repeat a fraction of `demand` so that it covers most of it and suits a run of `seconds`.
 fn repeats(problem: &Problem, demand: &[u32], seconds: f64) -> u32 {
     let pieces: f64 = demand.iter().copied().map(f64::from).sum();
-    let mut most = (length(problem, demand) / LEAST_LENGTH)
-        .min(diagonals(problem, demand) / LEAST_DIAGONALS)
+    let mut maximum = (length(problem, demand) / MIN_LENGTH)
+        .min(diagonals(problem, demand) / MIN_DIAGONALS)
         .min(pieces * SPREAD.sqrt() / (PIECES * seconds.max(1.0).powf(GROWTH))) as u32;
     let max_copies = demand.iter().copied().max().unwrap_or(0);
-    while most >= LEAST_REPEATS {
-        let least = ((f64::from(most) / SPREAD).ceil() as u32).max(LEAST_REPEATS);
+    while maximum >= MIN_REPEATS {
+        let minimum = ((f64::from(maximum) / SPREAD).ceil() as u32).max(MIN_REPEATS);
         // More repeats than any part has copies would cover nothing.
-        let covers = (least..=most.min(max_copies)).rev().map(|repeats| (cover(problem, demand, repeats), repeats));
+        let covers =
+            (minimum..=maximum.min(max_copies)).rev().map(|repeats| (cover(problem, demand, repeats), repeats));
         match covers.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((cover, repeats)) if cover >= LEAST_COVER => return repeats,
-            _ => most = least - 1,
+            Some((cover, repeats)) if cover >= MIN_COVER => return repeats,
+            _ => maximum = minimum - 1,
         }
     }
     1
 }
 
-/// The share of the area of `demand` that `repeats` equal blocks hold.
+/// The fraction of the area of `demand` that `repeats` equal blocks hold.
 fn cover(problem: &Problem, demand: &[u32], repeats: u32) -> f64 {
     let laid: Vec<u32> = demand.iter().map(|count| count - count % repeats).collect();
     area(problem, &laid) / area(problem, demand)
 }
 
-/// `copies` in as many batches of equal area as lose least in `seconds`.
+/// Divides `copies` into batches of equal area; see [`BATCH_BALANCE`] for how many.
 fn batches(problem: &Problem, copies: &[u32], seconds: f64) -> Vec<Vec<(usize, u32)>> {
     let best = kinds(copies) * length(problem, copies) / (BATCH_BALANCE * seconds.max(1.0).powf(BATCH_GROWTH));
-    let most = (kinds(copies) / LEAST_KINDS).min(diagonals(problem, copies) / LEAST_DIAGONALS);
-    let count = best.sqrt().min(most).floor().max(1.0);
-    let (mut deck, mut batches) = (Deck::new(problem, copies, count), Vec::new());
-    while !deck.is_empty() {
+    let maximum = (kinds(copies) / MIN_KINDS).min(diagonals(problem, copies) / MIN_DIAGONALS);
+    let count = best.sqrt().min(maximum).floor().max(1.0);
+    let (mut queue, mut batches) = (BatchQueue::new(problem, copies, count), Vec::new());
+    while !queue.is_empty() {
         let left = count - batches.len() as f64;
-        batches.push(deck.deal(if left > 1.0 { deck.area() / left } else { f64::INFINITY }));
+        batches.push(queue.take_batch(if left > 1.0 { queue.area() / left } else { f64::INFINITY }));
     }
     batches
 }
@@ -144,7 +145,7 @@ fn diagonals(problem: &Problem, copies: &[u32]) -> f64 {
     area(problem, copies) / (longest * problem.stocks[0].bounds.height())
 }
 
-/// The box around the parts with their share of the spacing.
+/// The box around the parts, grown by half the spacing.
 fn extent(problem: &Problem, placements: &[Placement]) -> Bounds {
     let corners =
         |placed: &Placement| problem.parts[placed.part].padded.outline.iter().copied().map(placed.pose.mapping());

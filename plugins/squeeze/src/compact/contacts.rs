@@ -9,17 +9,17 @@ use super::{Scales, Springs, Strain};
 use crate::search::clamped;
 use crate::shapes::{Catalog, Field, enclosing};
 
-/// These are shares of the typical part's size: how far outlines stand off the parts,
+/// How far outlines stand off the parts. This and the next three are fractions of the typical part's size.
 const TOLERANCE: f64 = 5e-4;
-/// the gap at which springs begin to push, so that parts are apart before the springs are quite at rest,
+/// The gap at which springs begin to push, so that parts are apart before the springs are quite at rest.
 const CLEARANCE: f64 = 2e-4;
-/// how far a piece may move before its contacts are listed again,
+/// How far a piece may move before its contacts are listed again.
 const SKIN: f64 = 0.01;
-/// and the greatest distance between the points along an outline.
+/// The greatest distance between the sample points along an outline.
 const POINT_GAP: f64 = 0.15;
 const FIELD_SIDE: usize = 64;
-/// How far a piece's outermost point swings for each unit of its third coordinate.
-const TURN_EASE: f64 = 1.5;
+/// A piece's third coordinate is its angle, scaled so that one unit moves its outermost point this far.
+const TURN_SCALE: f64 = 1.5;
 
 /// A part as drawn or mirrored, with its centroid at the origin.
 pub struct Outline {
@@ -52,7 +52,7 @@ impl Outline {
             points: points.collect(),
             hull: kind.hull.iter().copied().map(side.mapping()).collect(),
             radius,
-            turn_rate: if part.rotations == Rotations::Any { TURN_EASE / radius } else { 0.0 },
+            turn_rate: if part.rotations == Rotations::Any { TURN_SCALE / radius } else { 0.0 },
             polygon,
         }
     }

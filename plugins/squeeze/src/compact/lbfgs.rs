@@ -9,11 +9,11 @@ use offcut_plugin::Phase;
 const MEMORY: usize = 5;
 /// Progress is judged over this many steps.
 const STRETCH: usize = 10;
-/// A stretch that lowers the energy by less than this share is the last.
+/// A stretch that lowers the energy by less than this fraction is the last.
 const STALL: f64 = 0.05;
-const MOST_STRETCHES: usize = 60;
-const MOST_BACKTRACKS: usize = 8;
-/// The share of the slope's promise that a step must keep.
+const MAX_STRETCHES: usize = 60;
+const MAX_BACKTRACKS: usize = 8;
+/// The constant of the Armijo condition, at its usual textbook value.
 const ARMIJO: f64 = 1e-4;
 /// Coordinates whose evaluation costs about as much as one move of the local search.
 const COORDINATES_PER_STEP: usize = 200;
@@ -57,7 +57,7 @@ impl Descent {
     ) -> Strain {
         self.gradient.fill(0.0);
         let mut strain = springs.strain(coordinates, limit, &mut self.gradient);
-        for _ in 0..MOST_STRETCHES {
+        for _ in 0..MAX_STRETCHES {
             let before = strain.energy;
             for _ in 0..STRETCH {
                 if strain.deepest <= scales.harmless || phase.budget().clock().should_stop() {
@@ -90,8 +90,8 @@ impl Descent {
         if slope >= 0.0 {
             return None;
         }
-        let mut length = (stride / self.direction.iter().fold(0.0, |most, part| part.abs().max(most))).min(1.0);
-        for _ in 0..MOST_BACKTRACKS {
+        let mut length = (stride / self.direction.iter().fold(0.0, |maximum, part| part.abs().max(maximum))).min(1.0);
+        for _ in 0..MAX_BACKTRACKS {
             self.trial.copy_from_slice(coordinates);
             add_scaled(&mut self.trial, length, &self.direction);
             self.trial_gradient.fill(0.0);
@@ -111,15 +111,15 @@ impl Descent {
     fn aim(&mut self) {
         self.direction.fill(0.0);
         add_scaled(&mut self.direction, -1.0, &self.gradient);
-        let mut shares = [0.0; MEMORY];
-        for (share, past) in shares.iter_mut().zip(&self.history) {
-            *share = dot(&past.step, &self.direction) / past.product;
-            add_scaled(&mut self.direction, -*share, &past.change);
+        let mut alphas = [0.0; MEMORY];
+        for (alpha, past) in alphas.iter_mut().zip(&self.history) {
+            *alpha = dot(&past.step, &self.direction) / past.product;
+            add_scaled(&mut self.direction, -*alpha, &past.change);
         }
         let scale = self.history.front().map_or(0.5, |last| last.product / dot(&last.change, &last.change));
         self.direction.iter_mut().for_each(|part| *part *= scale);
-        for (share, past) in shares.iter().zip(&self.history).rev() {
-            let correction = share - dot(&past.change, &self.direction) / past.product;
+        for (alpha, past) in alphas.iter().zip(&self.history).rev() {
+            let correction = alpha - dot(&past.change, &self.direction) / past.product;
             add_scaled(&mut self.direction, correction, &past.step);
         }
     }

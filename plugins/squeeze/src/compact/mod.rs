@@ -1,17 +1,17 @@
 //! Compaction that moves all pieces at once.
 //!
 //! Every overlap is a spring, and so is the bin's right end. With the end set too far left, L-BFGS finds
-//! the springs' equilibrium (as in Imamichi, Yagiura & Nagamochi 2009). Their energy grows with the square
-//! of the length that is lacking, and the force on the end in proportion, so twice their ratio is that
-//! length. The end gives way by as much, until nothing overlaps.
+//! the springs' equilibrium (as in Imamichi, Yagiura & Nagamochi 2009). If the bin is too short by `d`, the
+//! energy is about `k d² / 2` and the force on the end `k d`, so `d = 2 * energy / force`. The end is moved right by
+//! that much, and the step is repeated until nothing overlaps.
 
 mod contacts;
+mod fine_compact;
 mod lbfgs;
 mod relax;
-mod settle;
 
+pub use fine_compact::FineCompactor;
 pub use relax::relax;
-pub use settle::Settler;
 
 use self::lbfgs::Descent;
 use offcut_plugin::Phase;
@@ -52,9 +52,9 @@ struct Scales {
     precision: f64,
 }
 
-/// The times that the end gives way before the compaction is given up.
-const MOST_RELEASES: usize = 14;
-/// Short of equilibrium the lacking length is overestimated, so the end gives way by only this share of it.
+/// How often the end is moved right before the compaction is given up.
+const MAX_RELEASES: usize = 14;
+/// Before equilibrium the lacking length is overestimated, so the end is moved by only this fraction of it.
 const RELEASE: f64 = 0.9;
 
 /// Moves `coordinates` to a state without overlap, with the right end between `from` and `to`, and says
@@ -68,7 +68,7 @@ fn compact(
 ) -> bool {
     let mut descent = Descent::new(coordinates.len());
     let mut limit = from;
-    for _ in 0..MOST_RELEASES {
+    for _ in 0..MAX_RELEASES {
         let strain = descent.minimise(springs, coordinates, limit, scales, phase);
         if strain.deepest <= scales.harmless {
             return true;

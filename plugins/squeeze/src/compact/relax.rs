@@ -4,25 +4,25 @@ use offcut_plugin::geometry::{Bounds, Point};
 
 use super::{Scales, Springs, Strain, compact};
 use crate::nest::{Nest, Piece};
-use crate::search::{Board, Obstacle, PIECES_PER_LOOK, WALL, clamped};
+use crate::search::{Obstacle, OverlapTracker, PIECES_PER_LOOK, WALL, clamped};
 use crate::shapes::Tables;
 use offcut_plugin::Phase;
 
-/// Frees the nest on `board` of overlap by small moves of all pieces, with its last bin ending between the
+/// Frees the nest on `tracker` of overlap by small moves of all pieces, with its last bin ending between the
 /// two `limits`.
-pub fn relax(tables: &Tables<'_>, board: &Board, limits: (f64, f64), phase: Phase<'_>) -> Option<Nest> {
-    let (catalog, whole) = (tables.catalog, board.nest());
+pub fn relax(tables: &Tables<'_>, tracker: &OverlapTracker, limits: (f64, f64), phase: Phase<'_>) -> Option<Nest> {
+    let (catalog, whole) = (tables.catalog, tracker.nest());
     let mut is_strained = vec![false; whole.bins.len()];
     *is_strained.last_mut()? = true;
-    whole.pieces.iter().enumerate().for_each(|(index, piece)| is_strained[piece.bin] |= board.overlaps(index));
+    whole.pieces.iter().enumerate().for_each(|(index, piece)| is_strained[piece.bin] |= tracker.overlaps(index));
     let (pieces, resting): (Vec<Piece>, Vec<Piece>) = whole.pieces.iter().partition(|piece| is_strained[piece.bin]);
 
-    let ranges = pieces.iter().map(|piece| catalog.range(piece.form, whole.bins[piece.bin].stock, f64::INFINITY));
+    let ranges = pieces.iter().map(|piece| catalog.range(piece.oriented, whole.bins[piece.bin].stock, f64::INFINITY));
     let ranges = ranges.collect::<Option<_>>()?;
     let mut coordinates: Vec<f64> = pieces.iter().flat_map(|piece| <[f64; 2]>::from(piece.position)).collect();
     let (nest, skin) = (Nest { bins: whole.bins.clone(), pieces }, SKIN * catalog.typical_size);
     let mut springs =
-        Bodies { tables, nest, ranges, board: Board::default(), pairs: Vec::new(), skin, is_stopped: false };
+        Bodies { tables, nest, ranges, tracker: OverlapTracker::default(), pairs: Vec::new(), skin, is_stopped: false };
     springs.list_pairs(&coordinates);
     let scales = Scales { harmless: catalog.touch, stride: skin, precision: PRECISION * catalog.typical_size };
     (compact(&mut springs, &mut coordinates, limits, scales, phase) && !springs.is_stopped).then(|| {
@@ -32,9 +32,9 @@ pub fn relax(tables: &Tables<'_>, board: &Board, limits: (f64, f64), phase: Phas
     })
 }
 
-/// The length that a compaction may leave unused, as a share of the typical size.
+/// The length that a compaction may leave unused, as a fraction of the typical size.
 const PRECISION: f64 = 1e-4;
-/// How far a piece may move before its neighbours are listed again, as a share of the typical size.
+/// How far a piece may move before its neighbours are listed again, as a fraction of the typical size.
 const SKIN: f64 = 0.05;
 
 struct Bodies<'t, 'a> {
@@ -42,7 +42,7 @@ struct Bodies<'t, 'a> {
     /// Where the pieces were when `pairs` was listed.
     nest: Nest,
     ranges: Vec<Bounds>,
-    board: Board,
+    tracker: OverlapTracker,
     /// Each piece with what it can touch.
     pairs: Vec<(usize, Obstacle<'t>)>,
     skin: f64,
@@ -65,7 +65,7 @@ impl Bodies<'_, '_> {
 
     fn list_pairs(&mut self, coordinates: &[f64]) {
         self.take(coordinates);
-        self.board.load(self.tables, &self.nest, []);
+        self.tracker.load(self.tables, &self.nest, []);
         self.pairs.clear();
         for (index, piece) in self.nest.pieces.iter().enumerate() {
             self.is_stopped =
@@ -74,7 +74,7 @@ impl Bodies<'_, '_> {
                 return self.pairs.clear();
             }
             let region = Bounds::of([piece.position]).grown(2.0 * self.skin);
-            self.board.obstacles(self.tables, (index, piece.form, piece.bin), region, |obstacle| {
+            self.tracker.obstacles(self.tables, (index, piece.oriented, piece.bin), region, |obstacle| {
                 if obstacle.index > index {
                     self.pairs.push((index, obstacle));
                 }
@@ -111,7 +111,7 @@ impl Springs for Bodies<'_, '_> {
         for (index, (piece, range)) in self.nest.pieces.iter().zip(&self.ranges).enumerate() {
             let here = position(coordinates, index);
             let back = clamped(here, *range) - here;
-            let end = here.x + self.tables.catalog.forms[piece.form].bounds.max.x;
+            let end = here.x + self.tables.catalog.oriented_parts[piece.oriented].bounds.max.x;
             let past = if piece.bin == last { (end - limit).max(0.0) } else { 0.0 };
             [back.x.abs(), back.y.abs(), past].into_iter().for_each(|depth| strain.add(depth));
             strain.pressure += past;

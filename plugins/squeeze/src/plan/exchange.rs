@@ -8,32 +8,32 @@ use rayon::prelude::*;
 
 use crate::compact::relax;
 use crate::nest::Nest;
-use crate::search::Worker;
+use crate::search::Separator;
 use crate::shapes::{Catalog, Kind};
 use crate::{Random, lock};
 use offcut_plugin::Phase;
 
-/// A crowded bin takes several pieces at once: one for so many that it holds.
+/// A change inserts up to `1 + pieces in the bin / PIECES_PER_ENTRANT` pieces at once.
 const PIECES_PER_ENTRANT: usize = 30;
-/// The emptiest of several bins is changed: one is drawn for so many that there are.
+/// The bin to change is the emptiest of `1 + bins / BINS_PER_DRAW` that are drawn at random.
 const BINS_PER_DRAW: usize = 6;
-/// Looks for a new piece's place.
+/// How many windows of the bin are scanned for a new piece's place.
 const SCANS: usize = 2;
-/// The power of its area that a piece is worth when all must be placed.
+/// When all pieces must be placed, one is worth its area to this power.
 const SIZE_PREFERENCE: f64 = 1.15;
-/// The idle rounds that a change gets at first; they double by the end.
+/// The rounds without a gain after which a change is given up. This doubles over the phase.
 const PATIENCE: f64 = 12.0;
-/// How often one more piece enters.
+/// The probability of inserting one more piece.
 const ONE_MORE_CHANCE: f64 = 0.3;
-/// How often any pieces leave.
+/// The probability that a change removes any pieces.
 const EJECT_CHANCE: f64 = 0.85;
-/// How often a piece that could leave does.
+/// The probability that a piece which may be removed is removed.
 const LEAVE_CHANCE: f64 = 0.8;
-/// The mean loss that a change may make at first, as a share of a piece's worth. It falls to zero.
-const HEAT: f64 = 0.1;
+/// The initial annealing temperature, as a fraction of a piece's mean worth. It falls linearly to zero.
+const TEMPERATURE: f64 = 0.1;
 
 /// Bins and the pieces that wait for a place in them.
-pub struct Stockroom {
+pub struct PartialLayout {
     /// One nest for each bin.
     pub bins: Vec<Nest>,
     /// The spare copies, by part.
@@ -59,8 +59,8 @@ struct Exchange<'e> {
 }
 
 struct State {
-    room: Stockroom,
-    /// By bin: the share of its area in use, and how many pieces to put in at once.
+    room: PartialLayout,
+    /// By bin: the fraction of its area in use, and how many pieces to put in at once.
     fills: Vec<f64>,
     batches: Vec<usize>,
     worth: f64,
@@ -69,13 +69,13 @@ struct State {
 
 /// Moves as much of the pool into the bins as `phase` allows, and returns the best state met.
 pub fn exchange(
-    workers: &mut [Worker<'_>],
-    room: Stockroom,
+    separators: &mut [Separator<'_>],
+    room: PartialLayout,
     worths: &[f64],
     phase: Phase<'_>,
     on_change: &(dyn Fn(Change<'_>) + Sync),
-) -> Stockroom {
-    let catalog = workers[0].tables.catalog;
+) -> PartialLayout {
+    let catalog = separators[0].tables.catalog;
     if room.bins.is_empty() {
         return room;
     }
@@ -87,9 +87,9 @@ pub fn exchange(
         room,
     };
     let exchange = Exchange { catalog, worths, state: Mutex::new(state), on_change };
-    workers.par_iter_mut().for_each(|worker| while !phase.is_over() && exchange.attempt(worker, phase) {});
+    separators.par_iter_mut().for_each(|separator| while !phase.is_over() && exchange.attempt(separator, phase) {});
     let (_, bins, pool) = std::mem::take(&mut lock(&exchange.state).record);
-    Stockroom { bins, pool }
+    PartialLayout { bins, pool }
 }
 
 /// What a copy of each part in a bin is worth. Where all parts must be placed, large ones count for more than
@@ -105,9 +105,9 @@ pub fn worths(catalog: &Catalog<'_>) -> Vec<f64> {
 /// The area that the bodies on `stock` can cover.
 pub fn capacity(catalog: &Catalog<'_>, stock: usize) -> f64 {
     let (stock, spacing) = (&catalog.problem.stocks[stock], catalog.problem.spacing);
-    let rim =
+    let border =
         if stock.usable.is_empty() { 0.0 } else { spacing * (stock.bounds.width() + stock.bounds.height() + spacing) };
-    stock.usable.iter().map(|piece| piece.area()).sum::<f64>() + rim
+    stock.usable.iter().map(|piece| piece.area()).sum::<f64>() + border
 }
 
 fn fill(catalog: &Catalog<'_>, bin: &Nest) -> f64 {
@@ -126,21 +126,21 @@ struct Proposal {
 
 impl Exchange<'_> {
     /// Tries one change; false when the pool is empty.
-    fn attempt(&self, worker: &mut Worker<'_>, phase: Phase<'_>) -> bool {
+    fn attempt(&self, separator: &mut Separator<'_>, phase: Phase<'_>) -> bool {
         phase.spend(1);
-        let Some(proposal) = self.propose(&mut worker.random, phase) else { return false };
+        let Some(proposal) = self.propose(&mut separator.random, phase) else { return false };
         let load: f64 = proposal.entering.iter().map(|&part| self.catalog.kinds[part].area).sum();
         if fill(self.catalog, &proposal.nest) + load / capacity(self.catalog, proposal.nest.bins[0].stock) > 1.0 + 1e-6
         {
             lock(&self.state).batches[proposal.bin] = 1;
             return true;
         }
-        worker.load(&proposal.nest, []);
-        let entered = proposal.entering.iter().all(|&part| worker.insert(part, SCANS));
+        separator.load(&proposal.nest, []);
+        let entered = proposal.entering.iter().all(|&part| separator.insert(part, SCANS));
         let rounds = PATIENCE * phase.progress().exp2();
-        let nest = match entered.then(|| worker.separate(rounds as u32, phase, || true)) {
-            Some(0.0) => Some(worker.board.nest().clone()),
-            Some(_) => relax(&worker.tables, &worker.board, (f64::INFINITY, f64::INFINITY), phase),
+        let nest = match entered.then(|| separator.separate(rounds as u32, phase, || true)) {
+            Some(0.0) => Some(separator.tracker.nest().clone()),
+            Some(_) => relax(&separator.tables, &separator.tracker, (f64::INFINITY, f64::INFINITY), phase),
             None => None,
         };
         let mut state = lock(&self.state);
@@ -177,9 +177,10 @@ impl Exchange<'_> {
         }
         entering.sort_by(|&a, &b| self.catalog.kinds[b].size.total_cmp(&self.catalog.kinds[a].size));
         let gain: f64 = entering.iter().map(|&part| self.worths[part]).sum();
-        let mean = nest.pieces.iter().map(|piece| self.worths[self.catalog.forms[piece.form].part]).sum::<f64>()
-            / nest.pieces.len().max(1) as f64;
-        let allowance = -HEAT * (1.0 - phase.progress()) * mean * (1.0 - random.random::<f64>()).ln();
+        let mean =
+            nest.pieces.iter().map(|piece| self.worths[self.catalog.oriented_parts[piece.oriented].part]).sum::<f64>()
+                / nest.pieces.len().max(1) as f64;
+        let allowance = -TEMPERATURE * (1.0 - phase.progress()) * mean * (1.0 - random.random::<f64>()).ln();
         if batch == 1 && random.random_bool(EJECT_CHANCE) {
             self.eject(&mut nest, &entering, gain + allowance, random);
         }
@@ -191,7 +192,7 @@ impl Exchange<'_> {
         let Some(centre) = nest.pieces.choose(random).map(|piece| piece.position) else { return };
         nest.pieces.sort_by(|a, b| a.position.distance(centre).total_cmp(&b.position.distance(centre)));
         nest.pieces.retain(|piece| {
-            let part = self.catalog.forms[piece.form].part;
+            let part = self.catalog.oriented_parts[piece.oriented].part;
             let leaves = self.worths[part] <= budget && !entering.contains(&part) && random.random_bool(LEAVE_CHANCE);
             budget -= if leaves { self.worths[part] } else { 0.0 };
             !leaves
@@ -202,10 +203,10 @@ impl Exchange<'_> {
     fn commit(&self, state: &mut State, proposal: &Proposal, nest: Nest) {
         let mut pool: Vec<i64> = state.room.pool.iter().map(|&count| i64::from(count)).collect();
         for (bin, change) in [(&state.room.bins[proposal.bin], 1), (&nest, -1)] {
-            bin.pieces.iter().for_each(|piece| pool[self.catalog.forms[piece.form].part] += change);
+            bin.pieces.iter().for_each(|piece| pool[self.catalog.oriented_parts[piece.oriented].part] += change);
         }
         let Ok(pool) = pool.into_iter().map(u32::try_from).collect::<Result<Vec<u32>, _>>() else { return };
-        let gain = self.forgone(&state.room.pool) - self.forgone(&pool);
+        let gain = self.pool_worth(&state.room.pool) - self.pool_worth(&pool);
         if gain < -proposal.allowance {
             return;
         }
@@ -220,7 +221,7 @@ impl Exchange<'_> {
     }
 
     /// The worth of `pool`. For the most value, a required copy outweighs all that are optional.
-    fn forgone(&self, pool: &[u32]) -> f64 {
+    fn pool_worth(&self, pool: &[u32]) -> f64 {
         let parts = self.catalog.problem.parts.iter().zip(pool).zip(self.worths);
         let worth: f64 = parts.clone().map(|((_, &count), worth)| f64::from(count) * worth).sum();
         if self.catalog.problem.objective != Objective::Value {

@@ -1,4 +1,4 @@
-//! The last stretch of a run: pressing the best nest together on nearly true outlines.
+//! The last stage of a run: compacting the best nest on nearly true outlines.
 
 use std::sync::Mutex;
 
@@ -6,25 +6,25 @@ use offcut_plugin::geometry::Bounds;
 use rand::prelude::*;
 use rayon::prelude::*;
 
-use super::Means;
-use crate::champion::Champion;
-use crate::compact::Settler;
+use super::RunContext;
+use crate::compact::FineCompactor;
+use crate::incumbent::SharedIncumbent;
 use crate::nest::Nest;
 use crate::shapes::Catalog;
 use crate::{Random, lock};
 use offcut_plugin::Phase;
 
-/// Outlines that stand off by more than this share of the typical size leave something to win.
+/// Outlines that stand off by more than this fraction of the typical size leave something to win.
 const COARSE: f64 = 0.0015;
-/// A pressing takes between a tenth of this share of the length, and all of it.
-const HARDEST_PRESS: f64 = 0.012;
-/// A thread goes back to the best layout when its own is longer by this share.
-const MOST_LAG: f64 = 0.002;
+/// Each attempt shortens the layout by a random fraction, between a tenth of this and this.
+const MAX_PRESS: f64 = 0.012;
+/// A thread goes back to the best layout when its own is longer by this fraction.
+const MAX_LAG: f64 = 0.002;
 /// With more pieces than this, one pressing would take seconds, and their distance fields hundreds of megabytes.
 const MAX_PIECES: usize = 10_000;
 
 /// Whether the last bin of `nest` has anything to win from finer outlines or finer angles.
-pub fn pays(catalog: &Catalog<'_>, nest: &Nest) -> bool {
+pub fn is_worthwhile(catalog: &Catalog<'_>, nest: &Nest) -> bool {
     room(catalog, nest).is_some() && (catalog.tolerance > COARSE * catalog.typical_size || catalog.turns_freely())
 }
 
@@ -34,32 +34,38 @@ fn room(catalog: &Catalog<'_>, nest: &Nest) -> Option<Bounds> {
     stock.rectangle.then_some(stock.bounds)
 }
 
-/// Presses the champion's last bin, again and again with varying force, and reports each shorter layout.
-pub fn settle(champion: &Champion<'_>, catalog: &Catalog<'_>, means: Means<'_>, phase: Phase<'_>, random: &mut Random) {
-    let nest = champion.best().1;
+/// Presses the incumbent's last bin, again and again with varying force, and reports each shorter layout.
+pub fn fine_compact(
+    incumbent: &SharedIncumbent<'_>,
+    catalog: &Catalog<'_>,
+    context: RunContext<'_>,
+    phase: Phase<'_>,
+    random: &mut Random,
+) {
+    let nest = incumbent.best().1;
     let Some(room) = room(catalog, &nest) else { return };
-    let settler = Settler::new(catalog);
-    let start = settler.loosen(&nest);
-    if start.len() > MAX_PIECES || !settler.prepare(&start, phase) {
+    let compactor = FineCompactor::new(catalog);
+    let start = compactor.free_pieces(&nest);
+    if start.len() > MAX_PIECES || !compactor.prepare(&start, phase) {
         return;
     }
     let best = Mutex::new((start.clone(), nest.to_solution(catalog)));
-    let seeds: Vec<u64> = (0..means.threads).map(|_| random.random()).collect();
+    let seeds: Vec<u64> = (0..context.threads).map(|_| random.random()).collect();
     seeds.into_par_iter().for_each(|seed| {
         let (mut current, mut random) = (start.clone(), Random::seed_from_u64(seed));
         while !phase.is_over() {
             phase.spend(1);
-            let squeeze = HARDEST_PRESS * 0.1f64.powf(random.random::<f64>());
-            let pressed = settler.press(&current, room, squeeze, &mut random, phase);
+            let squeeze = MAX_PRESS * 0.1f64.powf(random.random::<f64>());
+            let pressed = compactor.press(&current, room, squeeze, &mut random, phase);
             current = pressed.unwrap_or(current);
             let (pieces, solution) = &mut *lock(&best);
-            let lead = (settler.end(pieces) - settler.end(&current)) / (settler.end(pieces) - room.min.x);
-            if lead < -MOST_LAG {
+            let lead = (compactor.end(pieces) - compactor.end(&current)) / (compactor.end(pieces) - room.min.x);
+            if lead < -MAX_LAG {
                 current.clone_from(pieces);
             } else if let Some(sheet) = solution.sheets.last_mut().filter(|_| lead > 0.0) {
-                sheet.placements = settler.placements(&current);
+                sheet.placements = compactor.placements(&current);
                 pieces.clone_from(&current);
-                (means.report)(solution);
+                (context.report)(solution);
             }
         }
     });

@@ -6,17 +6,17 @@ use crate::nest::Nest;
 use crate::shapes::Catalog;
 use offcut_plugin::Phase;
 
-/// A pattern is kept unless it wastes this share of the dearest stock at the present prices.
-const MOST_WASTE: f64 = 0.03;
+/// A pattern is kept unless it wastes this fraction of the dearest stock at the present prices.
+const MAX_WASTE: f64 = 0.03;
 
 /// Patterns, each one bin, and the cheapest mix of them that covers a demand.
-pub struct Mix<'a> {
+pub struct PatternMix<'a> {
     catalog: &'a Catalog<'a>,
     demand: Vec<u32>,
     master: Master<Nest>,
 }
 
-impl<'a> Mix<'a> {
+impl<'a> PatternMix<'a> {
     /// The mix of `patterns` for `demand`, from `supply`; it is yet to be solved.
     pub fn new(catalog: &'a Catalog<'a>, demand: Vec<u32>, supply: &[u32], patterns: Vec<Nest>) -> Self {
         let copies: f64 = demand.iter().copied().map(f64::from).sum();
@@ -32,7 +32,7 @@ impl<'a> Mix<'a> {
         let (stocks, stock) = (&self.catalog.problem.stocks, pattern.bins[0].stock);
         let (mut pattern, mut counts) = (pattern.clone(), vec![0; self.demand.len()]);
         pattern.pieces.retain(|piece| {
-            let part = self.catalog.forms[piece.form].part;
+            let part = self.catalog.oriented_parts[piece.oriented].part;
             let is_wanted = counts[part] < self.demand[part];
             counts[part] += u32::from(is_wanted);
             is_wanted
@@ -40,7 +40,7 @@ impl<'a> Mix<'a> {
         let copies = counts.into_iter().enumerate().filter(|&(_, count)| count > 0).collect();
         let cost = stocks[stock].cost / stocks.iter().map(|stock| stock.cost).fold(f64::MIN_POSITIVE, f64::max);
         let column = Pattern { stock, variant: 0, cost, copies };
-        if self.master.reduced_cost(&column) < MOST_WASTE {
+        if self.master.reduced_cost(&column) < MAX_WASTE {
             self.master.add(column, pattern);
         }
     }

@@ -1,4 +1,4 @@
-//! The course of one run, from the first layout to the last compaction.
+//! Main loop: one run, from the first layout to the last compaction.
 
 mod exchange;
 mod finish;
@@ -13,40 +13,42 @@ use std::sync::Arc;
 use offcut_plugin::{Objective, Problem, Solution};
 use rand::prelude::*;
 
-use crate::champion::{self, Champion};
 use crate::compact::relax;
+use crate::incumbent::{self, SharedIncumbent};
 use crate::nest::Nest;
-use crate::search::Worker;
+use crate::search::Separator;
 use crate::shapes::{Catalog, TableCache};
 use crate::start::{Order, Stacker};
 use crate::{Random, Report};
 use offcut_plugin::Rank;
 use offcut_plugin::{Budget, Clock, Limit, Phase};
 
-/// An earlier layout that overlaps in coarser outlines may grow by this share, and gets this many idle rounds.
+/// A start layout may overlap in the search's coarser outlines. To remove that, it may get longer by this fraction,
+/// and the separator may take this many rounds without a gain.
 const ADOPTION_ROOM: f64 = 0.02;
 const ADOPTION_PATIENCE: u32 = 50;
-/// The most that each stage takes of the time then left.
-const STACKING_SHARE: f64 = 0.15;
-const ADOPTION_SHARE: f64 = 0.2;
-const CHEAPENING_SHARE: f64 = 0.8;
-const SHORTENING_SHARE: f64 = 0.9;
+/// The largest fraction of the remaining time that each stage takes.
+const STACKING_FRACTION: f64 = 0.15;
+const ADOPTION_FRACTION: f64 = 0.2;
+const CHEAPENING_FRACTION: f64 = 0.8;
+const SHORTENING_FRACTION: f64 = 0.9;
 
 /// About how many steps one thread makes in a second. A step is one move of one piece.
 const STEPS_PER_SECOND: f64 = 100_000.0;
 /// An earlier layout of more pieces than this is adopted only if it beats the solver's own first one.
 const MANY_PIECES: usize = 2000;
 
-/// Freeing the tables takes about this long for every two forms. Up to this share of a run is kept for it.
+/// Freeing the tables' memory takes about this long for each pair of oriented parts. Up to this fraction of a run is
+/// kept for it.
 const FREEING_SECONDS: f64 = 1.5e-6;
-const MOST_FREEING_SHARE: f64 = 0.06;
+const MAX_FREEING_FRACTION: f64 = 0.06;
 
 /// Everything that one run works with.
 struct Run<'a> {
     catalog: &'a Catalog<'a>,
-    champion: &'a Champion<'a>,
+    incumbent: &'a SharedIncumbent<'a>,
     stacker: Stacker<'a>,
-    workers: Vec<Worker<'a>>,
+    separators: Vec<Separator<'a>>,
 }
 
 /// What a run ends with.
@@ -59,93 +61,98 @@ pub struct Outcome {
     pub is_final: bool,
 }
 
-/// What a run may use, and who hears of its layouts.
+/// Time budget, thread count and result callback.
 #[derive(Clone, Copy)]
-pub struct Means<'m> {
-    /// Hears of each better layout.
+pub struct RunContext<'m> {
+    /// Called with each better layout.
     pub report: Report<'m>,
     /// How long the run is.
-    pub pace: &'m Budget<'m>,
+    pub budget: &'m Budget<'m>,
     /// Stops a little after the host does, for the sake of a first layout.
     pub grace: &'m dyn Clock,
-    /// How many search at once.
+    /// How many threads search.
     pub threads: usize,
 }
 
-/// Searches from `start` while that gains, and else from nothing.
-pub fn run(catalog: Catalog<'_>, start: Option<&Solution>, means: Means<'_>, random: &mut Random) -> Outcome {
-    search(catalog, start.as_slice(), true, means, random)
+/// Searches from `start` while that improves, and then restarts from its own first layout.
+pub fn run(catalog: Catalog<'_>, start: Option<&Solution>, context: RunContext<'_>, random: &mut Random) -> Outcome {
+    search(catalog, start.as_slice(), true, context, random)
 }
 
 /// Searches from the best of `starts` to the end.
-pub fn go_on(catalog: Catalog<'_>, starts: &[&Solution], means: Means<'_>, random: &mut Random) -> Outcome {
-    search(catalog, starts, false, means, random)
+pub fn resume(catalog: Catalog<'_>, starts: &[&Solution], context: RunContext<'_>, random: &mut Random) -> Outcome {
+    search(catalog, starts, false, context, random)
 }
 
 fn search(
     mut catalog: Catalog<'_>,
     starts: &[&Solution],
     may_begin_anew: bool,
-    means: Means<'_>,
+    context: RunContext<'_>,
     random: &mut Random,
 ) -> Outcome {
     let starts: Vec<Nest> = starts.iter().map(|solution| Nest::from_solution(solution, &mut catalog)).collect();
-    let pace = means.pace;
-    let freeing = FREEING_SECONDS * (catalog.forms.len() as f64).powi(2) / cpu_seconds(pace, 1);
-    after_stacking(&catalog, means, random, |run| {
-        let (stacked_rank, stacked) = run.champion.best();
-        for start in starts.iter().filter(|start| !start.pieces.is_empty() && !pace.clock().should_stop()) {
-            run.adopt(start, pace.rest().next(ADOPTION_SHARE));
+    let budget = context.budget;
+    let freeing = FREEING_SECONDS * (catalog.oriented_parts.len() as f64).powi(2) / cpu_seconds(budget, 1);
+    after_stacking(&catalog, context, random, |run| {
+        let (stacked_rank, stacked) = run.incumbent.best();
+        for start in starts.iter().filter(|start| !start.pieces.is_empty() && !budget.clock().should_stop()) {
+            run.adopt(start, budget.rest().next(ADOPTION_FRACTION));
         }
-        let fresh = (may_begin_anew && run.champion.rank() < stacked_rank).then_some(stacked);
-        run.improve(fresh, means, pace.rest().next(1.0 - freeing.min(MOST_FREEING_SHARE)));
+        let fresh = (may_begin_anew && run.incumbent.rank() < stacked_rank).then_some(stacked);
+        run.improve(fresh, context, budget.rest().next(1.0 - freeing.min(MAX_FREEING_FRACTION)));
     })
 }
 
 /// Only stacks the parts, as a run begins.
-pub fn first_layout(catalog: &Catalog<'_>, means: Means<'_>, random: &mut Random) -> Outcome {
-    after_stacking(catalog, means, random, |_| {})
+pub fn first_layout(catalog: &Catalog<'_>, context: RunContext<'_>, random: &mut Random) -> Outcome {
+    after_stacking(catalog, context, random, |_| {})
 }
 
 /// Only presses the best of `starts` together, which needs no tables.
-pub fn settle(mut catalog: Catalog<'_>, starts: &[&Solution], means: Means<'_>, random: &mut Random) -> Outcome {
+pub fn fine_compact(
+    mut catalog: Catalog<'_>,
+    starts: &[&Solution],
+    context: RunContext<'_>,
+    random: &mut Random,
+) -> Outcome {
     let starts: Vec<Nest> = starts.iter().map(|solution| Nest::from_solution(solution, &mut catalog)).collect();
-    let champion = Champion::new(&catalog, means.report);
-    starts.iter().for_each(|start| _ = champion.offer(start));
-    finish::settle(&champion, &catalog, means, means.pace.rest(), random);
-    Outcome::of(&champion, &catalog)
+    let incumbent = SharedIncumbent::new(&catalog, context.report);
+    starts.iter().for_each(|start| _ = incumbent.offer(start));
+    finish::fine_compact(&incumbent, &catalog, context, context.budget.rest(), random);
+    Outcome::of(&incumbent, &catalog)
 }
 
 fn after_stacking(
     catalog: &Catalog<'_>,
-    means: Means<'_>,
+    context: RunContext<'_>,
     random: &mut Random,
-    go_on: impl FnOnce(&mut Run<'_>),
+    resume: impl FnOnce(&mut Run<'_>),
 ) -> Outcome {
-    let (champion, cache) = (Champion::new(catalog, means.report), TableCache::new(catalog));
-    let workers = (0..means.threads).map(|_| Worker::new(&cache, random.random())).collect();
-    let mut run = Run { catalog, champion: &champion, stacker: Stacker::new(catalog), workers };
-    run.begin(means.pace.rest());
-    go_on(&mut run);
-    Outcome::of(&champion, catalog)
+    let (incumbent, cache) = (SharedIncumbent::new(catalog, context.report), TableCache::new(catalog));
+    let separators = (0..context.threads).map(|_| Separator::new(&cache, random.random())).collect();
+    let mut run = Run { catalog, incumbent: &incumbent, stacker: Stacker::new(catalog), separators };
+    run.begin(context.budget.rest());
+    resume(&mut run);
+    Outcome::of(&incumbent, catalog)
 }
 
 impl Outcome {
-    fn of(champion: &Champion<'_>, catalog: &Catalog<'_>) -> Self {
-        let (rank, nest) = champion.best();
-        Self { solution: nest.to_solution(catalog), rank, is_final: champion.is_final() }
+    fn of(incumbent: &SharedIncumbent<'_>, catalog: &Catalog<'_>) -> Self {
+        let (rank, nest) = incumbent.best();
+        Self { solution: nest.to_solution(catalog), rank, is_final: incumbent.is_final() }
     }
 }
 
-impl<'m> Means<'m> {
+impl<'m> RunContext<'m> {
     /// The catalog of `problem` that suits such a run; `None` if time runs out first.
     pub fn catalog(self, problem: &'m Problem) -> Option<Catalog<'m>> {
-        Catalog::new(problem, self.pace.clock(), self.grace, self.seconds())
+        Catalog::new(problem, self.budget.clock(), self.grace, self.seconds())
     }
 
     /// The processor time of the whole run, in seconds.
     pub fn seconds(self) -> f64 {
-        cpu_seconds(self.pace, self.threads)
+        cpu_seconds(self.budget, self.threads)
     }
 }
 
@@ -161,50 +168,51 @@ fn cpu_seconds(budget: &Budget<'_>, threads: usize) -> f64 {
 impl Run<'_> {
     /// Stacks the parts in several ways, and keeps the stacker at the best of them.
     fn begin(&mut self, phase: Phase<'_>) {
-        let (empty, phase) = (Nest::default(), phase.next(STACKING_SHARE));
+        let (empty, phase) = (Nest::default(), phase.next(STACKING_FRACTION));
         let (demand, supply) = (empty.missing(self.catalog), self.supply_after(&empty));
-        self.champion.offer(&self.stacker.stack(demand.clone(), supply.clone()));
+        self.incumbent.offer(&self.stacker.stack(demand.clone(), supply.clone()));
         let orders = [Order::Longest, Order::Value]
             .into_iter()
             .take(if self.catalog.problem.objective == Objective::Value { 2 } else { 1 });
         for order in orders.take_while(|_| !phase.is_over()) {
             let stacker = self.stacker.in_order(order);
-            if self.champion.offer(&stacker.stack(demand.clone(), supply.clone())) {
+            if self.incumbent.offer(&stacker.stack(demand.clone(), supply.clone())) {
                 self.stacker = stacker;
             }
         }
-        if let Some(stacker) = self.stacker.with_lattices(self.workers[0].tables.clone(), phase)
-            && self.champion.offer(&stacker.stack(demand, supply))
+        if let Some(stacker) = self.stacker.with_lattices(self.separators[0].tables.clone(), phase)
+            && self.incumbent.offer(&stacker.stack(demand, supply))
         {
             self.stacker = stacker;
         }
     }
 
-    /// Takes over an earlier layout. Where the bodies are coarser than the parts, they must first be parted.
+    /// Takes over an earlier layout. Where the search's outlines are coarser than the parts, they overlap, and are
+    /// separated first.
     fn adopt(&mut self, start: &Nest, phase: Phase<'_>) {
-        let worker = &mut self.workers[0];
+        let separator = &mut self.separators[0];
         let mut nest = start.tidied(self.catalog);
-        if nest.pieces.len() > MANY_PIECES && champion::rank(&nest, self.catalog) >= self.champion.rank() {
+        if nest.pieces.len() > MANY_PIECES && incumbent::rank(&nest, self.catalog) >= self.incumbent.rank() {
             return;
         }
         let (left, right) = nest.span(self.catalog);
         if let Some(last) = nest.bins.last_mut() {
             last.limit = right + ADOPTION_ROOM * (right - left);
         }
-        worker.load(&nest, 0..nest.pieces.len());
-        if worker.board.loss() > 0.0 {
-            nest = relax(&worker.tables, &worker.board, (right, f64::INFINITY), phase).unwrap_or_else(|| {
-                worker.separate(ADOPTION_PATIENCE, phase, || true);
-                worker.board.without_overlap()
+        separator.load(&nest, 0..nest.pieces.len());
+        if separator.tracker.loss() > 0.0 {
+            nest = relax(&separator.tables, &separator.tracker, (right, f64::INFINITY), phase).unwrap_or_else(|| {
+                separator.separate(ADOPTION_PATIENCE, phase, || true);
+                separator.tracker.without_overlap()
             });
         }
-        self.champion.offer(&nest);
+        self.incumbent.offer(&nest);
         nest.append(&self.stacker.stack(nest.missing(self.catalog), self.supply_after(&nest)));
-        self.champion.offer(&nest);
+        self.incumbent.offer(&nest);
     }
 
-    /// Improves the champion's nest. `fresh` is the run's own first one, if an earlier layout has taken its place.
-    fn improve(&mut self, fresh: Option<Arc<Nest>>, means: Means<'_>, phase: Phase<'_>) {
+    /// Improves the incumbent's nest. `fresh` is the run's own first one, if an earlier layout has taken its place.
+    fn improve(&mut self, fresh: Option<Arc<Nest>>, context: RunContext<'_>, phase: Phase<'_>) {
         if self.catalog.clock.should_stop() {
             return;
         }
@@ -213,22 +221,28 @@ impl Run<'_> {
             self.use_patterns(phase);
         }
         self.place_more(phase);
-        if self.champion.is_final() || phase.is_over() {
+        if self.incumbent.is_final() || phase.is_over() {
             return;
         }
         if objective == Objective::Sheets {
-            self.cheapen(phase.next(CHEAPENING_SHARE));
+            self.reduce_cost(phase.next(CHEAPENING_FRACTION));
         }
-        let settles = finish::pays(self.catalog, &self.champion.best().1);
-        let search = phase.next(if settles { SHORTENING_SHARE } else { 1.0 });
+        let compacts = finish::is_worthwhile(self.catalog, &self.incumbent.best().1);
+        let search = phase.next(if compacts { SHORTENING_FRACTION } else { 1.0 });
         // Shortening alone makes up for neither dearer stock nor other sheets that are less full.
         let can_catch_up = |fresh: &Arc<Nest>| {
             fresh.bins.len() == 1
-                && champion::shortened(champion::rank(fresh, self.catalog), 1.0) < self.champion.rank()
+                && incumbent::shortened(incumbent::rank(fresh, self.catalog), 1.0) < self.incumbent.rank()
         };
-        race::race(&mut self.workers, self.champion, fresh.filter(can_catch_up), search);
-        if settles && !self.champion.is_final() {
-            finish::settle(self.champion, self.catalog, means, phase.next(1.0), &mut self.workers[0].random);
+        race::race(&mut self.separators, self.incumbent, fresh.filter(can_catch_up), search);
+        if compacts && !self.incumbent.is_final() {
+            finish::fine_compact(
+                self.incumbent,
+                self.catalog,
+                context,
+                phase.next(1.0),
+                &mut self.separators[0].random,
+            );
         }
     }
 }

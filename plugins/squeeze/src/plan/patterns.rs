@@ -6,8 +6,8 @@ use offcut_plugin::Objective;
 use rand::prelude::*;
 
 use super::Run;
-use super::exchange::{Change, Stockroom, exchange, worths};
-use super::mix::Mix;
+use super::exchange::{Change, PartialLayout, exchange, worths};
+use super::mix::PatternMix;
 use crate::lock;
 use crate::nest::Nest;
 use offcut_plugin::Phase;
@@ -20,25 +20,25 @@ const PATTERN_CHOICE: f64 = 1.5;
 const SHEETS_PER_PART: f64 = 1.5;
 /// Parts are priced only up to this many kinds, as the linear program's memory grows with their square.
 const MAX_PRICED_PARTS: usize = 1000;
-/// The shares of the time: for patterns without prices, and with them. Of the latter, the first patterns
-/// take `SEED_SHARE`, and the search for more takes `PRICING_SHARE` of the rest.
-const GREEDY_SHARE: f64 = 0.5;
-const PRICED_SHARE: f64 = 0.85;
-const SEED_SHARE: f64 = 0.1;
-const PRICING_SHARE: f64 = 0.95;
-/// The times that prices are renewed.
+/// The fractions of the time: for patterns without prices, and with them. Of the latter, the first patterns
+/// take `SEED_FRACTION`, and the search for more takes `PRICING_FRACTION` of the rest.
+const GREEDY_FRACTION: f64 = 0.5;
+const PRICED_FRACTION: f64 = 0.85;
+const SEED_FRACTION: f64 = 0.1;
+const PRICING_FRACTION: f64 = 0.95;
+/// How often the prices are recomputed.
 const ROUNDS: u32 = 100;
 /// The patterns that one round works on.
 const PATTERNS_PER_ROUND: usize = 3;
-/// Prices swing widely, so each round moves the parts' worths only this share of the way to them.
-const PULL: f64 = 0.3;
-/// A pattern that is nearly due this often counts as due.
-const NEARLY: f64 = 1e-3;
+/// Prices swing widely, so each round moves the parts' worths only this fraction of the way to them.
+const PRICE_SMOOTHING: f64 = 0.3;
+/// An amount of the linear program this close below a whole number counts as that number.
+const ROUNDING: f64 = 1e-3;
 
 impl Run<'_> {
-    /// Covers most of a big order with repeated patterns, in a share of `phase`.
+    /// Covers most of a big order with repeated patterns, in a fraction of `phase`.
     pub(super) fn use_patterns(&mut self, phase: Phase<'_>) {
-        let (rank, first) = self.champion.best();
+        let (rank, first) = self.incumbent.best();
         let (sheets, problem) = (first.bins.len() as f64, self.catalog.problem);
         if sheets <= FEW_SHEETS {
             return;
@@ -48,19 +48,19 @@ impl Run<'_> {
             || problem.parts.len() > MAX_PRICED_PARTS
             || sheets < SHEETS_PER_PART * problem.parts.len() as f64
         {
-            return self.repeat_patterns(phase.next(GREEDY_SHARE));
+            return self.repeat_patterns(phase.next(GREEDY_FRACTION));
         }
-        let phase = phase.next(PRICED_SHARE);
-        self.repeat_patterns(phase.next(SEED_SHARE));
-        let mut patterns = self.champion.best().1.split();
+        let phase = phase.next(PRICED_FRACTION);
+        self.repeat_patterns(phase.next(SEED_FRACTION));
+        let mut patterns = self.incumbent.best().1.split();
         patterns.extend(first.split());
-        let patterns = self.price_patterns(patterns, phase.next(PRICING_SHARE));
+        let patterns = self.price_patterns(patterns, phase.next(PRICING_FRACTION));
         self.round_mix(patterns, phase);
     }
 
     /// Fills one sheet well and repeats it for half of what is left, until few sheets remain.
     fn repeat_patterns(&mut self, phase: Phase<'_>) {
-        let best = self.champion.best().1;
+        let best = self.incumbent.best().1;
         let area = |demand: &[u32]| -> f64 {
             demand.iter().zip(&self.catalog.kinds).map(|(&count, kind)| f64::from(count) * kind.area).sum()
         };
@@ -69,23 +69,23 @@ impl Run<'_> {
         while !phase.is_over() {
             let (demand, supply) = (nest.missing(self.catalog), self.supply_after(&nest));
             let sheets = area(&demand) / sheet_load;
-            let shares = (2..=(0.5 * sheets) as u32)
+            let subsets = (2..=(0.5 * sheets) as u32)
                 .rev()
                 .map(|copies| demand.iter().map(|count| count / copies).collect::<Vec<u32>>());
-            let Some(mut pool) = shares
+            let Some(mut pool) = subsets
                 .take_while(|_| sheets > FEW_SHEETS && !phase.is_over())
-                .find(|share| area(share) >= PATTERN_CHOICE * sheet_load)
+                .find(|subset| area(subset) >= PATTERN_CHOICE * sheet_load)
             else {
                 break;
             };
             let Some(first) = self.stacker.stack(pool.clone(), supply.clone()).split().into_iter().next() else {
                 break;
             };
-            first.pieces.iter().for_each(|piece| pool[self.catalog.forms[piece.form].part] -= 1);
+            first.pieces.iter().for_each(|piece| pool[self.catalog.oriented_parts[piece.oriented].part] -= 1);
             let patterns_left = (sheets / FEW_SHEETS).log2().ceil().max(1.0);
-            let room = Stockroom { bins: vec![first], pool };
+            let room = PartialLayout { bins: vec![first], pool };
             let pattern = &exchange(
-                &mut self.workers,
+                &mut self.separators,
                 room,
                 &worths(self.catalog),
                 phase.next((1.5 / (patterns_left + 0.5)).min(1.0)),
@@ -105,7 +105,7 @@ impl Run<'_> {
         let (demand, supply) = (empty.missing(catalog), self.supply_after(&empty));
         let fresh = (0..supply.len()).filter(|&stock| supply[stock] > 0).map(|stock| self.stacker.fill(stock, &demand));
         let fresh: Vec<Nest> = fresh.filter(|nest| !nest.pieces.is_empty()).collect();
-        let mut mix = Mix::new(catalog, demand.clone(), &supply, patterns);
+        let mut mix = PatternMix::new(catalog, demand.clone(), &supply, patterns);
         let mut worths = worths(catalog);
         let total =
             |worths: &[f64]| worths.iter().zip(&demand).map(|(worth, &count)| worth * f64::from(count)).sum::<f64>();
@@ -115,15 +115,15 @@ impl Run<'_> {
             worths
                 .iter_mut()
                 .zip(mix.prices())
-                .for_each(|(worth, price)| *worth += PULL * (price.max(0.0) * scale - *worth));
+                .for_each(|(worth, price)| *worth += PRICE_SMOOTHING * (price.max(0.0) * scale - *worth));
             // Stock that the mix has no use for yet gets its turn too.
             let unused = fresh.iter().filter(|nest| mix.used().all(|(used, _)| used.bins != nest.bins));
             let mut starts: Vec<&Nest> = mix.used().map(|(pattern, _)| pattern).chain(unused).collect();
-            starts.shuffle(&mut self.workers[0].random);
+            starts.shuffle(&mut self.separators[0].random);
             let bins = starts.into_iter().take(PATTERNS_PER_ROUND).cloned().collect();
-            let (room, shared) = (Stockroom { bins, pool: demand.clone() }, Mutex::new(&mut mix));
+            let (room, shared) = (PartialLayout { bins, pool: demand.clone() }, Mutex::new(&mut mix));
             let collect = |change: Change<'_>| lock(&shared).offer(&change.bins[change.bin]);
-            exchange(&mut self.workers, room, &worths, phase.next(1.0 / f64::from(ROUNDS - round)), &collect);
+            exchange(&mut self.separators, room, &worths, phase.next(1.0 / f64::from(ROUNDS - round)), &collect);
         }
         mix.into_patterns()
     }
@@ -132,13 +132,14 @@ impl Run<'_> {
     fn round_mix(&self, mut patterns: Vec<Nest>, phase: Phase<'_>) {
         let mut nest = Nest::default();
         while !phase.is_over() {
-            let mut mix = Mix::new(self.catalog, nest.missing(self.catalog), &self.supply_after(&nest), patterns);
+            let mut mix =
+                PatternMix::new(self.catalog, nest.missing(self.catalog), &self.supply_after(&nest), patterns);
             mix.solve(phase);
-            let mut used: Vec<(&Nest, f64)> = mix.used().filter(|&(_, times)| times > NEARLY).collect();
+            let mut used: Vec<(&Nest, f64)> = mix.used().filter(|&(_, times)| times > ROUNDING).collect();
             used.sort_by(|a, b| b.1.total_cmp(&a.1));
             let before = nest.bins.len();
             for (rank, (pattern, times)) in used.into_iter().enumerate() {
-                let due = ((times + NEARLY) as u32).max(u32::from(rank == 0));
+                let due = ((times + ROUNDING) as u32).max(u32::from(rank == 0));
                 self.repeat(&mut nest, pattern, due);
             }
             if nest.bins.len() == before {
@@ -149,10 +150,10 @@ impl Run<'_> {
         }
     }
 
-    /// Adds `pattern` to `nest` up to `most` times, while parts and stock last.
-    fn repeat(&self, nest: &mut Nest, pattern: &Nest, most: u32) {
+    /// Adds `pattern` to `nest` up to `maximum` times, while parts and stock last.
+    fn repeat(&self, nest: &mut Nest, pattern: &Nest, maximum: u32) {
         let stock = self.supply_after(nest)[pattern.bins[0].stock];
-        (0..pattern.repeats(self.catalog, &nest.missing(self.catalog)).min(stock).min(most))
+        (0..pattern.repeats(self.catalog, &nest.missing(self.catalog)).min(stock).min(maximum))
             .for_each(|_| nest.append(pattern));
     }
 }

@@ -1,76 +1,81 @@
-//! Several lines of search from one start, of which the worse half is dropped again and again.
+//! Successive halving: several lines of search run from one start, and the worse half is dropped after each round.
 //!
 //! The places of the large pieces are settled early and rarely change later, so a long run gains more from
-//! many beginnings than from one long ending. For the same reason an earlier run's layout is searched only while
-//! that gains.
+//! restarts than from one long search. For the same reason a start layout is searched only while it improves.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::cpu_seconds;
-use super::shorten::{explore, polish};
-use crate::champion::{self, Champion};
+use super::shorten::{compress, explore};
+use crate::incumbent::{self, SharedIncumbent};
 use crate::nest::Nest;
-use crate::search::Worker;
+use crate::search::Separator;
 use offcut_plugin::Phase;
 
-/// About how long `PIECES` pieces take to find their lasting places. The number of lines is the square root
-/// of how many times the run could do that.
-const SECONDS_TO_SETTLE: f64 = 0.8;
+/// A search of `n` pieces converges in about `SECONDS_TO_CONVERGE * (n / PIECES) ^ 1.5` seconds. The number of lines is
+/// the square root of how many times that fits into the run.
+const SECONDS_TO_CONVERGE: f64 = 0.8;
 const PIECES: f64 = 25.0;
-/// The rest of the time goes to polishing.
-const EXPLORING_SHARE: f64 = 0.8;
-/// An earlier layout gets this share of the time left, again and again while it shortens by `TRIAL_GAIN`.
-const TRIAL_SHARE: f64 = 0.06;
+/// The fraction of the time for exploring; the rest goes to compression. It is sparrow's split.
+const EXPLORE_FRACTION: f64 = 0.8;
+/// An earlier layout gets this fraction of the time left, again and again while it shortens by `TRIAL_GAIN`.
+const TRIAL_FRACTION: f64 = 0.06;
 const TRIAL_GAIN: f64 = 0.003;
-/// With less than this share of the time that the pieces take to settle, a new beginning cannot catch up.
-const LEAST_EFFORT: f64 = 0.3;
-/// Polishing shortens a nest by up to about this share.
-const POLISHING_GAIN: f64 = 0.005;
+/// With less than this fraction of the time to converge, a restart cannot catch up.
+const MIN_EFFORT: f64 = 0.3;
+/// Compression shortens a nest by up to about this fraction.
+const COMPRESS_GAIN: f64 = 0.005;
 
-/// Shortens the last bin of the champion until `phase` is over. If the champion's nest is from an earlier run, `fresh`
-/// is the one to begin anew from.
-pub fn race(workers: &mut [Worker<'_>], champion: &Champion<'_>, fresh: Option<Arc<Nest>>, phase: Phase<'_>) {
-    let root = fresh.filter(|_| is_stuck(workers, champion, phase)).unwrap_or_else(|| champion.best().1);
-    let count = effort(champion, phase, workers.len()).sqrt().round() as usize;
-    let mut lines: Vec<Champion<'_>> = (0..even(count, workers.len())).map(|_| champion.branch(&root)).collect();
-    let exploring = phase.next(EXPLORING_SHARE);
+/// Shortens the last bin of the incumbent until `phase` is over. If the incumbent's nest is from an earlier run,
+/// `fresh` is the one to restart from.
+pub fn race(
+    separators: &mut [Separator<'_>],
+    incumbent: &SharedIncumbent<'_>,
+    fresh: Option<Arc<Nest>>,
+    phase: Phase<'_>,
+) {
+    let root = fresh.filter(|_| is_stuck(separators, incumbent, phase)).unwrap_or_else(|| incumbent.best().1);
+    let count = effort(incumbent, phase, separators.len()).sqrt().round() as usize;
+    let mut lines: Vec<SharedIncumbent<'_>> =
+        (0..even(count, separators.len())).map(|_| incumbent.branch(&root)).collect();
+    let exploring = phase.next(EXPLORE_FRACTION);
     let rounds = lines.len().next_power_of_two().ilog2() + 1;
     for round in 0..rounds {
         let stage = exploring.next(1.0 / f64::from(rounds - round));
-        let threads = workers.len();
-        workers.par_iter_mut().enumerate().for_each(|(thread, worker)| {
-            let own: Vec<&Champion<'_>> = lines.iter().skip(thread % lines.len()).step_by(threads).collect();
+        let threads = separators.len();
+        separators.par_iter_mut().enumerate().for_each(|(thread, separator)| {
+            let own: Vec<&SharedIncumbent<'_>> = lines.iter().skip(thread % lines.len()).step_by(threads).collect();
             for (index, line) in own.iter().enumerate() {
-                explore(worker, line, stage.next(1.0 / (own.len() - index) as f64));
+                explore(separator, line, stage.next(1.0 / (own.len() - index) as f64));
             }
         });
         lines.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(std::cmp::Ordering::Equal));
         lines.truncate(even(lines.len().div_ceil(2), threads));
     }
-    let is_far_behind = champion.rank() < champion::shortened(lines[0].rank(), POLISHING_GAIN);
-    let (winner, polishing) = (if is_far_behind { champion } else { &lines[0] }, phase.next(1.0));
-    workers.par_iter_mut().for_each(|worker| polish(worker, winner, polishing));
+    let is_far_behind = incumbent.rank() < incumbent::shortened(lines[0].rank(), COMPRESS_GAIN);
+    let (winner, compression) = (if is_far_behind { incumbent } else { &lines[0] }, phase.next(1.0));
+    separators.par_iter_mut().for_each(|separator| compress(separator, winner, compression));
 }
 
-/// Explores from the champion's nest while that gains, and says whether it stopped with time for a new beginning.
-fn is_stuck(workers: &mut [Worker<'_>], champion: &Champion<'_>, phase: Phase<'_>) -> bool {
-    while effort(champion, phase, workers.len()) >= LEAST_EFFORT {
-        let (aim, trial) = (champion::shortened(champion.rank(), TRIAL_GAIN), phase.next(TRIAL_SHARE));
-        workers.par_iter_mut().for_each(|worker| explore(worker, champion, trial));
-        if aim <= champion.rank() {
+/// Explores from the incumbent's nest while that gains, and says whether it stopped with time left for a restart.
+fn is_stuck(separators: &mut [Separator<'_>], incumbent: &SharedIncumbent<'_>, phase: Phase<'_>) -> bool {
+    while effort(incumbent, phase, separators.len()) >= MIN_EFFORT {
+        let (aim, trial) = (incumbent::shortened(incumbent.rank(), TRIAL_GAIN), phase.next(TRIAL_FRACTION));
+        separators.par_iter_mut().for_each(|separator| explore(separator, incumbent, trial));
+        if aim <= incumbent.rank() {
             return true;
         }
     }
     false
 }
 
-/// How many times the champion's pieces could settle in what is left of `phase`.
-fn effort(champion: &Champion<'_>, phase: Phase<'_>, threads: usize) -> f64 {
-    let pieces = champion.best().1.pieces.len() as f64;
+/// How many times the incumbent's search could converge in what is left of `phase`.
+fn effort(incumbent: &SharedIncumbent<'_>, phase: Phase<'_>, threads: usize) -> f64 {
+    let pieces = incumbent.best().1.pieces.len() as f64;
     phase.next(1.0).length() * cpu_seconds(phase.budget(), threads)
-        / (SECONDS_TO_SETTLE * (pieces / PIECES).max(0.5).powf(1.5))
+        / (SECONDS_TO_CONVERGE * (pieces / PIECES).max(0.5).powf(1.5))
 }
 
 /// At most `lines`, and at least one, so that threads with several each have the same number.

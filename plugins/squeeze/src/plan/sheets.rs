@@ -1,14 +1,14 @@
 //! Using less stock: ever cheaper sets of sheets.
 
 use super::Run;
-use super::exchange::{Change, Stockroom, capacity, exchange, worths};
+use super::exchange::{Change, PartialLayout, capacity, exchange, worths};
 use crate::nest::{Bin, Nest};
 use offcut_plugin::Phase;
 
-/// No set of sheets is tried that would have to be this much fuller than the fullest sheet so far.
-const AMBITION: f64 = 0.08;
-/// The share of the time left that one trade gets, if there are others to try.
-const TRADE_SHARE: f64 = 0.4;
+/// A set of sheets is not tried if its utilisation would have to exceed that of the fullest sheet so far by this much.
+const MAX_FILL_GAIN: f64 = 0.08;
+/// The fraction of the time left that one trade gets, if there are others to try.
+const TRADE_FRACTION: f64 = 0.4;
 /// With very many kinds of stock, no more trades are listed once there are this many.
 const MAX_TRADES: usize = 100_000;
 
@@ -23,23 +23,23 @@ struct Trade {
 impl Run<'_> {
     /// Places more parts, or more valuable ones, on the stock that there is.
     pub(super) fn place_more(&mut self, phase: Phase<'_>) {
-        let nest = self.champion.best().1;
-        let mut room = Stockroom { bins: nest.split(), pool: nest.missing(self.catalog) };
+        let nest = self.incumbent.best().1;
+        let mut room = PartialLayout { bins: nest.split(), pool: nest.missing(self.catalog) };
         if room.pool.iter().all(|&count| count == 0) {
             return;
         }
         // Greedy filling can miss a tight fit, so one of each stock that it left is tried too.
         let unused = self.supply_after(&nest).into_iter().enumerate().filter(|&(_, left)| left > 0);
         room.bins.extend(unused.map(|(stock, _)| Nest { bins: vec![Bin::whole(stock)], pieces: Vec::new() }));
-        let offer = |change: Change<'_>| _ = change.is_record && self.champion.offer(&Nest::joined(change.bins));
-        exchange(&mut self.workers, room, &worths(self.catalog), phase, &offer);
+        let offer = |change: Change<'_>| _ = change.is_record && self.incumbent.offer(&Nest::joined(change.bins));
+        exchange(&mut self.separators, room, &worths(self.catalog), phase, &offer);
     }
 
     /// Trades sheets for cheaper stock or none, and packs their pieces into what remains.
-    pub(super) fn cheapen(&mut self, phase: Phase<'_>) {
+    pub(super) fn reduce_cost(&mut self, phase: Phase<'_>) {
         let mut failures = 0;
         while !phase.is_over() {
-            let nest = self.champion.best().1;
+            let nest = self.incumbent.best().1;
             let mut trades = self.trades(&nest).into_iter().skip(failures);
             let trade = trades.next();
             // With no trade in reach, emptying the last sheet still enlarges the offcut.
@@ -48,8 +48,8 @@ impl Run<'_> {
                 .as_ref()
                 .is_none_or(|trade| trade.given == last.given && trade.taken.is_empty() && trades.next().is_none());
             let room = self.traded(&nest, &trade.unwrap_or(last));
-            let own = phase.next(if is_last_resort { 1.0 } else { TRADE_SHARE });
-            let room = exchange(&mut self.workers, room, &worths(self.catalog), own, &|_| {});
+            let own = phase.next(if is_last_resort { 1.0 } else { TRADE_FRACTION });
+            let room = exchange(&mut self.separators, room, &worths(self.catalog), own, &|_| {});
             let emptied = room.pool.iter().all(|&count| count == 0);
             if !room.bins.is_empty() {
                 self.finish(Nest::joined(&room.bins));
@@ -65,7 +65,7 @@ impl Run<'_> {
     /// Stacks what `nest` lacks on further sheets, and takes the result unless it costs more.
     pub(super) fn finish(&self, mut nest: Nest) {
         nest.append(&self.stacker.stack(nest.missing(self.catalog), self.supply_after(&nest)));
-        self.champion.offer_at_any_length(&nest);
+        self.incumbent.offer_at_any_length(&nest);
     }
 
     /// The trades of up to two bins for up to two others that lower the cost, from the one that leaves
@@ -74,9 +74,9 @@ impl Run<'_> {
         let (stocks, supply, loads) = (&self.catalog.problem.stocks, self.supply_after(nest), nest.loads(self.catalog));
         let areas: Vec<f64> = (0..stocks.len()).map(|stock| capacity(self.catalog, stock)).collect();
         let fullest = nest.bins.iter().zip(&loads).map(|(bin, load)| load / areas[bin.stock]).fold(0.0, f64::max);
-        let least_area =
-            loads.iter().sum::<f64>() / if nest.bins.len() > 1 { (fullest + AMBITION).min(1.0) } else { 1.0 };
-        let spare_area = nest.bins.iter().map(|bin| areas[bin.stock]).sum::<f64>() - least_area;
+        let min_area =
+            loads.iter().sum::<f64>() / if nest.bins.len() > 1 { (fullest + MAX_FILL_GAIN).min(1.0) } else { 1.0 };
+        let spare_area = nest.bins.iter().map(|bin| areas[bin.stock]).sum::<f64>() - min_area;
 
         // The two emptiest bins of each stock stand for all of them.
         let emptiest =
@@ -106,13 +106,13 @@ impl Run<'_> {
         trades
     }
 
-    fn traded(&self, nest: &Nest, trade: &Trade) -> Stockroom {
+    fn traded(&self, nest: &Nest, trade: &Trade) -> PartialLayout {
         let kept = nest.split().into_iter().enumerate().filter(|(bin, _)| !trade.given.contains(bin));
         let mut bins: Vec<Nest> = kept.map(|(_, bin)| bin).collect();
         for &stock in &trade.taken {
             bins.push(self.stacker.fill(stock, &Nest::joined(&bins).missing(self.catalog)));
         }
-        Stockroom { pool: Nest::joined(&bins).missing(self.catalog), bins }
+        PartialLayout { pool: Nest::joined(&bins).missing(self.catalog), bins }
     }
 
     /// How many of each stock `nest` leaves.

@@ -1,4 +1,4 @@
-//! Rasters added up, which prices every position in a window at once.
+//! A map of the weighted overlap at every position in a window, made by adding up the neighbours' rasters.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u16x32};
@@ -12,7 +12,7 @@ const CACHE_LINE: usize = 64;
 
 /// A raster at its place.
 pub struct Stamp<'a> {
-    /// The picture.
+    /// The overlap with the fixed piece.
     pub raster: &'a Raster,
     /// Where the fixed piece is.
     pub position: Point,
@@ -53,7 +53,7 @@ impl CostMap {
 
     /// The cheapest cell that is left.
     pub fn cheapest(&self) -> Option<Point> {
-        let index = dispatch!(Level::new(), simd => first_least(simd, self.costs.as_chunks().0))?;
+        let index = dispatch!(Level::new(), simd => first_minimum(simd, self.costs.as_chunks().0))?;
         Some(self.corner + Point::new((index % self.stride) as f64, (index / self.stride) as f64) * self.cell)
     }
 
@@ -88,9 +88,9 @@ impl CostMap {
             let factor = (weight * raster.unit * scale + 0.5).clamp(1.0, f32::from(u16::MAX)) as u16;
             let mut column = left.max(0);
             while column < right {
-                // A cell held back to `most` cannot overflow, and still passes the ceiling.
+                // A cell held back to `maximum` cannot overflow, and still passes the ceiling.
                 let within = lanes.simd_lt((right - column) as u16);
-                let most = within.select(u16x32::splat(simd, u16::MAX / factor), zero);
+                let maximum = within.select(u16x32::splat(simd, u16::MAX / factor), zero);
                 let mut from = ((bottom.max(0) - bottom) * width + column - left) as usize;
                 let mut to = bottom.max(0) as usize * stride + column as usize;
                 for _ in bottom.max(0)..top {
@@ -100,7 +100,7 @@ impl CostMap {
                         #[inline(always)]
                         |lane| u16::from(cells[lane]),
                     );
-                    u16x32::from_slice(simd, sums).saturating_add(cells.min(most) * factor).store_slice(sums);
+                    u16x32::from_slice(simd, sums).saturating_add(cells.min(maximum) * factor).store_slice(sums);
                     (from, to) = (from + width as usize, to + stride);
                 }
                 column += STRIP as isize;
@@ -117,14 +117,14 @@ fn nearest(value: f64) -> isize {
 }
 
 #[inline(always)]
-fn first_least<S: Simd>(simd: S, strips: &[[u16; STRIP]]) -> Option<usize> {
-    let mut least = u16x32::splat(simd, CEILING - 1);
+fn first_minimum<S: Simd>(simd: S, strips: &[[u16; STRIP]]) -> Option<usize> {
+    let mut minimum = u16x32::splat(simd, CEILING - 1);
     for strip in strips {
-        least = least.min(*strip);
+        minimum = minimum.min(*strip);
     }
-    let least = least.reduce_min();
+    let minimum = minimum.reduce_min();
     for (index, strip) in strips.iter().enumerate() {
-        let found = u16x32::load_array_ref(simd, strip).simd_eq(least).to_bitmask();
+        let found = u16x32::load_array_ref(simd, strip).simd_eq(minimum).to_bitmask();
         if found != 0 {
             return Some(index * STRIP + found.trailing_zeros() as usize);
         }

@@ -1,13 +1,13 @@
 //! Removing overlap by guided local search.
 
-mod board;
 mod boxes;
 mod map;
 mod mover;
-mod picture;
+mod neighbourhood;
+mod separator;
 mod slide;
-mod worker;
+mod tracker;
 
-pub use board::{Board, Obstacle, PIECES_PER_LOOK, WALL};
+pub use separator::Separator;
 pub use slide::clamped;
-pub use worker::Worker;
+pub use tracker::{Obstacle, OverlapTracker, PIECES_PER_LOOK, WALL};

@@ -4,14 +4,14 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use offcut_plugin::geometry::{Bounds, Point};
 
-use super::board::{Obstacle, Weights};
-use super::picture::{CAPACITY, Picture};
+use super::neighbourhood::{CAPACITY, Neighbourhood};
+use super::tracker::{Obstacle, Weights};
 use crate::shapes::Edge;
 
-/// A picture keeps room for the four sides of the stock.
-const MOST_EDGES: usize = CAPACITY - 4;
+/// A neighbourhood keeps room for the four sides of the stock.
+const MAX_EDGES: usize = CAPACITY - 4;
 /// Among too many edges, a slide's radius is halved up to this often.
-const MOST_HALVINGS: usize = 6;
+const MAX_HALVINGS: usize = 6;
 
 /// Where a slide begins, and how far it may go.
 #[derive(Clone, Copy)]
@@ -29,11 +29,12 @@ pub struct Slide {
 /// Scratch space for slides.
 #[derive(Default)]
 pub struct Slider {
-    /// The edges within reach, each in the axes of its own rim. Copying them first lets cache misses overlap.
+    /// The edges within reach, each in the axes of its own no-fit polygon. Copying them first lets cache misses
+    /// overlap.
     edges: Vec<Edge>,
     /// For each obstacle within reach: its index, where its edges end, and whether the piece overlaps it.
     near: Vec<(usize, usize, bool)>,
-    picture: Picture,
+    neighbourhood: Neighbourhood,
 }
 
 impl Slider {
@@ -51,13 +52,13 @@ impl Slider {
         weights: &Weights,
     ) -> (Point, f64) {
         let mut radius = slide.radius as f32;
-        for _ in 0..MOST_HALVINGS {
+        for _ in 0..MAX_HALVINGS {
             self.gather(simd, slide.from, radius, obstacles);
-            if self.edges.len() + self.near.len() <= MOST_EDGES {
-                self.picture.clear(radius, 0.5 * slide.touch as f32);
+            if self.edges.len() + self.near.len() <= MAX_EDGES {
+                self.neighbourhood.clear(radius, 0.5 * slide.touch as f32);
                 self.draw(slide.from, obstacles, weights);
                 let room = slide.range.translated(-slide.from);
-                let (offset, cost) = self.picture.cheapest(simd, room);
+                let (offset, cost) = self.neighbourhood.cheapest(simd, room);
                 return (clamped(slide.from + offset, slide.range), f64::from(cost));
             }
             radius *= 0.5;
@@ -75,7 +76,7 @@ impl Slider {
         self.near.clear();
         for (index, Obstacle { pair, position, .. }) in obstacles.iter().enumerate() {
             let (first, point) = (self.edges.len(), pair.axes.read(from - *position));
-            let depth = pair.rim.near(simd, point, radius, |edge| self.edges.push(pair.rim.edges()[edge]));
+            let depth = pair.nfp.near(simd, point, radius, |edge| self.edges.push(pair.nfp.edges()[edge]));
             if depth > 0.0 || self.edges.len() > first {
                 self.near.push((index, self.edges.len(), depth > 0.0));
             }
@@ -91,14 +92,18 @@ impl Slider {
                 let start = pair.axes.to_sheet(edge.start) + (position - from);
                 let (direction, inward) =
                     (pair.axes.to_sheet(edge.direction), pair.axes.to_sheet(edge.direction.left()));
-                self.picture.add_edge(Edge { start, direction, ..*edge }, inward);
+                self.neighbourhood.add_edge(Edge { start, direction, ..*edge }, inward);
             }
             if first == end
                 && let Some(push) = pair.push(from - position, 0.0)
             {
-                self.picture.add_line(-push.normal, push.depth);
+                self.neighbourhood.add_line(-push.normal, push.depth);
             }
-            self.picture.close_obstacle(is_overlapped, weights.of(index) * pair.slope, weights.of(index) * pair.step);
+            self.neighbourhood.close_obstacle(
+                is_overlapped,
+                weights.of(index) * pair.slope,
+                weights.of(index) * pair.step,
+            );
             first = end;
         }
     }

@@ -7,15 +7,15 @@ use offcut_plugin::{Clock, Part, Problem, Rotations};
 
 use super::enclosing;
 
-/// An edge is long if it has this share of the hull's perimeter.
+/// An edge is long if it has this fraction of the hull's perimeter.
 const LONG_SIDE: f64 = 0.12;
-/// Angles that differ by fewer degrees than this are left to settling.
-const LEAST_GAP: f64 = 5.0;
-/// A stock lies askew if turning it shrinks its box to this share.
+/// Angles that differ by fewer degrees than this are left to fine compaction.
+const MIN_GAP: f64 = 5.0;
+/// A stock lies askew if turning it shrinks its box to this fraction.
 const ASKEW: f64 = 0.7;
-/// A part that fits irregular stock in none of its orientations is tried in this many more,
+/// A part that fits irregular stock in none of its orientations is tried in this many more.
 const TRIAL_STEPS: u32 = 36;
-/// with its outline simplified by this share of its diagonal.
+/// For that, its outline is simplified by this fraction of its diagonal.
 const TRIAL_TOLERANCE: f64 = 0.004;
 
 /// The orientations of one part, without those that its symmetry repeats.
@@ -68,7 +68,7 @@ fn slants(hull: &[Point], base: f64, count: usize) -> Vec<f64> {
     let mut slants = vec![0.0, 90.0];
     for side in sides.into_iter().take_while(|side| side.length() >= long) {
         let slant = (-side.angle().to_degrees() - base).rem_euclid(90.0);
-        if slants.len() <= count && slants.iter().all(|other| (slant - other).abs() >= LEAST_GAP) {
+        if slants.len() <= count && slants.iter().all(|other| (slant - other).abs() >= MIN_GAP) {
             slants.push(slant);
         }
     }
@@ -122,7 +122,7 @@ fn angle_for_outlines(problem: &Problem, clock: &dyn Clock, part: &Part, kept: &
     trials.find(|&angle| fits(Orientation::rotated(angle)))
 }
 
-/// Orientations that give a polygon different looks.
+/// Orientations that give a polygon different shapes.
 struct Distinct<'a> {
     polygon: &'a Polygon,
     mirror: bool,

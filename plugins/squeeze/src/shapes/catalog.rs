@@ -7,14 +7,15 @@ use rayon::prelude::*;
 use super::angles;
 use super::outline::{affordable, enclosing, shaved, typical_size};
 
-/// The steps of a full turn that freely turning parts may get, each with the time that the run must have for
-/// every two forms. Parts at a slant break up good rows, and settling finds the angles between, so more steps
-/// pay only in long runs.
+/// The steps of a full turn that freely turning parts may get, each with the seconds that the run must have for
+/// each pair of oriented parts. Parts at a slant break up good rows, and fine compaction finds the angles between, so
+/// more steps pay only in long runs.
 const TURN_STEPS: [(u32, f64); 3] = [(32, 40e-3), (16, 5e-3), (8, 0.6e-3)];
-/// Irregular stock has no rows to keep and is not settled, so there the time counts this many times.
+/// On irregular stock more angles pay sooner, as there are no rows to keep and no fine compaction. The time is
+/// multiplied by this.
 const IRREGULAR_FACTOR: f64 = 3.0;
 /// A raster of the largest part or an irregular stock is at most about this many cells across.
-const MOST_CELLS_ACROSS: f64 = 200.0;
+const MAX_CELLS_ACROSS: f64 = 200.0;
 /// Raster cells across a piece of typical size.
 const CELLS_PER_PIECE: f64 = 7.0;
 
@@ -22,7 +23,7 @@ const CELLS_PER_PIECE: f64 = 7.0;
 pub struct Kind {
     /// Where the centroid lies in the part's own coordinates.
     pub centre: Point,
-    /// The simplified outline with its share of the spacing; two may not overlap.
+    /// The simplified outline, grown by half the spacing; two may not overlap.
     pub body: Polygon,
     /// The simplified outline without it, which must stay on the stock.
     pub bare: Polygon,
@@ -34,12 +35,12 @@ pub struct Kind {
     pub size: f64,
     /// The side of a raster cell when this part moves.
     pub cell: f64,
-    /// Its forms. The first `square` of them lie square to the stock, and those after the first `chosen` are only there
-    /// because an earlier layout has them.
-    pub forms: Vec<usize>,
-    /// See `forms`.
+    /// Its oriented parts. The first `square` of them lie square to the stock, and those after the first `chosen` are
+    /// only there because an earlier layout has them.
+    pub oriented_parts: Vec<usize>,
+    /// See `oriented_parts`.
     pub square: usize,
-    /// See `forms`.
+    /// See `oriented_parts`.
     pub chosen: usize,
 }
 
@@ -51,7 +52,7 @@ impl Kind {
 }
 
 /// One part in one orientation.
-pub struct Form {
+pub struct OrientedPart {
     /// The index of the part, and of its kind.
     pub part: usize,
     /// How it is turned.
@@ -72,8 +73,8 @@ pub struct Catalog<'a> {
     pub grace: &'a dyn Clock,
     /// By part.
     pub kinds: Vec<Kind>,
-    /// The forms of all parts.
-    pub forms: Vec<Form>,
+    /// The oriented parts of all parts.
+    pub oriented_parts: Vec<OrientedPart>,
     /// By stock: where bare outlines may lie.
     pub stock_outlines: Vec<Vec<Polygon>>,
     /// How far bodies stand off the padded parts; zero if they are the same.
@@ -90,61 +91,70 @@ impl<'a> Catalog<'a> {
         let (steps, slants) = (turn_steps(problem, seconds), angles::stock_slants(problem));
         let choose = |part| (!grace.should_stop()).then(|| angles::choose(problem, clock, part, steps, &slants));
         let angles: Vec<angles::Angles> = problem.parts.par_iter().map(choose).collect::<Option<_>>()?;
-        let form_count: usize = angles.iter().map(|angles| angles.orientations.len()).sum();
-        let tables = 0.5 * (form_count * (problem.parts.len() + 1)) as f64;
+        let oriented_count: usize = angles.iter().map(|angles| angles.orientations.len()).sum();
+        let tables = 0.5 * (oriented_count * (problem.parts.len() + 1)) as f64;
         let (bodies, tolerance) = affordable(problem, tables, seconds, grace)?;
         let mut catalog = Self {
             problem,
             clock,
             grace,
             kinds: Vec::new(),
-            forms: Vec::new(),
+            oriented_parts: Vec::new(),
             stock_outlines: problem.stocks.iter().map(|stock| stock.usable.clone()).collect(),
             tolerance,
             touch: 0.2 * problem.slack,
             typical_size: typical_size(problem),
         };
-        let least_cell = catalog.least_cell();
+        let min_cell = catalog.min_cell();
         for (part, (angles, body)) in angles.into_iter().zip(bodies).enumerate() {
             if grace.should_stop() {
                 return None;
             }
-            let kind = catalog.new_kind(part, &body, least_cell);
+            let kind = catalog.new_kind(part, &body, min_cell);
             catalog.kinds.push(Kind { square: angles.square, ..kind });
             for orientation in angles.orientations {
-                catalog.add_form(part, orientation);
+                catalog.add_oriented_part(part, orientation);
             }
-            catalog.kinds[part].chosen = catalog.kinds[part].forms.len();
+            catalog.kinds[part].chosen = catalog.kinds[part].oriented_parts.len();
         }
         Some(catalog)
     }
 
-    /// The form of `part` in `orientation`, added if it is new.
-    pub fn add_form(&mut self, part: usize, orientation: Orientation) -> usize {
-        self.find_form(part, orientation).unwrap_or_else(|| {
+    /// The oriented part of `part` in `orientation`, added if it is new.
+    pub fn add_oriented_part(&mut self, part: usize, orientation: Orientation) -> usize {
+        self.find_oriented_part(part, orientation).unwrap_or_else(|| {
             let (kind, map) = (&mut self.kinds[part], Pose::from(orientation).mapping());
             let bounds = |ring: &[Point]| Bounds::of(ring.iter().copied().map(map));
-            self.forms.push(Form { part, orientation, bounds: bounds(&kind.hull), extent: bounds(&kind.body.outline) });
-            kind.forms.push(self.forms.len() - 1);
-            self.forms.len() - 1
+            self.oriented_parts.push(OrientedPart {
+                part,
+                orientation,
+                bounds: bounds(&kind.hull),
+                extent: bounds(&kind.body.outline),
+            });
+            kind.oriented_parts.push(self.oriented_parts.len() - 1);
+            self.oriented_parts.len() - 1
         })
     }
 
-    /// The form of `part` in exactly `orientation`.
-    pub fn find_form(&self, part: usize, orientation: Orientation) -> Option<usize> {
-        self.kinds[part].forms.iter().copied().find(|&form| self.forms[form].orientation == orientation)
+    /// The oriented part of `part` in exactly `orientation`.
+    pub fn find_oriented_part(&self, part: usize, orientation: Orientation) -> Option<usize> {
+        self.kinds[part]
+            .oriented_parts
+            .iter()
+            .copied()
+            .find(|&oriented| self.oriented_parts[oriented].orientation == orientation)
     }
 
-    /// The kind that `form` is of.
+    /// The kind that `oriented` is of.
     #[inline]
-    pub fn kind(&self, form: usize) -> &Kind {
-        &self.kinds[self.forms[form].part]
+    pub fn kind(&self, oriented: usize) -> &Kind {
+        &self.kinds[self.oriented_parts[oriented].part]
     }
 
-    /// The positions that keep `form` within the box of `stock`, and left of x = `limit`.
+    /// The positions that keep `oriented` within the box of `stock`, and left of x = `limit`.
     #[inline]
-    pub fn range(&self, form: usize, stock: usize, limit: f64) -> Option<Bounds> {
-        let (room, size) = (self.problem.stocks[stock].bounds, self.forms[form].bounds);
+    pub fn range(&self, oriented: usize, stock: usize, limit: f64) -> Option<Bounds> {
+        let (room, size) = (self.problem.stocks[stock].bounds, self.oriented_parts[oriented].bounds);
         let (min, max) = (room.min - size.min, Point::new(room.max.x.min(limit), room.max.y) - size.max);
         let fits = min.x <= max.x + self.touch && min.y <= max.y + self.touch;
         fits.then(|| Bounds { min, max: Point::new(max.x.max(min.x), max.y.max(min.y)) })
@@ -161,13 +171,13 @@ impl<'a> Catalog<'a> {
         self.problem.parts.iter().any(|part| part.rotations == Rotations::Any)
     }
 
-    fn least_cell(&self) -> f64 {
+    fn min_cell(&self) -> f64 {
         let parts = self.problem.parts.iter().map(|part| part.padded.bounds().diagonal());
         let stocks = self.problem.stocks.iter().filter(|stock| !stock.rectangle && !stock.usable.is_empty());
-        parts.chain(stocks.map(|stock| 0.5 * stock.bounds.diagonal())).fold(0.0, f64::max) / MOST_CELLS_ACROSS
+        parts.chain(stocks.map(|stock| 0.5 * stock.bounds.diagonal())).fold(0.0, f64::max) / MAX_CELLS_ACROSS
     }
 
-    fn new_kind(&self, part: usize, body: &Polygon, least_cell: f64) -> Kind {
+    fn new_kind(&self, part: usize, body: &Polygon, min_cell: f64) -> Kind {
         let polygon = &self.problem.parts[part].polygon;
         let centre = Polygon::new(polygon.outline.clone(), Vec::new()).centroid();
         let prepared = |outline: &Polygon| shaved(&outline.translated(-centre), 0.25 * self.problem.slack);
@@ -180,8 +190,8 @@ impl<'a> Catalog<'a> {
             hull: convex_hull(&polygon.outline).into_iter().map(|point| point - centre).collect(),
             area: body.area(),
             size,
-            cell: (0.5 * (size + self.typical_size) / CELLS_PER_PIECE).max(least_cell),
-            forms: Vec::new(),
+            cell: (0.5 * (size + self.typical_size) / CELLS_PER_PIECE).max(min_cell),
+            oriented_parts: Vec::new(),
             square: 0,
             chosen: 0,
         }
@@ -192,8 +202,8 @@ impl<'a> Catalog<'a> {
 fn turn_steps(problem: &Problem, seconds: f64) -> u32 {
     let seconds = seconds * if problem.stocks.iter().all(|stock| stock.rectangle) { 1.0 } else { IRREGULAR_FACTOR };
     let affordable = |&(steps, pair_seconds): &(u32, f64)| {
-        let forms: usize = problem.parts.iter().map(|part| part.orientations(steps).len()).sum();
-        (forms * forms) as f64 * pair_seconds <= seconds
+        let oriented_parts: usize = problem.parts.iter().map(|part| part.orientations(steps).len()).sum();
+        (oriented_parts * oriented_parts) as f64 * pair_seconds <= seconds
     };
     TURN_STEPS.into_iter().find(affordable).map_or(4, |(steps, _)| steps)
 }

@@ -54,11 +54,11 @@ impl Edge {
         (self.direction * along.max(0.0).min(self.length) - offset, inside)
     }
 
-    /// The way out through this edge, which is `reach` away, if the point lies deeper than `least`.
+    /// The way out through this edge, which is `reach` away, if the point lies deeper than `minimum`.
     #[inline]
-    pub fn push(&self, (reach, inside): (Point, bool), least: f64) -> Option<Push> {
+    pub fn push(&self, (reach, inside): (Point, bool), minimum: f64) -> Option<Push> {
         let square = reach.dot(reach);
-        if (if inside { square } else { -square }) <= least * least.abs() {
+        if (if inside { square } else { -square }) <= minimum * minimum.abs() {
             return None;
         }
         let depth = if inside { square.sqrt() } else { -square.sqrt() };
@@ -71,6 +71,6 @@ impl Edge {
 
 /// A measure of an edge's [`Edge::reach`] that is least for the nearest edge.
 #[inline]
-pub fn remoteness((reach, inside): (Point, bool)) -> f64 {
+pub fn distance_key((reach, inside): (Point, bool)) -> f64 {
     reach.dot(reach) * if inside { INSIDE_BIAS } else { 1.0 }
 }

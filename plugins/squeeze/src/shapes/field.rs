@@ -2,7 +2,7 @@
 
 use offcut_plugin::geometry::{Bounds, Point};
 
-use super::edge::{Edge, Push, remoteness};
+use super::edge::{Edge, Push, distance_key};
 
 /// A cell that is wholly outside the area and its band.
 const CLEAR: u32 = 0;
@@ -41,9 +41,9 @@ impl Field {
         field
     }
 
-    /// The way out from `point`, if it lies deeper than `least`, which may be negative within the band.
+    /// The way out from `point`, if it lies deeper than `minimum`, which may be negative within the band.
     #[inline]
-    pub fn push(&self, point: Point, least: f64) -> Option<Push> {
+    pub fn push(&self, point: Point, minimum: f64) -> Option<Push> {
         let offset = point - self.bounds.min;
         let (x, y) = (offset.x * self.cells_per_unit.x, offset.y * self.cells_per_unit.y);
         let side = self.side as f64;
@@ -56,17 +56,17 @@ impl Field {
         }
         if cell & DEEP != 0 {
             let edge = &self.edges[(cell & !DEEP) as usize];
-            return edge.push((edge.reach(point).0, true), least);
+            return edge.push((edge.reach(point).0, true), minimum);
         }
         let list = &self.lists[cell as usize..];
         let (mut shortest, mut nearest) = (f64::INFINITY, 0);
         for &index in &list[1..=list[0] as usize] {
-            let square = remoteness(self.edges[index as usize].reach(point));
+            let square = distance_key(self.edges[index as usize].reach(point));
             nearest = if square < shortest { index } else { nearest };
             shortest = if square < shortest { square } else { shortest };
         }
         let edge = &self.edges[nearest as usize];
-        edge.push(edge.reach(point), least)
+        edge.push(edge.reach(point), minimum)
     }
 
     /// Fills `block` from `candidates[from..]`, which hold every edge that can be nearest in it.
@@ -74,16 +74,16 @@ impl Field {
         let cell = Point::new(self.cells_per_unit.x.recip(), self.cells_per_unit.y.recip());
         let half = cell * (0.5 * block.side as f64);
         let centre = self.bounds.min + Point::new(cell.x * block.column as f64, cell.y * block.row as f64) + half;
-        let (mut least, mut nearest, mut centre_inside) = (f64::INFINITY, 0, false);
+        let (mut minimum, mut nearest, mut centre_inside) = (f64::INFINITY, 0, false);
         for candidate in &mut candidates[from..] {
             let (reach, inside) = self.edges[candidate.edge as usize].reach(centre);
             candidate.reach = reach;
-            candidate.square = remoteness((reach, inside));
-            if candidate.square < least {
-                (least, nearest, centre_inside) = (candidate.square, candidate.edge, inside);
+            candidate.square = distance_key((reach, inside));
+            if candidate.square < minimum {
+                (minimum, nearest, centre_inside) = (candidate.square, candidate.edge, inside);
             }
         }
-        let (distance, radius) = (least.sqrt(), half.length());
+        let (distance, radius) = (minimum.sqrt(), half.length());
         if !centre_inside && distance > radius + band {
             return;
         }

@@ -7,23 +7,24 @@ use offcut_plugin::geometry::{Point, Polygon, Ring, edges};
 use offcut_plugin::{Clock, Problem};
 use rayon::prelude::*;
 
-/// The tolerances tried, as shares of the typical part's size, from the coarsest.
+/// The tolerances tried, as fractions of the typical part's size, from the coarsest.
 const TOLERANCES: [f64; 8] = [0.064, 0.032, 0.016, 0.008, 0.004, 0.002, 0.001, 0.0005];
 /// Outlines with no more vertices than this, on average, are searched as they are if their tables take at most
-/// `PLAIN_SHARE` of the run. That keeps exact fits.
+/// `PLAIN_FRACTION` of the run. That keeps exact fits.
 const PLAIN_VERTICES: f64 = 40.0;
-const PLAIN_SHARE: f64 = 0.2;
-/// What a choice of outlines loses, as shares of the material: for each share of area that they add,
+const PLAIN_FRACTION: f64 = 0.2;
+/// The tolerance is chosen to minimise an estimate of the material lost, where `runs` is the time for all tables
+/// divided by the length of the run:
+///
+/// `ADDED_AREA_LOSS * added area + DOUBLING_LOSS * log2(vertices) + SEARCH_GAIN * runs / (runs + HALF_LOSS_RUNS)`
 const ADDED_AREA_LOSS: f64 = 0.8;
-/// for slower moves, each time their vertices double,
 const DOUBLING_LOSS: f64 = 0.0015;
-/// and if tables take all the time. Half of that is lost once all tables would take `HALF_LOSS_RUNS` runs.
 const SEARCH_GAIN: f64 = 0.06;
 const HALF_LOSS_RUNS: f64 = 2.0;
 /// Tolerances are tried on a sample of the parts, with this many vertices for each second of the run and at least
-/// `LEAST_SAMPLE` parts. Else hundreds of detailed parts would hold up the first layout.
+/// `MIN_SAMPLE` parts. Else hundreds of detailed parts would hold up the first layout.
 const SAMPLE_VERTICES_PER_SECOND: f64 = 5000.0;
-const LEAST_SAMPLE: f64 = 12.0;
+const MIN_SAMPLE: f64 = 12.0;
 /// The time to build one table is about this, plus `SECONDS_PER_EDGE` for each edge of the convolution.
 const SECONDS_PER_TABLE: f64 = 20e-6;
 const SECONDS_PER_EDGE: f64 = 1e-6;
@@ -54,27 +55,27 @@ pub fn affordable(problem: &Problem, tables: f64, seconds: f64, clock: &dyn Cloc
     let runs = |outlines: &[Polygon]| tables * table_seconds(outlines) / seconds.max(SECONDS_PER_TABLE);
     let vertices = |outlines: &[Polygon]| mean(outlines, |ring| ring.len() as f64);
     let given = outlines(0.0, 1)?;
-    if vertices(&given) <= PLAIN_VERTICES && runs(&given) <= PLAIN_SHARE {
+    if vertices(&given) <= PLAIN_VERTICES && runs(&given) <= PLAIN_FRACTION {
         return Some((given, 0.0));
     }
-    let sample = (SAMPLE_VERTICES_PER_SECOND * seconds / vertices(&given)).max(LEAST_SAMPLE);
+    let sample = (SAMPLE_VERTICES_PER_SECOND * seconds / vertices(&given)).max(MIN_SAMPLE);
     let stride = (given.len() as f64 / sample).ceil().max(1.0) as usize;
     let area = |outlines: &[Polygon]| -> f64 {
         let parts = problem.parts.iter().step_by(stride);
         outlines.iter().zip(parts).map(|(outline, part)| outline.area() * f64::from(part.quantity)).sum()
     };
     let (size, true_area) = (typical_size(problem), area(&outlines(0.0, stride)?));
-    let (mut least, mut chosen) = (f64::INFINITY, 0.0);
-    for tolerance in TOLERANCES.map(|share| share * size) {
+    let (mut minimum, mut chosen) = (f64::INFINITY, 0.0);
+    for tolerance in TOLERANCES.map(|fraction| fraction * size) {
         let finer = outlines(tolerance, stride)?;
         let runs = runs(&finer);
         let slowness = SEARCH_GAIN * runs / (runs + HALF_LOSS_RUNS) + DOUBLING_LOSS * vertices(&finer).log2();
         let loss = slowness + ADDED_AREA_LOSS * (area(&finer) / true_area - 1.0);
-        if slowness > least {
+        if slowness > minimum {
             break;
         }
-        if loss <= least {
-            (least, chosen) = (loss, tolerance);
+        if loss <= minimum {
+            (minimum, chosen) = (loss, tolerance);
         }
     }
     Some((outlines(chosen, 1)?, chosen))

@@ -1,24 +1,24 @@
-//! The overlap of two forms, and its price.
+//! The overlap of two oriented parts, and its price.
 
 use offcut_plugin::geometry::Point;
 
 use super::edge::Push;
-use super::rim::Rim;
+use super::nfp::NfpEdges;
 use super::view::Axes;
 
-/// Any overlap costs as much as one this deep would add, as a share of the pair's scale.
+/// The loss of an overlap is `slope * (depth + ENTRY_PRICE * scale)`, so even the slightest has a fixed cost.
 const ENTRY_PRICE: f64 = 0.2;
 /// A pair's scale is nearly the smaller piece's size; 0 would make it the geometric mean, 0.5 exactly that size.
 /// So a large piece can move in over small ones, which then find new places easily.
 const SMALLER_BIAS: f64 = 0.4;
-/// Depth is weighed by this power of the scale.
+/// The slope is proportional to this power of the scale.
 const SCALE_POWER: f64 = 1.7;
 
-/// How one form, moving, overlaps another or the edge of an irregular stock.
+/// How one oriented part, moving, overlaps another or the edge of an irregular stock.
 #[repr(align(64))]
 pub struct Pair {
     /// Their no-fit polygon, about the fixed piece.
-    pub rim: Rim,
+    pub nfp: NfpEdges,
     /// The axes that it is drawn in.
     pub axes: Axes,
     /// The loss for each unit of depth, which is higher for large pieces.
@@ -29,17 +29,17 @@ pub struct Pair {
 
 impl Pair {
     /// The pair of two pieces of `sizes`, where most are of the `typical` size.
-    pub fn new(rim: Rim, axes: Axes, sizes: [f64; 2], typical: f64) -> Self {
+    pub fn new(nfp: NfpEdges, axes: Axes, sizes: [f64; 2], typical: f64) -> Self {
         let [a, b] = sizes;
         let scale = (a * b).sqrt() * (a.min(b) / a.max(b)).powf(SMALLER_BIAS);
         let slope = (scale / typical).powf(SCALE_POWER) / typical;
-        Self { rim, axes, slope: slope as f32, step: (slope * scale * ENTRY_PRICE) as f32 }
+        Self { nfp, axes, slope: slope as f32, step: (slope * scale * ENTRY_PRICE) as f32 }
     }
 
-    /// The way out for the moving piece at `offset` from the fixed one, if it is in deeper than `least`.
+    /// The way out for the moving piece at `offset` from the fixed one, if it is in deeper than `minimum`.
     #[inline]
-    pub fn push(&self, offset: Point, least: f64) -> Option<Push> {
-        let push = self.rim.push(self.axes.read(offset), least)?;
+    pub fn push(&self, offset: Point, minimum: f64) -> Option<Push> {
+        let push = self.nfp.push(self.axes.read(offset), minimum)?;
         Some(Push { depth: push.depth, normal: self.axes.to_sheet(push.normal) })
     }
 
@@ -51,7 +51,7 @@ impl Pair {
 
     /// The edges of the no-fit polygon, as offsets from the fixed piece.
     pub fn edges(&self) -> impl Iterator<Item = (Point, Point)> + '_ {
-        let ends = self.rim.edges().iter().map(|edge| (edge.start, edge.start + edge.direction * edge.length));
+        let ends = self.nfp.edges().iter().map(|edge| (edge.start, edge.start + edge.direction * edge.length));
         ends.map(|(start, end)| (self.axes.to_sheet(start), self.axes.to_sheet(end)))
     }
 }

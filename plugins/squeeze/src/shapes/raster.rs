@@ -1,4 +1,4 @@
-//! A coarse picture of the overlap of two forms.
+//! A coarse raster of the overlap of two oriented parts.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
@@ -44,8 +44,8 @@ impl Raster {
     #[inline(always)]
     fn fill<S: Simd>(&mut self, simd: S, pair: &Pair, axes: Axes, cell: f64) {
         let (columns, rows) = (self.columns as usize, self.rows as usize);
-        let in_rim = |vector: Point| pair.axes.read(axes.to_sheet(vector));
-        let (right, up) = (in_rim(Point::new(cell, 0.0)), in_rim(Point::new(0.0, cell)));
+        let in_nfp_axes = |vector: Point| pair.axes.read(axes.to_sheet(vector));
+        let (right, up) = (in_nfp_axes(Point::new(cell, 0.0)), in_nfp_axes(Point::new(0.0, cell)));
         let middle = 0.5 * (BLOCK - 1) as f64;
         let across = f32x16::from_fn(simd, |lane| (lane % BLOCK) as f32) - middle as f32;
         let upright = f32x16::from_fn(simd, |lane| (lane / BLOCK) as f32) - middle as f32;
@@ -57,8 +57,8 @@ impl Raster {
         let (mut losses, mut worst) = (vec![0.0f32; stride * rows.next_multiple_of(BLOCK) + STRIP], zero);
         for row in (0..rows).step_by(BLOCK) {
             for column in (0..columns).step_by(BLOCK) {
-                let centre = in_rim(self.corner) + right * (column as f64 + middle) + up * (row as f64 + middle);
-                let depths = pair.rim.depths(simd, centre, offsets, radius as f32) - FORGIVEN_CELLS * cell as f32;
+                let centre = in_nfp_axes(self.corner) + right * (column as f64 + middle) + up * (row as f64 + middle);
+                let depths = pair.nfp.depths(simd, centre, offsets, radius as f32) - FORGIVEN_CELLS * cell as f32;
                 let block = depths.simd_gt(0.0).select(depths * pair.slope + pair.step, zero);
                 worst = worst.max(block);
                 for (line, values) in block.as_slice().chunks(BLOCK).enumerate() {

@@ -1,4 +1,4 @@
-//! No-fit polygons and rasters for pairs of forms, built on first use and shared by all threads.
+//! No-fit polygons and rasters for pairs of oriented parts, built on first use and shared by all threads.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -7,17 +7,17 @@ use offcut_plugin::geometry::minkowski::{inner_fit_area, no_fit_area};
 use offcut_plugin::geometry::{Bounds, Orientation, Polygon, Ring};
 use rustc_hash::FxHashMap;
 
-use super::rim::Rim;
+use super::nfp::NfpEdges;
 use super::view::{Axes, Relative, Views};
 use super::{Catalog, Pair, Raster};
 use crate::lock;
 use crate::nest::Bin;
 
 /// Past this the tables are dropped and built afresh.
-const MOST_BYTES: usize = 500 << 20;
+const MAX_BYTES: usize = 500 << 20;
 
 /// Two parts and the orientation of the second as the first sees it: all that shapes a no-fit polygon.
-type RimKey = ([usize; 2], Relative);
+type NfpKey = ([usize; 2], Relative);
 
 type Slots<T> = Box<[OnceLock<T>]>;
 
@@ -32,21 +32,21 @@ fn offsets_that_meet(fixed: Bounds, moving: Bounds) -> Bounds {
 
 /// The pairs built so far.
 pub struct Tables<'a> {
-    /// The forms that the tables are for.
+    /// The oriented parts that the tables are for.
     pub catalog: &'a Catalog<'a>,
-    /// How each form sees the sheet.
+    /// How each oriented part sees the sheet.
     pub views: Views,
-    /// By moving form, then by fixed form.
+    /// By moving oriented part, then by fixed oriented part.
     pairs: Slots<Slots<Box<Pair>>>,
-    /// By the look of the moving form in its own view, then by that of the fixed form.
+    /// By the look of the moving oriented part in its own view, then by that of the fixed oriented part.
     rasters: Slots<Slots<Raster>>,
-    /// By stock, then by form.
+    /// By stock, then by oriented part.
     walls: Slots<Slots<Option<Box<Wall>>>>,
-    rims: Mutex<FxHashMap<RimKey, Arc<OnceLock<Rim>>>>,
+    nfps: Mutex<FxHashMap<NfpKey, Arc<OnceLock<NfpEdges>>>>,
     bytes: AtomicUsize,
 }
 
-/// One form against the edge and flaws of an irregular stock.
+/// One oriented part against the edge and flaws of an irregular stock.
 struct Wall {
     pair: Pair,
     /// The positions that its raster covers.
@@ -58,62 +58,65 @@ impl<'a> Tables<'a> {
     fn new(catalog: &'a Catalog<'a>) -> Self {
         let views = Views::new(catalog);
         let (pairs, rasters, walls) =
-            (slots(catalog.forms.len()), slots(views.looks()), slots(catalog.problem.stocks.len()));
-        Self { catalog, views, pairs, rasters, walls, rims: Mutex::default(), bytes: AtomicUsize::new(0) }
+            (slots(catalog.oriented_parts.len()), slots(views.looks()), slots(catalog.problem.stocks.len()));
+        Self { catalog, views, pairs, rasters, walls, nfps: Mutex::default(), bytes: AtomicUsize::new(0) }
     }
 
-    /// The table of form `moving` against form `fixed`.
+    /// The table of oriented part `moving` against oriented part `fixed`.
     #[inline]
     pub fn pair(&self, moving: usize, fixed: usize) -> &Pair {
-        let row = self.pairs[moving].get_or_init(|| self.new_row(self.catalog.forms.len()));
+        let row = self.pairs[moving].get_or_init(|| self.new_row(self.catalog.oriented_parts.len()));
         row[fixed].get_or_init(|| self.new_pair(moving, fixed))
     }
 
-    /// The table of `form` against the edge and flaws of an irregular stock; `None` if it fits nowhere on it.
-    pub fn wall(&self, form: usize, stock: usize) -> Option<&Pair> {
-        self.whole_wall(form, stock).map(|wall| &wall.pair)
+    /// The table of `oriented` against the edge and flaws of an irregular stock; `None` if it fits nowhere on it.
+    pub fn wall(&self, oriented: usize, stock: usize) -> Option<&Pair> {
+        self.whole_wall(oriented, stock).map(|wall| &wall.pair)
     }
 
-    /// The positions that keep `form` within the box of `bin`; `None` if it cannot lie there at all.
+    /// The positions that keep `oriented` within the box of `bin`; `None` if it cannot lie there at all.
     #[inline]
-    pub fn range(&self, form: usize, bin: Bin) -> Option<Bounds> {
-        let range = self.catalog.range(form, bin.stock, bin.limit)?;
-        (self.catalog.problem.stocks[bin.stock].rectangle || self.wall(form, bin.stock).is_some()).then_some(range)
+    pub fn range(&self, oriented: usize, bin: Bin) -> Option<Bounds> {
+        let range = self.catalog.range(oriented, bin.stock, bin.limit)?;
+        (self.catalog.problem.stocks[bin.stock].rectangle || self.wall(oriented, bin.stock).is_some()).then_some(range)
     }
 
-    /// The coarse picture of form `moving` against form `fixed`, in the view of `moving`.
+    /// The raster of oriented part `moving` against oriented part `fixed`, in the view of `moving`.
     #[inline]
     pub fn raster(&self, moving: usize, fixed: usize) -> &Raster {
         let row = self.rasters[self.views.look(moving, moving)].get_or_init(|| self.new_row(self.views.looks()));
         row[self.views.look(fixed, moving)].get_or_init(|| {
-            let offsets = offsets_that_meet(self.catalog.forms[fixed].extent, self.catalog.forms[moving].extent);
+            let offsets = offsets_that_meet(
+                self.catalog.oriented_parts[fixed].extent,
+                self.catalog.oriented_parts[moving].extent,
+            );
             self.new_raster(moving, self.pair(moving, fixed), offsets)
         })
     }
 
-    /// The coarse picture of [`Self::wall`], in the view of `form`.
-    pub fn wall_raster(&self, form: usize, stock: usize) -> Option<&Raster> {
-        let wall = self.whole_wall(form, stock)?;
-        Some(wall.raster.get_or_init(|| self.new_raster(form, &wall.pair, wall.reach)))
+    /// The raster of [`Self::wall`], in the view of `oriented`.
+    pub fn wall_raster(&self, oriented: usize, stock: usize) -> Option<&Raster> {
+        let wall = self.whole_wall(oriented, stock)?;
+        Some(wall.raster.get_or_init(|| self.new_raster(oriented, &wall.pair, wall.reach)))
     }
 
-    /// Whether they have outgrown their share of memory.
+    /// Whether they take more memory than allowed.
     pub fn is_full(&self) -> bool {
-        self.bytes.load(Ordering::Relaxed) > MOST_BYTES
+        self.bytes.load(Ordering::Relaxed) > MAX_BYTES
     }
 
     /// Whether to give up a loop that cannot renew the tables: the time is up, or they are far too large.
     pub fn must_stop(&self) -> bool {
-        self.bytes.load(Ordering::Relaxed) > MOST_BYTES + MOST_BYTES / 4 || self.catalog.clock.should_stop()
+        self.bytes.load(Ordering::Relaxed) > MAX_BYTES + MAX_BYTES / 4 || self.catalog.clock.should_stop()
     }
 
     fn count(&self, bytes: usize) {
         self.bytes.fetch_add(bytes, Ordering::Relaxed);
     }
 
-    fn whole_wall(&self, form: usize, stock: usize) -> Option<&Wall> {
-        let row = self.walls[stock].get_or_init(|| self.new_row(self.catalog.forms.len()));
-        row[form].get_or_init(|| self.new_wall(form, stock)).as_deref()
+    fn whole_wall(&self, oriented: usize, stock: usize) -> Option<&Wall> {
+        let row = self.walls[stock].get_or_init(|| self.new_row(self.catalog.oriented_parts.len()));
+        row[oriented].get_or_init(|| self.new_wall(oriented, stock)).as_deref()
     }
 
     fn new_row<T>(&self, count: usize) -> Slots<T> {
@@ -130,49 +133,49 @@ impl<'a> Tables<'a> {
 
     #[cold]
     fn new_pair(&self, moving: usize, fixed: usize) -> Box<Pair> {
-        let (moving, fixed) = (&self.catalog.forms[moving], &self.catalog.forms[fixed]);
-        // One rim serves both orders, and every common turn or mirroring of the two.
+        let (moving, fixed) = (&self.catalog.oriented_parts[moving], &self.catalog.oriented_parts[fixed]);
+        // One no-fit polygon serves both orders, and every common turn or mirroring of the two.
         let (first, second, axes) = if fixed.part <= moving.part {
             (fixed, moving, Axes::of(fixed.orientation))
         } else {
             (moving, fixed, Axes::of(moving.orientation).reversed())
         };
         let key = ([first.part, second.part], Relative::new(second.orientation, first.orientation));
-        let slot = Arc::clone(lock(&self.rims).entry(key).or_default());
+        let slot = Arc::clone(lock(&self.nfps).entry(key).or_default());
         let sizes = key.0.map(|part| self.catalog.kinds[part].size);
         self.count(size_of::<Pair>());
-        Box::new(Pair::new(slot.get_or_init(|| self.new_rim(key)).clone(), axes, sizes, self.catalog.typical_size))
+        Box::new(Pair::new(slot.get_or_init(|| self.new_nfp(key)).clone(), axes, sizes, self.catalog.typical_size))
     }
 
-    fn new_rim(&self, (parts, relative): RimKey) -> Rim {
+    fn new_nfp(&self, (parts, relative): NfpKey) -> NfpEdges {
         let [first, second] = parts.map(|part| &self.catalog.kinds[part].body);
         let second = second.transformed(relative.orientation().into());
-        // Once the time is up, a box ends the work in hand just as safely, and far sooner.
+        // Once the time is up, the no-fit polygon of the bounding boxes is safe too, and far quicker.
         let no_fit = if self.catalog.clock.should_stop() {
             vec![offsets_that_meet(first.bounds(), second.bounds()).into()]
         } else {
             no_fit_area(first, &second)
         };
-        let rim = Rim::new(no_fit.iter().flat_map(Polygon::rings).map(Vec::as_slice));
-        self.count(rim.bytes());
-        rim
+        let nfp = NfpEdges::new(no_fit.iter().flat_map(Polygon::rings).map(Vec::as_slice));
+        self.count(nfp.bytes());
+        nfp
     }
 
     #[cold]
-    fn new_wall(&self, form: usize, stock: usize) -> Option<Box<Wall>> {
-        let range = self.catalog.range(form, stock, f64::INFINITY)?;
-        let form = &self.catalog.forms[form];
-        let kind = &self.catalog.kinds[form.part];
-        let moving = kind.bare.transformed(form.orientation.into());
+    fn new_wall(&self, oriented: usize, stock: usize) -> Option<Box<Wall>> {
+        let range = self.catalog.range(oriented, stock, f64::INFINITY)?;
+        let oriented = &self.catalog.oriented_parts[oriented];
+        let kind = &self.catalog.kinds[oriented.part];
+        let moving = kind.bare.transformed(oriented.orientation.into());
         let allowed = self.catalog.stock_outlines[stock].iter().flat_map(|piece| inner_fit_area(piece, &moving));
         let mut forbidden: Vec<Ring> = allowed.flat_map(|area| area.holes.into_iter().chain([area.outline])).collect();
         if forbidden.is_empty() {
             return None;
         }
         forbidden.iter_mut().for_each(|ring| ring.reverse());
-        let rim = Rim::new(forbidden.iter().map(Vec::as_slice));
-        self.count(rim.bytes());
-        let pair = Pair::new(rim, Axes::of(Orientation::rotated(0.0)), [kind.size; 2], self.catalog.typical_size);
+        let nfp = NfpEdges::new(forbidden.iter().map(Vec::as_slice));
+        self.count(nfp.bytes());
+        let pair = Pair::new(nfp, Axes::of(Orientation::rotated(0.0)), [kind.size; 2], self.catalog.typical_size);
         Some(Box::new(Wall { pair, reach: range.grown(2.0 * kind.cell), raster: OnceLock::new() }))
     }
 }

@@ -1,4 +1,6 @@
-//! Seeing the sheet as a moving piece does, so that one raster serves all its quarter turns and mirror images.
+//! Rasters are drawn in the axes of the moving piece, so that one serves all its quarter turns and mirror images.
+//!
+//! A *view* is one of the eight such sets of axes. A *look* is a part in one orientation relative to a view.
 
 use offcut_plugin::geometry::{Orientation, Point, Pose};
 use rustc_hash::FxHashMap;
@@ -62,30 +64,30 @@ impl Relative {
     }
 }
 
-/// The view of each form, and a number for each look that a part has in any of them.
+/// The view of each oriented part, and a number for each look that a part has in any of them.
 pub struct Views {
-    /// By form.
+    /// By oriented part.
     views: Vec<(usize, Axes)>,
-    /// By view, then by form; empty for a view that no form has.
+    /// By view, then by oriented part; empty for a view that no oriented part has.
     looks: [Vec<u32>; VIEWS],
     count: usize,
 }
 
 impl Views {
-    /// The views of all forms in `catalog`.
+    /// The views of all oriented parts in `catalog`.
     pub fn new(catalog: &Catalog<'_>) -> Self {
         let turned = |view: usize| Orientation { rotation: 90.0 * (view % 4) as f64, mirror: view >= 4 };
         let mut numbers = FxHashMap::default();
         let mut looks: [Vec<u32>; VIEWS] = Default::default();
         let mut views = Vec::new();
-        for form in &catalog.forms {
+        for oriented in &catalog.oriented_parts {
             let is_upright = |&view: &usize| {
-                let seen = Relative::new(form.orientation, turned(view));
+                let seen = Relative::new(oriented.orientation, turned(view));
                 !seen.mirror && seen.steps < FULL_TURN / 4
             };
             let view = (0..VIEWS).find(is_upright).unwrap_or(0);
             views.push((view, Axes::of(turned(view))));
-            for other in &catalog.forms[looks[view].len()..] {
+            for other in &catalog.oriented_parts[looks[view].len()..] {
                 let next = numbers.len() as u32;
                 looks[view]
                     .push(*numbers.entry((other.part, Relative::new(other.orientation, turned(view)))).or_insert(next));
@@ -99,13 +101,13 @@ impl Views {
         self.count
     }
 
-    /// The axes in which `form` is unmirrored, and turned by less than a quarter.
+    /// The axes in which `oriented` is unmirrored, and turned by less than a quarter.
     #[inline]
-    pub fn axes(&self, form: usize) -> Axes {
-        self.views[form].1
+    pub fn axes(&self, oriented: usize) -> Axes {
+        self.views[oriented].1
     }
 
-    /// The look of form `seen` in the axes of form `observer`.
+    /// The look of oriented part `seen` in the axes of oriented part `observer`.
     #[inline]
     pub fn look(&self, seen: usize, observer: usize) -> usize {
         self.looks[self.views[observer].0][seen] as usize

@@ -4,7 +4,7 @@
 
 use offcut_plugin::geometry::{Point, Ring, edges};
 
-/// The share of a column by which an edge may enter it unnoticed, which is rounding error.
+/// The fraction of a column by which an edge may enter it unnoticed, which is rounding error.
 const GRAZE: f64 = 1e-9;
 
 /// What a shape covers of one column.
@@ -81,8 +81,8 @@ impl Columns {
         }
     }
 
-    /// The least y from `y` up to `most` at which `spans`, moved by `column`, overlap by at most `touch`.
-    pub fn lowest_free(&self, spans: &[Span], column: isize, mut y: f64, most: f64, touch: f64) -> Option<f64> {
+    /// The least y from `y` up to `maximum` at which `spans`, moved by `column`, overlap by at most `touch`.
+    pub fn lowest_free(&self, spans: &[Span], column: isize, mut y: f64, maximum: f64, touch: f64) -> Option<f64> {
         let mut clear = 0;
         for span in spans.iter().cycle() {
             if clear == spans.len() {
@@ -96,7 +96,7 @@ impl Columns {
                 }
                 (y, clear) = (y.max(high - span.low), 1);
             }
-            if y > most + touch {
+            if y > maximum + touch {
                 return None;
             }
         }

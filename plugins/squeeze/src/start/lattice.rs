@@ -7,15 +7,15 @@ use offcut_plugin::geometry::{Bounds, Point};
 use crate::nest::Piece;
 use crate::shapes::{Pair, Tables};
 
-/// At most this many relative positions of the pair are tried, for each two forms.
-const MOST_OFFSETS: usize = 48;
+/// At most this many relative positions of the pair are tried, for each two oriented parts.
+const MAX_OFFSETS: usize = 48;
 /// The shifts between neighbouring columns that are tried, and the halvings that refine the best.
 const SHIFTS: u32 = 12;
 const REFINEMENTS: u32 = 12;
 
 /// A periodic pattern.
 pub struct Lattice {
-    /// The forms in one period, and their positions in it.
+    /// The oriented parts in one period, and their positions in it.
     members: [(usize, Point); 2],
     /// The period along a column, which runs in y.
     pitch: f64,
@@ -27,32 +27,42 @@ impl Lattice {
     /// The promising patterns of `part`, the densest first.
     pub fn search(tables: &Tables<'_>, part: usize) -> Vec<Self> {
         let kind = &tables.catalog.kinds[part];
-        let forms = &kind.forms[..kind.square];
+        let oriented_parts = &kind.oriented_parts[..kind.square];
         let mut lattices = Vec::new();
-        for (index, &first) in forms.iter().enumerate() {
-            for &second in &forms[index..] {
-                let (a, b) = (tables.catalog.forms[first].orientation, tables.catalog.forms[second].orientation);
+        for (index, &first) in oriented_parts.iter().enumerate() {
+            for &second in &oriented_parts[index..] {
+                let (a, b) = (
+                    tables.catalog.oriented_parts[first].orientation,
+                    tables.catalog.oriented_parts[second].orientation,
+                );
                 if (a.rotation - b.rotation).rem_euclid(180.0).min((b.rotation - a.rotation).rem_euclid(180.0)) > 1e-6 {
                     continue;
                 }
                 let corners: Vec<Point> =
                     tables.pair(second, first).edges().flat_map(|(start, end)| [start, start.lerp(end, 0.5)]).collect();
-                let offsets = corners.iter().step_by(corners.len().div_ceil(MOST_OFFSETS).max(1));
+                let offsets = corners.iter().step_by(corners.len().div_ceil(MAX_OFFSETS).max(1));
                 lattices
                     .extend(offsets.map(|&offset| Self::tightest(tables, [(first, Point::ZERO), (second, offset)])));
             }
         }
         lattices.sort_by(|a, b| (a.pitch * a.step.x).total_cmp(&(b.pitch * b.step.x)));
-        lattices.into_iter().filter(|lattice| lattice.is_valid(tables)).take(MOST_OFFSETS).collect()
+        lattices.into_iter().filter(|lattice| lattice.is_valid(tables)).take(MAX_OFFSETS).collect()
     }
 
-    /// The pieces of the pattern that lie on `stock` and right of x = `left`, from the left; at most `most`.
+    /// The pieces of the pattern that lie on `stock` and right of x = `left`, from the left; at most `maximum`.
     /// `anchor` picks the member that touches the stock's left and bottom edges.
-    pub fn pieces(&self, tables: &Tables<'_>, stock: usize, left: f64, anchor: [usize; 2], most: usize) -> Vec<Piece> {
+    pub fn pieces(
+        &self,
+        tables: &Tables<'_>,
+        stock: usize,
+        left: f64,
+        anchor: [usize; 2],
+        maximum: usize,
+    ) -> Vec<Piece> {
         let catalog = tables.catalog;
-        let range = |&(form, _): &(usize, Point)| {
-            let mut range = catalog.range(form, stock, f64::INFINITY)?;
-            range.min.x = range.min.x.max(left - catalog.forms[form].extent.min.x);
+        let range = |&(oriented, _): &(usize, Point)| {
+            let mut range = catalog.range(oriented, stock, f64::INFINITY)?;
+            range.min.x = range.min.x.max(left - catalog.oriented_parts[oriented].extent.min.x);
             Some(range)
         };
         let Some(ranges) = self.members.iter().map(range).collect::<Option<Vec<Bounds>>>() else {
@@ -61,9 +71,9 @@ impl Lattice {
         let corner = |member: usize| ranges[member].min - self.members[member].1;
         let origin = Point::new(corner(anchor[0]).x, corner(anchor[1]).y);
         let mut pieces = Vec::new();
-        for (&(form, offset), range) in self.members.iter().zip(ranges) {
+        for (&(oriented, offset), range) in self.members.iter().zip(ranges) {
             let range = range.grown(0.5 * catalog.touch);
-            let wall = (!catalog.problem.stocks[stock].rectangle).then(|| tables.wall(form, stock));
+            let wall = (!catalog.problem.stocks[stock].rectangle).then(|| tables.wall(oriented, stock));
             let on_stock = |position: &Point| {
                 wall.is_none_or(|wall| wall.is_some_and(|wall| wall.push(*position, catalog.touch).is_none()))
             };
@@ -74,10 +84,14 @@ impl Lattice {
                 steps(range.min.y - foot.y, range.max.y - foot.y, self.pitch)
                     .map(move |row| foot + Point::new(0.0, self.pitch * row as f64))
             });
-            pieces.extend(positions.filter(on_stock).take(most).map(|position| Piece { form, bin: 0, position }));
+            pieces.extend(positions.filter(on_stock).take(maximum).map(|position| Piece {
+                oriented,
+                bin: 0,
+                position,
+            }));
         }
         pieces.sort_by(|a, b| a.position.x.total_cmp(&b.position.x));
-        pieces.truncate(most);
+        pieces.truncate(maximum);
         pieces
     }
 

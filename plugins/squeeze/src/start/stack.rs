@@ -12,21 +12,22 @@ use crate::nest::{Bin, Nest, Piece};
 use crate::shapes::{Catalog, Tables};
 use offcut_plugin::Phase;
 
-/// Forms times pieces times columns for each piece stays near this, which takes a few tenths of a second.
+/// The columns are as narrow as keeps `oriented_parts * pieces * columns per piece` near this: a few tenths of a
+/// second's work.
 const WORK: f64 = 1e7;
 const COLUMNS_PER_PIECE: (f64, f64) = (4.0, 48.0);
 /// No part or irregular stock spans more columns than this.
-const MOST_COLUMNS: f64 = 8192.0;
+const MAX_COLUMNS: f64 = 8192.0;
 /// A part with this many copies is worth a lattice.
 const MANY_COPIES: u32 = 20;
 /// With more kinds of part than this, one that does not fit rules out all above `SIZE_STEP` of its size.
 const MANY_PARTS: usize = 200;
 const SIZE_STEP: f64 = 0.95;
-/// Gaps are looked for at least this many typical pieces back from the end of the pile.
-const LEAST_LOOK_BACK: f64 = 3.0;
+/// Gaps are looked for at least this many typical pieces back from the end of the open bin.
+const MIN_LOOK_BACK: f64 = 3.0;
 
-/// A form in columns. Column 0 starts at the left of its bounds. Once the time is up, profiles are left empty, and
-/// nothing more is placed.
+/// An oriented part in columns. Column 0 starts at the left of its bounds. Once the time is up, profiles are left
+/// empty, and nothing more is placed.
 struct Profile {
     body: Vec<Span>,
     /// Empty unless some stock is irregular.
@@ -54,8 +55,8 @@ pub struct Stacker<'a> {
     lattices: Option<Arc<Lattices<'a>>>,
     /// By stock: what lies within its box but may not be used.
     walls: Arc<[Columns]>,
-    /// The forms that are tried for each piece, summed over the parts.
-    form_count: usize,
+    /// The oriented parts that are tried for each piece, summed over the parts.
+    oriented_count: usize,
 }
 
 /// The patterns of each part that has many copies.
@@ -65,10 +66,10 @@ struct Lattices<'a> {
 }
 
 /// A bin being filled.
-struct Pile {
+struct OpenBin {
     stock: usize,
     columns: Columns,
-    /// By form: it fits in no column before this.
+    /// By oriented part: it fits in no column before this.
     frontier: Vec<isize>,
     pieces: Vec<Piece>,
     free_area: f64,
@@ -76,36 +77,36 @@ struct Pile {
     end: f64,
 }
 
-impl Pile {
+impl OpenBin {
     fn push(&mut self, catalog: &Catalog<'_>, piece: Piece) {
-        self.end = self.end.max(piece.position.x + catalog.forms[piece.form].extent.max.x);
-        self.free_area -= catalog.kind(piece.form).area;
+        self.end = self.end.max(piece.position.x + catalog.oriented_parts[piece.oriented].extent.max.x);
+        self.free_area -= catalog.kind(piece.oriented).area;
         self.pieces.push(piece);
     }
 }
 
 impl<'a> Stacker<'a> {
-    /// Cuts all forms and stock into columns.
+    /// Cuts all oriented parts and stock into columns.
     pub fn new(catalog: &'a Catalog<'a>) -> Self {
         let problem = catalog.problem;
         let pieces: f64 = problem.parts.iter().map(|part| f64::from(part.quantity)).sum();
-        let forms: usize = catalog.kinds.iter().map(|kind| kind.square).sum();
-        let columns = (WORK / (pieces * forms as f64)).clamp(COLUMNS_PER_PIECE.0, COLUMNS_PER_PIECE.1);
+        let oriented_parts: usize = catalog.kinds.iter().map(|kind| kind.square).sum();
+        let columns = (WORK / (pieces * oriented_parts as f64)).clamp(COLUMNS_PER_PIECE.0, COLUMNS_PER_PIECE.1);
         let irregular = problem.stocks.iter().filter(|stock| !stock.rectangle && !stock.usable.is_empty());
         let widths = irregular
             .clone()
             .map(|stock| stock.bounds.width())
-            .chain(catalog.forms.iter().map(|form| form.extent.width()));
-        let width = (catalog.typical_size / columns).max(widths.fold(0.0, f64::max) / MOST_COLUMNS);
+            .chain(catalog.oriented_parts.iter().map(|oriented| oriented.extent.width()));
+        let width = (catalog.typical_size / columns).max(widths.fold(0.0, f64::max) / MAX_COLUMNS);
         let any_irregular = irregular.count() > 0;
 
-        let profiles = catalog.forms.par_iter().map(|form| {
+        let profiles = catalog.oriented_parts.par_iter().map(|oriented| {
             if catalog.grace.should_stop() {
                 return Profile { body: Vec::new(), bare: Vec::new() };
             }
-            let kind = &catalog.kinds[form.part];
+            let kind = &catalog.kinds[oriented.part];
             let cut = |polygon: &Polygon| {
-                spans(polygon.transformed(form.orientation.into()).rings(), form.bounds.min.x, width)
+                spans(polygon.transformed(oriented.orientation.into()).rings(), oriented.bounds.min.x, width)
             };
             Profile { body: cut(&kind.body), bare: if any_irregular { cut(&kind.bare) } else { Vec::new() } }
         });
@@ -122,7 +123,7 @@ impl<'a> Stacker<'a> {
             wall
         });
         let (profiles, walls) = (profiles.collect::<Vec<Profile>>().into(), walls.collect());
-        Self { catalog, width, order: Vec::new(), profiles, lattices: None, walls, form_count: forms }
+        Self { catalog, width, order: Vec::new(), profiles, lattices: None, walls, oriented_count: oriented_parts }
             .in_order(Order::Largest)
     }
 
@@ -165,14 +166,16 @@ impl<'a> Stacker<'a> {
                 }
             });
             let worth = |trial: &Nest| match catalog.problem.objective {
-                Objective::Value => {
-                    trial.pieces.iter().map(|piece| catalog.problem.parts[catalog.forms[piece.form].part].value).sum()
-                }
+                Objective::Value => trial
+                    .pieces
+                    .iter()
+                    .map(|piece| catalog.problem.parts[catalog.oriented_parts[piece.oriented].part].value)
+                    .sum(),
                 _ => trial.loads(catalog)[0] / catalog.problem.stocks[trial.bins[0].stock].cost.max(f64::MIN_POSITIVE),
             };
             let filled = trials.iter().flatten().filter(|trial| !trial.pieces.is_empty());
             let Some(best) = filled.max_by(|a, b| worth(a).total_cmp(&worth(b))) else { return nest };
-            best.pieces.iter().for_each(|piece| demand[catalog.forms[piece.form].part] -= 1);
+            best.pieces.iter().for_each(|piece| demand[catalog.oriented_parts[piece.oriented].part] -= 1);
             supply[best.bins[0].stock] -= 1;
             nest.append(best);
         }
@@ -181,11 +184,15 @@ impl<'a> Stacker<'a> {
     /// One bin of `stock` with as much of `demand` as fits; for the most value, required copies go first.
     pub fn fill(&self, stock: usize, demand: &[u32]) -> Nest {
         let (catalog, room) = (self.catalog, &self.catalog.problem.stocks[stock]);
-        let overhang = catalog.forms.iter().map(|form| form.bounds.min.x - form.extent.min.x).fold(0.0, f64::max);
-        let mut pile = Pile {
+        let overhang = catalog
+            .oriented_parts
+            .iter()
+            .map(|oriented| oriented.bounds.min.x - oriented.extent.min.x)
+            .fold(0.0, f64::max);
+        let mut open = OpenBin {
             stock,
             columns: Columns::new(-((overhang / self.width).ceil() as isize) - 1, self.width),
-            frontier: vec![0; catalog.forms.len()],
+            frontier: vec![0; catalog.oriented_parts.len()],
             pieces: Vec::new(),
             end: room.bounds.min.x,
             free_area: room.bounds.grown(catalog.problem.spacing + catalog.tolerance).area(),
@@ -197,31 +204,31 @@ impl<'a> Stacker<'a> {
         let required = self.order.iter().map(|&part| (part, demand[part] - optional(part)));
         for (part, copies) in required.chain(self.order.iter().map(|&part| (part, optional(part)))) {
             let kind = &catalog.kinds[part];
-            if copies == 0 || (kind.size > too_large && !pile.pieces.is_empty()) {
+            if copies == 0 || (kind.size > too_large && !open.pieces.is_empty()) {
                 continue;
             }
-            let square = &kind.forms[..kind.square];
-            let square_fits =
-                room.rectangle && square.iter().any(|&form| catalog.range(form, stock, f64::INFINITY).is_some());
-            for _ in self.lay_lattice(&mut pile, part, copies)..copies {
-                let forms = if square_fits { square } else { &kind.forms };
-                if kind.area > pile.free_area || self.is_late() || !self.place(&mut pile, forms) {
-                    if catalog.kinds.len() > MANY_PARTS && !pile.pieces.is_empty() {
+            let square = &kind.oriented_parts[..kind.square];
+            let square_fits = room.rectangle
+                && square.iter().any(|&oriented| catalog.range(oriented, stock, f64::INFINITY).is_some());
+            for _ in self.lay_lattice(&mut open, part, copies)..copies {
+                let oriented_parts = if square_fits { square } else { &kind.oriented_parts };
+                if kind.area > open.free_area || self.is_late() || !self.place(&mut open, oriented_parts) {
+                    if catalog.kinds.len() > MANY_PARTS && !open.pieces.is_empty() {
                         too_large = SIZE_STEP * kind.size;
                     }
                     break;
                 }
             }
         }
-        Nest { bins: vec![Bin::whole(stock)], pieces: pile.pieces }
+        Nest { bins: vec![Bin::whole(stock)], pieces: open.pieces }
     }
 
-    /// Lays up to `copies` of `part` in its best lattice, right of all that is in the pile, and says how many.
-    fn lay_lattice(&self, pile: &mut Pile, part: usize, copies: u32) -> u32 {
+    /// Lays up to `copies` of `part` in its best lattice, right of all that is in the open bin, and says how many.
+    fn lay_lattice(&self, open: &mut OpenBin, part: usize, copies: u32) -> u32 {
         let Some(Lattices { tables, by_part }) = self.lattices.as_deref().filter(|_| copies >= MANY_COPIES) else {
             return 0;
         };
-        let (stock, left) = (pile.stock, if pile.pieces.is_empty() { f64::MIN } else { pile.end });
+        let (stock, left) = (open.stock, if open.pieces.is_empty() { f64::MIN } else { open.end });
         let anchors = [[0, 0], [0, 1], [1, 0], [1, 1]];
         let layouts = by_part[part]
             .iter()
@@ -229,19 +236,21 @@ impl<'a> Stacker<'a> {
             .take_while(|_| !self.catalog.clock.should_stop())
             .map(|(lattice, anchor)| lattice.pieces(tables, stock, left, anchor, copies as usize));
         let end = |pieces: &[Piece]| {
-            pieces.last().map_or(0.0, |piece| piece.position.x + self.catalog.forms[piece.form].bounds.max.x)
+            pieces
+                .last()
+                .map_or(0.0, |piece| piece.position.x + self.catalog.oriented_parts[piece.oriented].bounds.max.x)
         };
         let pieces = layouts.min_by(|a, b| b.len().cmp(&a.len()).then(end(a).total_cmp(&end(b)))).unwrap_or_default();
         for &piece in pieces.iter().take_while(|_| !self.is_late()) {
             let body = self.catalog.kinds[part]
                 .body
-                .transformed(self.catalog.forms[piece.form].orientation.at(piece.position));
-            pile.columns.take(
+                .transformed(self.catalog.oriented_parts[piece.oriented].orientation.at(piece.position));
+            open.columns.take(
                 &spans(body.rings(), self.catalog.problem.stocks[stock].bounds.min.x, self.width),
                 0,
                 0.0,
             );
-            pile.push(self.catalog, piece);
+            open.push(self.catalog, piece);
         }
         pieces.len() as u32
     }
@@ -250,39 +259,41 @@ impl<'a> Stacker<'a> {
         self.catalog.grace.should_stop()
     }
 
-    /// Adds the one of `forms` that ends furthest left, and says whether any fitted.
-    fn place(&self, pile: &mut Pile, forms: &[usize]) -> bool {
-        let reach = |&(form, _, position): &(usize, isize, Point)| {
-            position.x + 0.5 * self.catalog.forms[form].bounds.max.x + 1e-3 * position.y
+    /// Adds the one of `oriented_parts` that ends furthest left, and says whether any fitted.
+    fn place(&self, open: &mut OpenBin, oriented_parts: &[usize]) -> bool {
+        let reach = |&(oriented, _, position): &(usize, isize, Point)| {
+            position.x + 0.5 * self.catalog.oriented_parts[oriented].bounds.max.x + 1e-3 * position.y
         };
-        let spots = forms
-            .iter()
-            .filter_map(|&form| self.first_gap(pile, form).map(|(column, position)| (form, column, position)));
-        let Some((form, column, position)) = spots.min_by(|a, b| reach(a).total_cmp(&reach(b))) else { return false };
-        pile.columns.take(&self.profiles[form].body, column, position.y);
-        pile.push(self.catalog, Piece { form, bin: 0, position });
+        let spots = oriented_parts.iter().filter_map(|&oriented| {
+            self.first_gap(open, oriented).map(|(column, position)| (oriented, column, position))
+        });
+        let Some((oriented, column, position)) = spots.min_by(|a, b| reach(a).total_cmp(&reach(b))) else {
+            return false;
+        };
+        open.columns.take(&self.profiles[oriented].body, column, position.y);
+        open.push(self.catalog, Piece { oriented, bin: 0, position });
         true
     }
 
-    fn first_gap(&self, pile: &mut Pile, form: usize) -> Option<(isize, Point)> {
-        let range = self.catalog.range(form, pile.stock, f64::INFINITY)?;
-        let (profile, touch) = (&self.profiles[form], 0.5 * self.catalog.touch);
-        let bare = if self.catalog.problem.stocks[pile.stock].rectangle { &[] } else { profile.bare.as_slice() };
+    fn first_gap(&self, open: &mut OpenBin, oriented: usize) -> Option<(isize, Point)> {
+        let range = self.catalog.range(oriented, open.stock, f64::INFINITY)?;
+        let (profile, touch) = (&self.profiles[oriented], 0.5 * self.catalog.touch);
+        let bare = if self.catalog.problem.stocks[open.stock].rectangle { &[] } else { profile.bare.as_slice() };
         let (last, size) = (((range.width() + touch) / self.width) as isize, self.catalog.typical_size);
-        let rows = (self.catalog.problem.stocks[pile.stock].bounds.height() / size).max(1.0);
-        let look_back = (WORK / (self.form_count as f64 * rows)).max(LEAST_LOOK_BACK * size / self.width) as isize;
-        let end = ((pile.end - range.min.x) / self.width) as isize;
-        for column in pile.frontier[form].max(end.min(last) - look_back)..=last {
+        let rows = (self.catalog.problem.stocks[open.stock].bounds.height() / size).max(1.0);
+        let look_back = (WORK / (self.oriented_count as f64 * rows)).max(MIN_LOOK_BACK * size / self.width) as isize;
+        let end = ((open.end - range.min.x) / self.width) as isize;
+        for column in open.frontier[oriented].max(end.min(last) - look_back)..=last {
             let mut y = range.min.y;
-            while let Some(free) = pile.columns.lowest_free(&profile.body, column, y, range.max.y, touch)
-                && let Some(on_stock) = self.walls[pile.stock].lowest_free(bare, column, free, range.max.y, touch)
+            while let Some(free) = open.columns.lowest_free(&profile.body, column, y, range.max.y, touch)
+                && let Some(on_stock) = self.walls[open.stock].lowest_free(bare, column, free, range.max.y, touch)
             {
                 if on_stock == free {
                     return Some((column, Point::new(range.min.x + column as f64 * self.width, free)));
                 }
                 y = on_stock;
             }
-            pile.frontier[form] = column + 1;
+            open.frontier[oriented] = column + 1;
         }
         None
     }

@@ -29,33 +29,33 @@ pub fn shortened(rank: Rank, fraction: f64) -> Rank {
     rank.with_tie_break(rank.tie_break * (1.0 - fraction))
 }
 
-/// Who hears of a better nest.
-enum Audience<'a> {
+/// Where a better nest is passed on to.
+enum Listener<'a> {
     Caller(Report<'a>),
-    Trunk(&'a Champion<'a>),
+    Parent(&'a SharedIncumbent<'a>),
 }
 
 /// Keeps the best nest, and reports each better one.
-pub struct Champion<'a> {
+pub struct SharedIncumbent<'a> {
     catalog: &'a Catalog<'a>,
-    audience: Audience<'a>,
+    listener: Listener<'a>,
     best: Mutex<offcut_plugin::Incumbent<Arc<Nest>>>,
 }
 
-impl<'a> Champion<'a> {
+impl<'a> SharedIncumbent<'a> {
     /// Starts from an empty nest.
     pub fn new(catalog: &'a Catalog<'a>, report: Report<'a>) -> Self {
         Self {
             catalog,
-            audience: Audience::Caller(report),
+            listener: Listener::Caller(report),
             best: Mutex::new(offcut_plugin::Incumbent::new(rank(&Nest::default(), catalog), Arc::default())),
         }
     }
 
-    /// A champion of its own for one line of search, which starts from `root` and passes on its own nests.
-    pub fn branch(&self, root: &Arc<Nest>) -> Champion<'_> {
+    /// A separate incumbent for one line of search. It starts from `root`, and offers each better nest to this one.
+    pub fn branch(&self, root: &Arc<Nest>) -> SharedIncumbent<'_> {
         let best = Mutex::new(offcut_plugin::Incumbent::new(rank(root, self.catalog), Arc::clone(root)));
-        Champion { catalog: self.catalog, audience: Audience::Trunk(self), best }
+        SharedIncumbent { catalog: self.catalog, listener: Listener::Parent(self), best }
     }
 
     /// The best nest and its rank.
@@ -74,7 +74,7 @@ impl<'a> Champion<'a> {
         self.take_if(nest, |new, old| new < old)
     }
 
-    /// Takes `nest` also if only its length is worse, for one that is yet to be shortened.
+    /// As [`Self::offer`], but ignoring the length. This is for a nest that has not been shortened yet.
     pub fn offer_at_any_length(&self, nest: &Nest) -> bool {
         self.take_if(nest, |new, old| new.with_tie_break(0.0) <= old.with_tie_break(0.0))
     }
@@ -82,8 +82,8 @@ impl<'a> Champion<'a> {
     /// Whether nothing can be gained: every part is placed, and for the most value, or on one sheet or
     /// strip that no cheaper stock could replace and that is as short as the parts' area or widths allow.
     pub fn is_final(&self) -> bool {
-        if let Audience::Trunk(trunk) = self.audience {
-            return trunk.is_final();
+        if let Listener::Parent(parent) = self.listener {
+            return parent.is_final();
         }
         let ((rank, nest), problem) = (self.best(), self.catalog.problem);
         if nest.missing(self.catalog).iter().any(|&count| count > 0) {
@@ -92,15 +92,17 @@ impl<'a> Champion<'a> {
         let [bin] = nest.bins[..] else { return nest.bins.is_empty() || problem.objective == Objective::Value };
         let stock = &problem.stocks[bin.stock];
         let narrowest = |kind: &Kind| {
-            let fitting =
-                kind.forms.iter().filter(|&&form| self.catalog.range(form, bin.stock, f64::INFINITY).is_some());
-            fitting.map(|&form| self.catalog.forms[form].bounds.width()).fold(f64::INFINITY, f64::min)
+            let fitting = kind
+                .oriented_parts
+                .iter()
+                .filter(|&&oriented| self.catalog.range(oriented, bin.stock, f64::INFINITY).is_some());
+            fitting.map(|&oriented| self.catalog.oriented_parts[oriented].bounds.width()).fold(f64::INFINITY, f64::min)
         };
         let by_area =
             problem.parts.iter().map(|part| part.area * f64::from(part.quantity)).sum::<f64>() / stock.bounds.height();
-        let least = self.catalog.kinds.iter().map(narrowest).fold(by_area, f64::max);
+        let minimum = self.catalog.kinds.iter().map(narrowest).fold(by_area, f64::max);
         let is_cheapest = problem.stocks.iter().all(|other| other.cost >= stock.cost);
-        problem.objective == Objective::Value || (is_cheapest && rank.tie_break <= least + 10.0 * problem.slack)
+        problem.objective == Objective::Value || (is_cheapest && rank.tie_break <= minimum + 10.0 * problem.slack)
     }
 
     fn take_if(&self, nest: &Nest, is_better: impl Fn(Rank, Rank) -> bool) -> bool {
@@ -109,9 +111,9 @@ impl<'a> Champion<'a> {
         let mut best = lock(&self.best);
         let better = is_better(rank, best.rank);
         if better {
-            match self.audience {
-                Audience::Caller(report) => report(&nest.to_solution(self.catalog)),
-                Audience::Trunk(trunk) => _ = trunk.offer(&nest),
+            match self.listener {
+                Listener::Caller(report) => report(&nest.to_solution(self.catalog)),
+                Listener::Parent(parent) => _ = parent.offer(&nest),
             }
             best.replace(rank, Arc::new(nest));
         }

@@ -1,12 +1,13 @@
-//! Dealing parts that mostly differ into batches, whose tables are far fewer than those of the whole.
+//! Dividing an order of many different parts into batches. Only pairs within a batch need tables.
 
 use offcut_plugin::Problem;
 
 use super::area;
 
-/// The copies of a part stay together, unless they would be more than this share of a batch.
-const LOT_SHARE: f64 = 0.1;
-/// The fractions of this number's multiples spread evenly, however few of them are taken.
+/// The copies of a part stay together, unless they would be more than this fraction of a batch.
+const LOT_FRACTION: f64 = 0.1;
+/// The fractional parts of this number's multiples oriented part a low-discrepancy sequence, which shuffles sizes
+/// evenly.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 
 /// Copies of one part.
@@ -17,18 +18,18 @@ struct Lot {
 }
 
 /// Lots in an order in which every stretch has the same mix of sizes.
-pub struct Deck(Vec<Lot>);
+pub struct BatchQueue(Vec<Lot>);
 
-impl Deck {
-    /// The deck of `copies`, to be dealt into about so many `batches`.
+impl BatchQueue {
+    /// The queue of `copies`, to be divided into about so many `batches`.
     pub fn new(problem: &Problem, copies: &[u32], batches: f64) -> Self {
         let (all_area, all_pieces) = (area(problem, copies), copies.iter().copied().map(f64::from).sum::<f64>());
         let mut lots = Vec::new();
         for (part, &(mut left)) in copies.iter().enumerate() {
             let each = problem.parts[part].area;
-            let most = (LOT_SHARE / batches * (all_area / each).min(all_pieces)).max(1.0) as u32;
+            let maximum = (LOT_FRACTION / batches * (all_area / each).min(all_pieces)).max(1.0) as u32;
             while left > 0 {
-                let copies = left.min(most);
+                let copies = left.min(maximum);
                 lots.push(Lot { part, copies, area: each * f64::from(copies) });
                 left -= copies;
             }
@@ -46,13 +47,13 @@ impl Deck {
         self.0.iter().map(|lot| lot.area).sum()
     }
 
-    /// Whether all is dealt.
+    /// Whether every lot has been taken.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// Takes lots until they make up `area`: at least one, if any is left. Returns the part and the copies of each.
-    pub fn deal(&mut self, mut area: f64) -> Vec<(usize, u32)> {
+    pub fn take_batch(&mut self, mut area: f64) -> Vec<(usize, u32)> {
         let mut batch = Vec::new();
         while let Some(lot) = self.0.pop() {
             batch.push((lot.part, lot.copies));

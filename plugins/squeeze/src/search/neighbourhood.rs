@@ -1,7 +1,7 @@
 //! The edges of no-fit polygons about one position, and the spots among them at which overlap can be least:
 //! where two cross, in a pocket, or straight out of an overlap.
 //!
-//! All counts from that position and stays near it, so single precision is enough for exact contact.
+//! Coordinates are relative to that position and small, so single precision is enough for exact contact.
 
 use std::ops::Range;
 
@@ -11,9 +11,9 @@ use offcut_plugin::geometry::{Bounds, Point};
 
 use crate::shapes::{Edge, LANES, NO_EDGE, lanes_in, marked_depth, marked_square};
 
-/// The most edges in a picture, and the most spots. A slide has about a dozen; any past this go unpriced.
+/// The most edges in a neighbourhood, and the most spots. A slide has about a dozen; any past this are ignored.
 pub const CAPACITY: usize = 96;
-/// The rounding of a picture, as a share of its radius.
+/// The rounding error in a neighbourhood, as a fraction of its radius.
 const ROUNDING: f32 = 4e-7;
 
 /// Numbers that are written one by one and read in lanes. The last lanes take what does not fit.
@@ -66,9 +66,9 @@ struct Obstacle {
     step: f32,
 }
 
-/// A disc about a piece's position.
+/// The no-fit edges within a radius of a piece.
 #[derive(Default)]
-pub struct Picture {
+pub struct Neighbourhood {
     edges: Edges,
     obstacles: Vec<Obstacle>,
     spots: Spots,
@@ -79,7 +79,7 @@ pub struct Picture {
     standoff: f32,
 }
 
-impl Picture {
+impl Neighbourhood {
     /// Starts afresh, with the centre as the only spot. Overlap up to `touch` deep is free.
     #[inline(always)]
     pub fn clear(&mut self, radius: f32, touch: f32) {
@@ -147,10 +147,10 @@ impl Picture {
             let y = self.spots.y.lanes(simd, first).max(room.min.y as f32).min(room.max.y as f32);
             let is_spot = f32x16::from_fn(simd, |lane| lane as f32).simd_lt((self.spots.count - first) as f32);
             let costs = is_spot.select(self.costs(x, y), f32x16::splat(simd, f32::INFINITY));
-            let least = costs.reduce_min();
-            if least < best.1 {
-                let lane = costs.simd_eq(least).to_bitmask().trailing_zeros() as usize % LANES;
-                best = (Point::new(x[lane].into(), y[lane].into()), least);
+            let minimum = costs.reduce_min();
+            if minimum < best.1 {
+                let lane = costs.simd_eq(minimum).to_bitmask().trailing_zeros() as usize % LANES;
+                best = (Point::new(x[lane].into(), y[lane].into()), minimum);
             }
         }
         best
@@ -191,14 +191,14 @@ impl Picture {
     fn costs<S: Simd>(&self, x: f32x16<S>, y: f32x16<S>) -> f32x16<S> {
         let (edges, mut costs) = (&self.edges, f32x16::splat(x.simd, 0.0));
         for obstacle in &self.obstacles {
-            let mut least = f32x16::splat(x.simd, NO_EDGE);
+            let mut minimum = f32x16::splat(x.simd, NO_EDGE);
             for edge in obstacle.edges.clone() {
                 let along = x * edges.y.0[edge] - y * edges.x.0[edge];
                 let beyond = along - along.max(edges.from.0[edge]).min(edges.to.0[edge]);
-                least =
-                    least.min(marked_square(x * edges.x.0[edge] + y * edges.y.0[edge] + edges.depth.0[edge], beyond));
+                minimum =
+                    minimum.min(marked_square(x * edges.x.0[edge] + y * edges.y.0[edge] + edges.depth.0[edge], beyond));
             }
-            let depths = marked_depth(least);
+            let depths = marked_depth(minimum);
             costs = depths.simd_gt(self.touch).select(costs + depths * obstacle.slope + obstacle.step, costs);
         }
         costs

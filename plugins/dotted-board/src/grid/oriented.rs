@@ -8,7 +8,7 @@ const FREE_STEPS: u32 = 4;
 
 /// A part in one orientation. Its anchor, the lower left corner of its bounding box, sits on the grid's points.
 #[derive(Clone)]
-pub struct Kind {
+pub struct OrientedPart {
     pub part: usize,
     pub orientation: Orientation,
     /// The anchor, seen from the part's origin.
@@ -21,7 +21,7 @@ pub struct Kind {
     pub padded: Polygon,
 }
 
-impl Kind {
+impl OrientedPart {
     fn new(index: usize, part: &Part, orientation: Orientation) -> Self {
         let bounds = part.polygon.transformed(orientation.into()).bounds();
         let pose = orientation.at(-bounds.min);
@@ -51,34 +51,34 @@ impl Kind {
     }
 }
 
-/// The distinct kinds of every part, part by part. `rotations` is the user's option of that name.
-pub fn list(problem: &Problem, rotations: Option<&str>) -> Result<Vec<Kind>, Failure> {
+/// The distinct oriented parts of every part, part by part. `rotations` is the user's option of that name.
+pub fn list(problem: &Problem, rotations: Option<&str>) -> Result<Vec<OrientedPart>, Failure> {
     let angles = rotations.map(parse_angles).transpose()?;
-    let mut kinds: Vec<Kind> = Vec::new();
+    let mut oriented_parts: Vec<OrientedPart> = Vec::new();
     for (index, part) in problem.parts.iter().enumerate() {
-        let first = kinds.len();
+        let first = oriented_parts.len();
         for orientation in orientations(part, angles.as_deref()) {
-            let kind = Kind::new(index, part, orientation);
-            if !kinds[first..].iter().any(|earlier| earlier.matches(&kind)) {
-                kinds.push(kind);
+            let oriented = OrientedPart::new(index, part, orientation);
+            if !oriented_parts[first..].iter().any(|earlier| earlier.matches(&oriented)) {
+                oriented_parts.push(oriented);
             }
         }
-        if kinds.len() == first {
+        if oriented_parts.len() == first {
             return Err(Failure::Unsuitable(format!(
                 "the job lets part \"{}\" lie at none of the angles in the option `rotations`; add one that it allows",
                 part.name
             )));
         }
     }
-    Ok(kinds)
+    Ok(oriented_parts)
 }
 
-/// Whether `kinds` has every orientation that the job allows.
-pub fn are_all(problem: &Problem, kinds: &[Kind]) -> bool {
+/// Whether `oriented_parts` has every orientation that the job allows.
+pub fn are_all(problem: &Problem, oriented_parts: &[OrientedPart]) -> bool {
     problem.parts.iter().enumerate().all(|(index, part)| {
         let listed = |orientation| {
-            let wanted = Kind::new(index, part, orientation);
-            kinds.iter().any(|kind| kind.part == index && kind.matches(&wanted))
+            let wanted = OrientedPart::new(index, part, orientation);
+            oriented_parts.iter().any(|oriented| oriented.part == index && oriented.matches(&wanted))
         };
         part.rotations != Rotations::Any && orientations(part, None).into_iter().all(listed)
     })

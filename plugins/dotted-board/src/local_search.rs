@@ -13,18 +13,18 @@ use crate::grid::{Dot, Space, Window};
 use crate::run::{Meter, Random};
 
 /// There is a weight for every pair of copies, which limits their number.
-pub const MOST_COPIES: usize = 2048;
+pub const MAX_COPIES: usize = 2048;
 /// A move looks at no more than this many columns and rows.
 const VIEW: i32 = 96;
 /// Keeps sums of weights finite.
-const HEAVIEST: f32 = 1e20;
-/// Passes without a new least overlap before the search goes back to that layout and upsets it.
+const MAX_WEIGHT: f32 = 1e20;
+/// Passes without a new least overlap before the search goes back to that layout and perturbs it.
 const PATIENCE: u32 = 200;
 /// The work of looking up one pair of copies.
 const PAIR_WORK: usize = 4;
 
 /// One search for a layout of given copies.
-pub struct Walk {
+pub struct LocalSearch {
     dots: Vec<Dot>,
     /// The copies still to be put on the board, each at some allowed point.
     waiting: Vec<Dot>,
@@ -33,12 +33,12 @@ pub struct Walk {
     /// A square matrix over all the copies, the waiting ones included.
     weights: Vec<f32>,
     copies: usize,
-    least: (f32, Vec<Dot>),
+    minimum: (f32, Vec<Dot>),
     idle_passes: u32,
     costs: Vec<f32>,
 }
 
-impl Walk {
+impl LocalSearch {
     /// A search for `counts` copies that starts from as much of `start` as it can. `None` if a part has no point.
     pub fn new(space: &Space, counts: &[u32], start: &[Dot], random: &mut Random) -> Option<Self> {
         let grid = space.grid;
@@ -65,8 +65,8 @@ impl Walk {
         let all = dots.iter().chain(waiting.iter().rev());
         let bulk: Vec<f32> = all.map(|dot| (area(dot) / mean_area).powf(0.25) as f32).collect();
         let copies = bulk.len();
-        let (weights, least) = (vec![1.0; copies * copies], (f32::INFINITY, Vec::new()));
-        Some(Self { dots, waiting, bulk, weights, copies, least, idle_passes: 0, costs: Vec::new() })
+        let (weights, minimum) = (vec![1.0; copies * copies], (f32::INFINITY, Vec::new()));
+        Some(Self { dots, waiting, bulk, weights, copies, minimum, idle_passes: 0, costs: Vec::new() })
     }
 
     /// Moves every overlapping copy once, and says whether no overlap is left. `None` if stopped.
@@ -84,12 +84,12 @@ impl Walk {
             }
         }
         let overlap = self.reweigh(space, meter)?;
-        if overlap < self.least.0 {
-            (self.least, self.idle_passes) = ((overlap, self.dots.clone()), 0);
+        if overlap < self.minimum.0 {
+            (self.minimum, self.idle_passes) = ((overlap, self.dots.clone()), 0);
         } else if self.idle_passes < PATIENCE {
             self.idle_passes += 1;
         } else {
-            self.upset(space, random);
+            self.perturb(space, random);
         }
         Some(overlap == 0.0)
     }
@@ -109,25 +109,25 @@ impl Walk {
         let weight = |other: usize| self.weights[copy * self.copies + other] * self.bulk[other];
         let cost_here = self.others(copy).map(|(other, dot)| weight(other) * f32::from(grid.depth(dot, here))).sum();
         let mut best: (f32, Dot) = (cost_here, here);
-        for kind in grid.kinds_of(grid.part_of(here)) {
-            let view = view(&space.windows[kind], here, random);
+        for oriented in grid.oriented_parts_of(grid.part_of(here)) {
+            let view = view(&space.windows[oriented], here, random);
             costs.clear();
             costs.resize(view.len(), 0.0);
-            if let Some(mask) = space.mask(kind) {
+            if let Some(mask) = space.mask(oriented) {
                 mask.stamp(0, 0, &view, &mut costs, |cost, allowed| {
                     *cost = if allowed > 0 { 0.0 } else { f32::INFINITY }
                 });
             }
             let mut work = 2 * view.len();
             for (other, dot) in self.others(copy) {
-                let (table, weight) = (grid.conflicts(dot.kind, kind), weight(other));
+                let (table, weight) = (grid.conflicts(dot.oriented, oriented), weight(other));
                 table.stamp(dot.column, dot.row, &view, &mut costs, |cost, depth| *cost += weight * f32::from(depth));
                 work += 4 * PAIR_WORK + table.window.shifted(dot.column, dot.row).intersection(&view).len();
             }
             meter.spend(work)?;
             if let Some(index) = cheapest(&costs, random).filter(|&index| costs[index] <= best.0) {
                 let (column, row) = view.point(index);
-                best = (costs[index], Dot { kind, column, row });
+                best = (costs[index], Dot { oriented, column, row });
             }
         }
         (self.dots[copy], self.costs) = (best.1, costs);
@@ -150,7 +150,7 @@ impl Walk {
         let worst = overlaps.iter().map(|&(_, _, overlap)| overlap).fold(0.0, f32::max);
         for &(first, second, overlap) in &overlaps {
             let growth = growth(overlap, worst) / DECAY;
-            let weight = (self.weights[first * self.copies + second] * growth).min(HEAVIEST);
+            let weight = (self.weights[first * self.copies + second] * growth).min(MAX_WEIGHT);
             self.weights[first * self.copies + second] = weight;
             self.weights[second * self.copies + first] = weight;
         }
@@ -158,15 +158,15 @@ impl Walk {
     }
 
     /// Goes back to the layout of least overlap, and lets two copies change places as far as the board allows.
-    fn upset(&mut self, space: &Space, random: &mut Random) {
-        self.dots = std::mem::replace(&mut self.least, (f32::INFINITY, Vec::new())).1;
+    fn perturb(&mut self, space: &Space, random: &mut Random) {
+        self.dots = std::mem::replace(&mut self.minimum, (f32::INFINITY, Vec::new())).1;
         self.weights.fill(1.0);
         let pair = [0; 2].map(|_| random.random_range(0..self.copies));
         let places = [self.dots[pair[1]], self.dots[pair[0]]];
         for (copy, place) in pair.into_iter().zip(places) {
-            let kind = self.dots[copy].kind;
-            let Window { columns, rows } = &space.windows[kind];
-            let moved = Dot { kind, column: place.column.min(columns.end - 1), row: place.row.min(rows.end - 1) };
+            let oriented = self.dots[copy].oriented;
+            let Window { columns, rows } = &space.windows[oriented];
+            let moved = Dot { oriented, column: place.column.min(columns.end - 1), row: place.row.min(rows.end - 1) };
             if space.allows(moved) {
                 self.dots[copy] = moved;
             }
@@ -191,7 +191,7 @@ fn view(window: &Window, here: Dot, random: &mut Random) -> Window {
 /// The index of a least cost; of several, a random one.
 fn cheapest(costs: &[f32], random: &mut Random) -> Option<usize> {
     // The bits of costs, which are not negative, order as the costs do, and their minimum vectorises.
-    let least = costs.iter().map(|cost| cost.to_bits() as i32).min()?;
+    let minimum = costs.iter().map(|cost| cost.to_bits() as i32).min()?;
     let start = random.random_range(0..costs.len());
-    (start..costs.len()).chain(0..start).find(|&index| costs[index].to_bits() as i32 == least)
+    (start..costs.len()).chain(0..start).find(|&index| costs[index].to_bits() as i32 == minimum)
 }

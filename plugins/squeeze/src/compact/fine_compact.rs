@@ -15,34 +15,34 @@ use crate::nest::Nest;
 use crate::shapes::Catalog;
 use offcut_plugin::Phase;
 
-/// Pieces are shaken first, by this many typical sizes times the share that they are pressed by.
+/// Pieces first get a random offset of `SHAKE * typical size * fraction pressed`.
 const SHAKE: f64 = 2.0;
-/// A pressing may end this share longer than it began, which lets the next one find another way.
-const GIVE: f64 = 0.001;
+/// A layout may come out longer by this fraction, which lets the next attempt leave a local optimum.
+const MAX_LENGTHENING: f64 = 0.001;
 
 /// A part at any angle.
 #[derive(Clone, Copy)]
-pub struct Loose {
+pub struct FreePiece {
     part: usize,
     orientation: Orientation,
     position: Point,
 }
 
 /// Compacts the last bin of a nest, which must be of rectangular stock.
-pub struct Settler<'a> {
+pub struct FineCompactor<'a> {
     catalog: &'a Catalog<'a>,
     /// By part: as drawn, and mirrored.
     outlines: Vec<[OnceLock<Outline>; 2]>,
 }
 
-impl<'a> Settler<'a> {
-    /// A settler for the parts of `catalog`.
+impl<'a> FineCompactor<'a> {
+    /// A compactor for the parts of `catalog`.
     pub fn new(catalog: &'a Catalog<'a>) -> Self {
         Self { catalog, outlines: catalog.kinds.iter().map(|_| Default::default()).collect() }
     }
 
     /// Builds what it needs for `pieces`; false if `phase` ran out first.
-    pub fn prepare(&self, pieces: &[Loose], phase: Phase<'_>) -> bool {
+    pub fn prepare(&self, pieces: &[FreePiece], phase: Phase<'_>) -> bool {
         pieces.par_iter().all(|piece| {
             _ = self.outline(piece);
             !phase.is_over()
@@ -50,25 +50,25 @@ impl<'a> Settler<'a> {
     }
 
     /// The pieces of the last bin of `nest`.
-    pub fn loosen(&self, nest: &Nest) -> Vec<Loose> {
-        let forms = &self.catalog.forms;
+    pub fn free_pieces(&self, nest: &Nest) -> Vec<FreePiece> {
+        let oriented_parts = &self.catalog.oriented_parts;
         (nest.pieces_in(nest.bins.len() - 1))
-            .map(|piece| Loose {
-                part: forms[piece.form].part,
-                orientation: forms[piece.form].orientation,
+            .map(|piece| FreePiece {
+                part: oriented_parts[piece.oriented].part,
+                orientation: oriented_parts[piece.oriented].orientation,
                 position: piece.position,
             })
             .collect()
     }
 
     /// The placements of `pieces`.
-    pub fn placements(&self, pieces: &[Loose]) -> Vec<Placement> {
+    pub fn placements(&self, pieces: &[FreePiece]) -> Vec<Placement> {
         pieces.iter().map(|piece| self.catalog.placement(piece.part, piece.orientation, piece.position)).collect()
     }
 
     /// The x that `pieces` reach.
-    pub fn end(&self, pieces: &[Loose]) -> f64 {
-        let end = |piece: &Loose| {
+    pub fn end(&self, pieces: &[FreePiece]) -> f64 {
+        let end = |piece: &FreePiece| {
             let turn = piece.orientation.turn();
             self.outline(piece).hull.iter().map(|point| point.turned(turn).x).fold(f64::MIN, f64::max)
                 + piece.position.x
@@ -76,16 +76,16 @@ impl<'a> Settler<'a> {
         pieces.iter().map(end).fold(f64::MIN, f64::max)
     }
 
-    /// Presses `pieces` in `room` by the share `squeeze` of their length, and lets them spring back only as
+    /// Presses `pieces` in `room` by the fraction `squeeze` of their length, and lets them spring back only as
     /// far as they must. `None` if they end up clearly longer.
     pub fn press(
         &self,
-        pieces: &[Loose],
+        pieces: &[FreePiece],
         room: Bounds,
         squeeze: f64,
         random: &mut Random,
         phase: Phase<'_>,
-    ) -> Option<Vec<Loose>> {
+    ) -> Option<Vec<FreePiece>> {
         let (size, end) = (self.catalog.typical_size, self.end(pieces));
         let pressed = |x: f64| x - (x - room.min.x) * squeeze;
         let mut coordinates: Vec<f64> =
@@ -98,14 +98,19 @@ impl<'a> Settler<'a> {
             size,
         );
         let scales = springs.scales();
-        if !compact(&mut springs, &mut coordinates, (pressed(end), end + GIVE * (end - room.min.x)), scales, phase)
-            || springs.outlines_cross(&coordinates)
+        if !compact(
+            &mut springs,
+            &mut coordinates,
+            (pressed(end), end + MAX_LENGTHENING * (end - room.min.x)),
+            scales,
+            phase,
+        ) || springs.outlines_cross(&coordinates)
         {
             return None;
         }
-        let moved = |(piece, own): (&Loose, &[f64; 3])| {
+        let moved = |(piece, own): (&FreePiece, &[f64; 3])| {
             let rotation = piece.orientation.rotation + (own[2] * self.outline(piece).turn_rate).to_degrees();
-            Loose {
+            FreePiece {
                 part: piece.part,
                 orientation: Orientation { rotation, ..piece.orientation },
                 position: Point::new(own[0], own[1]),
@@ -114,7 +119,7 @@ impl<'a> Settler<'a> {
         Some(pieces.iter().zip(coordinates.as_chunks().0).map(moved).collect())
     }
 
-    fn outline(&self, piece: &Loose) -> &Outline {
+    fn outline(&self, piece: &FreePiece) -> &Outline {
         let mirror = piece.orientation.mirror;
         self.outlines[piece.part][usize::from(mirror)].get_or_init(|| Outline::new(self.catalog, piece.part, mirror))
     }

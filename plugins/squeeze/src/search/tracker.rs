@@ -1,4 +1,4 @@
-//! A nest under search: which pieces overlap, and how much each pair has come to weigh.
+//! Which pieces of a nest overlap, and the penalty weight of each pair.
 
 use offcut_plugin::geometry::{Bounds, Point};
 use offcut_plugin::penalties::{DECAY, growth};
@@ -10,11 +10,11 @@ use crate::shapes::{Pair, Tables};
 /// Stands for the edge of an irregular stock where a piece's index is expected.
 pub const WALL: usize = u32::MAX as usize;
 /// Weights stop growing here, well within the range of `f32`.
-const MOST_WEIGHT: f32 = 1e12;
+const MAX_WEIGHT: f32 = 1e12;
 /// The pieces that are measured between two looks at the clock.
 pub const PIECES_PER_LOOK: usize = 64;
 
-/// What one piece remembers of another. Both keep the same.
+/// The overlap and the weight of a pair. Both pieces hold a copy.
 #[derive(Clone, Copy)]
 struct Link {
     other: u32,
@@ -27,7 +27,7 @@ struct Link {
 pub struct Obstacle<'t> {
     /// The index of the piece, or [`WALL`].
     pub index: usize,
-    /// The table against it.
+    /// Its no-fit polygon with the moving piece.
     pub pair: &'t Pair,
     /// Where it is.
     pub position: Point,
@@ -41,12 +41,12 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// Takes those of piece `index`; all 1 for a piece that is not on the board.
-    pub fn load(&mut self, board: &Board, index: usize) {
+    /// Takes those of piece `index`; all 1 for a piece that is not on the tracker.
+    pub fn load(&mut self, tracker: &OverlapTracker, index: usize) {
         self.pieces.clear();
-        self.pieces.resize(board.nest().pieces.len(), 1.0);
+        self.pieces.resize(tracker.nest().pieces.len(), 1.0);
         self.wall = 1.0;
-        for (other, weight) in board.weights(index) {
+        for (other, weight) in tracker.weights(index) {
             *self.pieces.get_mut(other).unwrap_or(&mut self.wall) = weight;
         }
     }
@@ -60,13 +60,13 @@ impl Weights {
 
 /// A nest with its overlaps and weights.
 #[derive(Default)]
-pub struct Board {
+pub struct OverlapTracker {
     nest: Nest,
     boxes: Boxes,
     links: Vec<Vec<Link>>,
 }
 
-impl Board {
+impl OverlapTracker {
     /// The pieces as they lie now.
     #[inline]
     pub fn nest(&self) -> &Nest {
@@ -105,29 +105,29 @@ impl Board {
         self.measure_all(tables, moved);
     }
 
-    /// The positions that keep `form` within the box of `bin`; `None` if it cannot lie there at all.
+    /// The positions that keep `oriented` within the box of `bin`; `None` if it cannot lie there at all.
     #[inline]
-    pub fn range(&self, tables: &Tables<'_>, form: usize, bin: usize) -> Option<Bounds> {
-        tables.range(form, self.nest.bins[bin])
+    pub fn range(&self, tables: &Tables<'_>, oriented: usize, bin: usize) -> Option<Bounds> {
+        tables.range(oriented, self.nest.bins[bin])
     }
 
-    /// Calls `visit` with all that `form` could overlap at `positions` in `bin`, except piece `own`.
+    /// Calls `visit` with all that `oriented` could overlap at `positions` in `bin`, except piece `own`.
     #[inline]
     pub fn obstacles<'t>(
         &self,
         tables: &'t Tables<'_>,
-        (own, form, bin): (usize, usize, usize),
+        (own, oriented, bin): (usize, usize, usize),
         positions: Bounds,
         mut visit: impl FnMut(Obstacle<'t>),
     ) {
         let (catalog, stock) = (tables.catalog, self.nest.bins[bin].stock);
         if !catalog.problem.stocks[stock].rectangle
-            && let Some(pair) = tables.wall(form, stock)
+            && let Some(pair) = tables.wall(oriented, stock)
         {
             visit(Obstacle { index: WALL, pair, position: Point::ZERO });
         }
-        self.neighbours(tables, (own, form, bin), positions, |index, other| {
-            visit(Obstacle { index, pair: tables.pair(form, other.form), position: other.position });
+        self.neighbours(tables, (own, oriented, bin), positions, |index, other| {
+            visit(Obstacle { index, pair: tables.pair(oriented, other.oriented), position: other.position });
         });
     }
 
@@ -136,11 +136,11 @@ impl Board {
     pub fn neighbours(
         &self,
         tables: &Tables<'_>,
-        (own, form, bin): (usize, usize, usize),
+        (own, oriented, bin): (usize, usize, usize),
         positions: Bounds,
         mut visit: impl FnMut(usize, &Piece),
     ) {
-        let extent = tables.catalog.forms[form].extent;
+        let extent = tables.catalog.oriented_parts[oriented].extent;
         self.boxes.meeting(bin, Bounds { min: positions.min + extent.min, max: positions.max + extent.max }, |index| {
             if index != own {
                 visit(index, &self.nest.pieces[index]);
@@ -176,7 +176,7 @@ impl Board {
         for links in self.links.iter_mut().filter(|links| !links.is_empty()) {
             links.retain_mut(|link| {
                 let factor = if link.loss > 0.0 { growth(link.loss, worst) } else { DECAY };
-                link.weight = (link.weight * factor).min(MOST_WEIGHT);
+                link.weight = (link.weight * factor).min(MAX_WEIGHT);
                 link.weight > 1.0
             });
         }
@@ -184,7 +184,11 @@ impl Board {
 
     fn set_box(&mut self, tables: &Tables<'_>, index: usize) {
         let piece = self.nest.pieces[index];
-        self.boxes.set(index, piece.bin, tables.catalog.forms[piece.form].extent.translated(piece.position));
+        self.boxes.set(
+            index,
+            piece.bin,
+            tables.catalog.oriented_parts[piece.oriented].extent.translated(piece.position),
+        );
     }
 
     /// Finds the overlaps of `pieces` afresh. Those that there is no time or memory for are taken to overlap.
@@ -204,7 +208,7 @@ impl Board {
             self.mirror(index, *link);
         }
         let piece = self.nest.pieces[index];
-        self.obstacles(tables, (index, piece.form, piece.bin), Bounds::of([piece.position]), |obstacle| {
+        self.obstacles(tables, (index, piece.oriented, piece.bin), Bounds::of([piece.position]), |obstacle| {
             if let Some(push) = obstacle.pair.push(piece.position - obstacle.position, tables.catalog.touch) {
                 set_loss(&mut own, obstacle.index, obstacle.pair.loss(push.depth));
             }

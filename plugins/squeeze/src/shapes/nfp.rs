@@ -1,5 +1,5 @@
-//! The edges of a no-fit polygon. Single precision measures sixteen at a time, and so picks the few that
-//! double precision must look at.
+//! The edges of a no-fit polygon. Distances to sixteen edges at a time are computed in single precision, and
+//! only those to the nearest few again in double precision.
 
 use std::sync::Arc;
 
@@ -7,16 +7,16 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 use offcut_plugin::geometry::{Bounds, Point};
 
-use super::edge::{Edge, Push, remoteness};
+use super::edge::{Edge, Push, distance_key};
 
 /// The numbers that are worked on at once.
 pub const LANES: usize = 16;
 /// Two edges are equally far from a point beyond their common corner. Only the one whose line is farther
 /// tells the side for certain, and it wins if distance along an edge counts a little more.
 const ALONG_BIAS: f32 = 1.03;
-/// A generous limit to the rounding of a distance, as a share of the polygon's diagonal.
+/// A generous limit to the rounding of a distance, as a fraction of the polygon's diagonal.
 const ROUNDING: f64 = 2e-6;
-/// Where the lanes without an edge have theirs.
+/// The x of the dummy edges that fill unused lanes.
 const FAR_AWAY: f32 = 1e17;
 /// A [`marked_square`] that is outside, and farther than any edge.
 pub const NO_EDGE: f32 = f32::from_bits(0x7f00_0000);
@@ -47,9 +47,9 @@ pub fn marked_depth<S: Simd>(square: f32x16<S>) -> f32x16<S> {
 
 /// Sixteen edges: the x and y of their middles, those of their directions, and their half lengths.
 #[repr(align(64))]
-struct Run([[f32; LANES]; 5]);
+struct EdgeBatch([[f32; LANES]; 5]);
 
-impl Run {
+impl EdgeBatch {
     #[inline(always)]
     fn squares<S: Simd>(&self, simd: S, [x, y]: [f32; 2]) -> f32x16<S> {
         let [a, b, c, d, e] = self.0;
@@ -67,22 +67,22 @@ fn squares<S: Simd>(edges: [f32x16<S>; 5], x: f32x16<S>, y: f32x16<S>) -> f32x16
 
 /// All edges of an area, which lies on their left. Its copies share them.
 #[derive(Clone)]
-pub struct Rim {
-    runs: Arc<[Run]>,
+pub struct NfpEdges {
+    runs: Arc<[EdgeBatch]>,
     edges: Arc<[Edge]>,
-    /// What the runs count from.
+    /// The origin of the single-precision coordinates.
     origin: Point,
     rounding: f32,
 }
 
-impl Rim {
-    /// The rim of the area to the left of `rings`.
+impl NfpEdges {
+    /// The no-fit polygon of the area to the left of `rings`.
     pub fn new<'a>(rings: impl Iterator<Item = &'a [Point]>) -> Self {
         let edges: Arc<[Edge]> = rings.flat_map(Edge::all_of).filter(|edge| edge.length > 0.0).collect();
         let bounds = Bounds::of(edges.iter().map(|edge| edge.start));
         let origin = bounds.centre();
         let run = |edges: &[Edge]| {
-            let mut run = Run([FAR_AWAY, 0.0, 1.0, 0.0, 0.0].map(|spare| [spare; LANES]));
+            let mut run = EdgeBatch([FAR_AWAY, 0.0, 1.0, 0.0, 0.0].map(|spare| [spare; LANES]));
             for (lane, edge) in edges.iter().enumerate() {
                 let middle = edge.start + edge.direction * (0.5 * edge.length) - origin;
                 let values = [middle.x, middle.y, edge.direction.x, edge.direction.y, 0.5 * edge.length];
@@ -105,39 +105,39 @@ impl Rim {
         &self.edges
     }
 
-    /// The way out from `point`, if it lies deeper than `least`.
-    pub fn push(&self, point: Point, least: f64) -> Option<Push> {
+    /// The way out from `point`, if it lies deeper than `minimum`.
+    pub fn push(&self, point: Point, minimum: f64) -> Option<Push> {
         let edge = dispatch!(Level::new(), simd => self.nearest(simd, point))?;
-        edge.push(edge.reach(point), least)
+        edge.push(edge.reach(point), minimum)
     }
 
     /// Calls `visit` with the index of each edge within about `radius` of `point`. Returns about how deep
     /// the point lies, which is negative outside.
     #[inline(always)]
     pub fn near<S: Simd>(&self, simd: S, point: Point, radius: f32, mut visit: impl FnMut(usize)) -> f32 {
-        let (point, mut least) = (self.rounded(point), f32x16::splat(simd, NO_EDGE));
+        let (point, mut minimum) = (self.rounded(point), f32x16::splat(simd, NO_EDGE));
         for (group, runs) in self.runs.chunks(64 / LANES).enumerate() {
             let mut hits = 0u64;
             for (index, run) in runs.iter().enumerate() {
                 let squares = run.squares(simd, point);
-                least = least.min(squares);
+                minimum = minimum.min(squares);
                 hits |= squares.simd_le(radius * radius).to_bitmask() << (index * LANES);
             }
             for lane in lanes_in(hits) {
                 visit(group * 64 + lane);
             }
         }
-        signed_root(least)
+        signed_root(minimum)
     }
 
     /// About how deep `point` lies, which is negative outside.
     #[inline(always)]
     pub fn depth<S: Simd>(&self, simd: S, point: Point) -> f32 {
-        let (point, mut least) = (self.rounded(point), f32x16::splat(simd, NO_EDGE));
+        let (point, mut minimum) = (self.rounded(point), f32x16::splat(simd, NO_EDGE));
         for run in self.runs.iter() {
-            least = least.min(run.squares(simd, point));
+            minimum = minimum.min(run.squares(simd, point));
         }
-        signed_root(least)
+        signed_root(minimum)
     }
 
     /// About how deep the points lie that are `offsets` from `centre`, at most `radius` away; zero outside.
@@ -147,7 +147,7 @@ impl Rim {
         if depth < -radius {
             return f32x16::splat(simd, 0.0);
         }
-        let ([x, y], mut least) = (self.rounded(centre), f32x16::splat(simd, NO_EDGE));
+        let ([x, y], mut minimum) = (self.rounded(centre), f32x16::splat(simd, NO_EDGE));
         self.near(
             simd,
             centre,
@@ -158,24 +158,24 @@ impl Rim {
                 let [a, b, c, d, e] = [a[lane], b[lane], c[lane], d[lane], e[lane]];
                 let edge =
                     [a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd), e.simd_into(simd)];
-                least = least.min(squares(edge, offsets[0] + x, offsets[1] + y));
+                minimum = minimum.min(squares(edge, offsets[0] + x, offsets[1] + y));
             },
         );
-        if depth > radius { least.sqrt() } else { marked_depth(least) }
+        if depth > radius { minimum.sqrt() } else { marked_depth(minimum) }
     }
 
     #[inline(always)]
     fn nearest<S: Simd>(&self, simd: S, point: Point) -> Option<&Edge> {
-        let (mut least, mut nearest) = (f64::INFINITY, usize::MAX);
+        let (mut minimum, mut nearest) = (f64::INFINITY, usize::MAX);
         self.near(
             simd,
             point,
             ALONG_BIAS * self.depth(simd, point).abs() + self.rounding,
             #[inline(always)]
             |index| {
-                let remoteness = remoteness(self.edges[index].reach(point));
-                nearest = if remoteness < least { index } else { nearest };
-                least = if remoteness < least { remoteness } else { least };
+                let distance_key = distance_key(self.edges[index].reach(point));
+                nearest = if distance_key < minimum { index } else { nearest };
+                minimum = if distance_key < minimum { distance_key } else { minimum };
             },
         );
         self.edges.get(nearest)
@@ -207,13 +207,13 @@ mod tests {
         let (mut random, shift) = (Random::seed_from_u64(1), Point::new(1e5, -3e4));
         for _ in 0..40 {
             let star = star(&mut random).translated(shift);
-            let rim = Rim::new(star.rings().map(Vec::as_slice));
-            for edge in rim.edges().iter().cycle().take(1000) {
+            let nfp = NfpEdges::new(star.rings().map(Vec::as_slice));
+            for edge in nfp.edges().iter().cycle().take(1000) {
                 let stray =
                     Point::from_angle(random.random_range(0.0..7.0)) * 10f64.powf(random.random_range(-7.0..1.0));
                 let point =
                     edge.start + edge.direction * (edge.length * random.random_range(-1.0f64..1.0).max(0.0)) + stray;
-                let depth = rim.push(point, 0.0).map_or(0.0, |push| push.depth);
+                let depth = nfp.push(point, 0.0).map_or(0.0, |push| push.depth);
                 assert!((depth - depth_in(&star, point).max(0.0)).abs() < 1e-9);
             }
         }
@@ -223,12 +223,12 @@ mod tests {
     fn a_slit_too_fine_for_single_precision_hides_no_overlap() {
         let block = |left: f64| Bounds::from_size(100.0, 100.0).translated(Point::new(left, 0.0)).corners().to_vec();
         let rings = [block(0.0), block(100.000001), block(400.0)];
-        let rim = Rim::new(rings.iter().map(Vec::as_slice));
-        assert!(rim.push(Point::new(100.0000005, 50.0), 0.0).is_none());
+        let nfp = NfpEdges::new(rings.iter().map(Vec::as_slice));
+        assert!(nfp.push(Point::new(100.0000005, 50.0), 0.0).is_none());
         for step in 1..200 {
             let x = 100.0 + 0.13 * f64::from(step - 100) + 0.05;
             assert!(
-                rim.push(Point::new(x, 50.0), 0.0).is_some_and(|push| (push.depth - (x - 100.0).abs()).abs() < 2e-6)
+                nfp.push(Point::new(x, 50.0), 0.0).is_some_and(|push| (push.depth - (x - 100.0).abs()).abs() < 2e-6)
             );
         }
     }

@@ -6,26 +6,26 @@
 use offcut_plugin::geometry::{Polygon, Shape, offset};
 use offcut_plugin::{Clock, Part};
 
-use super::{Board, Grid, Kind, kind};
+use super::{Board, Grid, OrientedPart, oriented};
 
-/// The tolerance of shrinking a polygon, as a share of the distance.
+/// The tolerance of shrinking a polygon, as a fraction of the distance.
 const SHRINKING_TOLERANCE: f64 = 0.25;
 
 /// Whether the tables were made from the job's own shapes, in all their orientations. This is quick.
-pub fn is_faithful(grid: &Grid) -> bool {
+pub fn is_exact(grid: &Grid) -> bool {
     !grid.is_simplified
         && grid.problem.parts.iter().all(|part| part.exact)
         && grid.boards.iter().all(Board::is_rectangle)
-        && kind::are_all(grid.problem, &grid.kinds)
+        && oriented::are_all(grid.problem, &grid.oriented_parts)
 }
 
 /// Why the job may have a layout on the grid that the tables lack, if it may. This can cost as much as the tables.
-pub fn reason(grid: &Grid, clock: &dyn Clock) -> Option<&'static str> {
+pub fn why_unproven(grid: &Grid, clock: &dyn Clock) -> Option<&'static str> {
     if grid.is_simplified {
         Some("outlines of very many vertices or holes were simplified")
-    } else if !kind::are_all(grid.problem, &grid.kinds) {
+    } else if !oriented::are_all(grid.problem, &grid.oriented_parts) {
         Some("the job allows more angles than were tried")
-    } else if is_faithful(grid) || tolerance_is_harmless(grid, clock) == Some(true) {
+    } else if is_exact(grid) || tolerance_is_harmless(grid, clock) == Some(true) {
         None
     } else {
         Some("some grid points were ruled out by no more than the tolerance of curves, spacing and margin")
@@ -33,26 +33,27 @@ pub fn reason(grid: &Grid, clock: &dyn Clock) -> Option<&'static str> {
 }
 
 fn tolerance_is_harmless(grid: &Grid, clock: &dyn Clock) -> Option<bool> {
-    let kinds = grid.kinds.iter().map(|kind| shrunk_kind(grid, kind)).collect::<Option<_>>()?;
-    let lenient = Grid::new(grid.problem, kinds, grid.step, clock)?;
+    let oriented_parts =
+        grid.oriented_parts.iter().map(|oriented| shrunk_part(grid, oriented)).collect::<Option<_>>()?;
+    let lenient = Grid::new(grid.problem, oriented_parts, grid.step, clock)?;
     // Smaller shapes only lose conflicts and gain points, so equal totals mean equal tables.
     Some(totals(&lenient) == totals(grid))
 }
 
-/// `None` if the kind's true bounding box is not known, or it is too thin to shrink.
-fn shrunk_kind(grid: &Grid, kind: &Kind) -> Option<Kind> {
-    let part = &grid.problem.parts[kind.part];
+/// `None` if the oriented part's true bounding box is not known, or it is too thin to shrink.
+fn shrunk_part(grid: &Grid, oriented: &OrientedPart) -> Option<OrientedPart> {
+    let part = &grid.problem.parts[oriented.part];
     let own_error = if part.exact { 0.0 } else { grid.problem.tolerance };
-    let mut shrunk_kind = Kind { padded: shrunk(&kind.padded, own_error)?, ..kind.clone() };
+    let mut shrunk_part = OrientedPart { padded: shrunk(&oriented.padded, own_error)?, ..oriented.clone() };
     if !grid.boards.iter().all(Board::is_rectangle) {
-        shrunk_kind.polygon = shrunk(&kind.polygon, own_error + grid.problem.tolerance)?;
+        shrunk_part.polygon = shrunk(&oriented.polygon, own_error + grid.problem.tolerance)?;
     }
-    (part.exact || has_true_bounds(part, kind, grid.rounding())).then_some(shrunk_kind)
+    (part.exact || has_true_bounds(part, oriented, grid.rounding())).then_some(shrunk_part)
 }
 
-fn has_true_bounds(part: &Part, kind: &Kind, rounding: f64) -> bool {
+fn has_true_bounds(part: &Part, oriented: &OrientedPart, rounding: f64) -> bool {
     let bounds = part.polygon.bounds();
-    kind.orientation.rotation % 90.0 == 0.0
+    oriented.orientation.rotation % 90.0 == 0.0
         && bounds.min.distance(part.bounds.min) + bounds.max.distance(part.bounds.max) <= rounding
 }
 
