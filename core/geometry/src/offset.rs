@@ -3,11 +3,13 @@
 //! Straight sides move by exactly the distance asked for. Curves are replaced by tangents or by chords,
 //! whichever is on the safe side, and are touched where they run along an axis, so bounding boxes are exact.
 
+mod strays;
+
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use i_overlay::core::fill_rule::FillRule;
 
-use crate::boolean::wound_round;
+use crate::boolean::{difference, union, wound_round};
 use crate::{Bounds, Path, Point, Polygon, Ring, Segment, Shape, convex_hull, edges, is_convex, signed_area};
 
 /// The finest step along an arc, in radians. It bounds the vertices that a tiny tolerance can ask for.
@@ -16,8 +18,21 @@ const FINEST_STEP: f64 = 1e-3;
 const NO_TURN: f64 = 1e-9;
 
 /// A polygon that contains everything within `distance` of `shape`, and stands off that by at most `tolerance`.
-/// Holes shrink, split or vanish. With no distance, a straight-edged shape comes back unchanged.
+/// Holes shrink, split or vanish. With no distance, a straight-edged shape comes back unchanged, unless a
+/// contour touches or crosses itself.
 pub fn outside(shape: &Shape, distance: f64, tolerance: f64) -> Polygon {
+    let polygon = outside_loops(shape, distance, tolerance);
+    let Some(mut pieces) = strays::covers(shape.contours().cloned(), distance, tolerance) else { return polygon };
+    pieces.extend(union(&[polygon]));
+    let mut pieces = union(&pieces);
+    if pieces.len() == 1 {
+        return pieces.remove(0);
+    }
+    joined(&convex_hull(&Vec::from_iter(pieces.iter().flat_map(|piece| piece.outline.clone()))), pieces)
+}
+
+/// As [`outside`], for contours that do not touch or cross themselves.
+fn outside_loops(shape: &Shape, distance: f64, tolerance: f64) -> Polygon {
     let mut loops: Vec<Ring> = shape.contours().map(|path| offset_loop(path, distance, tolerance)).collect();
     loops.retain(|ring| !ring.is_empty());
     let unchanged = distance == 0.0 && shape.is_straight();
@@ -45,8 +60,20 @@ fn joined(outline: &Ring, pieces: Vec<Polygon>) -> Polygon {
 }
 
 /// Polygons within `shape` that keep `distance` from its edges, and give away at most `tolerance` more.
-/// With no distance, a straight-edged shape comes back unchanged.
+/// With no distance, a straight-edged shape comes back unchanged, unless a contour touches or crosses itself.
 pub fn inside(shape: &Shape, distance: f64, tolerance: f64) -> Vec<Polygon> {
+    let pieces = inside_loops(shape, distance, tolerance);
+    match strays::covers(shape.contours().map(Path::reversed), distance, tolerance) {
+        Some(covers) => difference(
+            &wound_round(&Vec::from_iter(pieces.iter().flat_map(Polygon::rings).cloned()), FillRule::Positive),
+            &covers,
+        ),
+        None => pieces,
+    }
+}
+
+/// As [`inside`], for contours that do not touch or cross themselves.
+pub(crate) fn inside_loops(shape: &Shape, distance: f64, tolerance: f64) -> Vec<Polygon> {
     if distance == 0.0 && shape.is_straight() {
         return vec![shape.flatten(tolerance)];
     }

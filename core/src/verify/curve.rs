@@ -172,9 +172,10 @@ impl Curve {
 
     /// Whether a point of the carrier lies on the curve.
     fn spans(self, point: Point) -> bool {
-        let near_side =
-            |circle: Circle| (point - circle.centre).dot(self.start - circle.centre + (self.end - circle.centre)) > 0.0;
-        (0.0..=self.progress(self.end)).contains(&self.progress(point)) && self.circle.is_none_or(near_side)
+        // An arc that ends a hair past an axis leaves a piece that a motion can round to no length at all. Every point
+        // has a progress of zero along that, so its distance from the piece must decide.
+        let (chord, offset) = (self.progress(self.end), point - self.start.lerp(self.end, 0.5));
+        (0.0..=chord).contains(&self.progress(point)) && (self.circle.is_none() || offset.dot(offset) <= chord)
     }
 
     fn carrier(self) -> Carrier {
@@ -230,4 +231,20 @@ impl Carrier {
 fn leg(hypotenuse: f64, known: f64) -> Option<f64> {
     let square = (hypotenuse - known) * (hypotenuse + known);
     (square >= 0.0).then(|| square.sqrt())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_arc_of_no_length_does_not_stand_for_half_its_circle() {
+        let (end, circle) = (Point::new(10.0, 0.0), Some(Circle { centre: Point::ZERO, radius: 10.0 }));
+        let (arc, line) = (
+            Curve { start: end, end, circle },
+            Curve { start: Point::new(0.0, 6.0), end: Point::new(20.0, 6.0), circle: None },
+        );
+        assert_eq!((arc.crossing(line, 1e-6), line.crossing(arc, 1e-6)), (None, None));
+        assert_eq!(arc.gap(line).0, 6.0);
+    }
 }

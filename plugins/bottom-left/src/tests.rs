@@ -165,6 +165,19 @@ fn curved_parts_stay_on_irregular_stock_whenever_time_runs_out() {
     }
 }
 
+/// These jobs have contours that touch or cross themselves a little, and arcs that end on an axis.
+#[test]
+fn columns_of_nearly_degenerate_parts_stay_on_the_stock() {
+    for seed in [32, 49, 90, 166, 181, 186, 202, 219] {
+        let job = random_job(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+        let (prepared, clock) = (prepare(&job), testing::Recorder::default());
+        let schedule =
+            Schedule { budget: &Budget::new(&Settings::default(), &clock), grace: &clock, only_columns: true };
+        let faults = verify(&job, &prepared.to_job(&Pass::new(&prepared.problem, schedule).run()).sheets);
+        assert!(faults.iter().all(|fault| fault.is_shortfall()), "{faults:?} for seed {seed}");
+    }
+}
+
 #[test]
 fn a_part_that_a_slot_cuts_in_two_stays_on_the_stock() {
     let slot = Path::from_points(Bounds::from_size(72.0, 1.0).translated(Point::new(0.0, 53.0)).corners(), true);

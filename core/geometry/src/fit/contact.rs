@@ -17,7 +17,7 @@ pub(super) fn resolvable(slack: f64, first: &Polygon, second: &Polygon) -> f64 {
 
 /// The polygon less a skin so thin that it has play wherever it fitted exactly.
 pub(super) fn eroded(polygon: &Polygon, slack: f64) -> Vec<Polygon> {
-    offset::inside(&polygon.into(), PLAY * slack, slack)
+    offset::inside_loops(&polygon.into(), PLAY * slack, slack)
 }
 
 /// Whether a corner of either polygon is too deep in the other, which erosion misses if the corner is sharp.

@@ -158,3 +158,21 @@ fn holes_that_cut_a_shape_apart_lose_none_of_it() {
         }
     }
 }
+
+#[test]
+fn spikes_and_tiny_loops_are_covered_on_parts_and_kept_clear_on_stock() {
+    let shape = |middle: &[[f64; 2]]| {
+        let corners = [[0.0, 0.0], [100.0, 0.0]].iter().chain(middle).chain(&[[100.0, 90.0], [0.0, 90.0]]);
+        Shape::new(Path::from_points(corners.copied().map(Point::from), true), Vec::new())
+    };
+    for (side, distance) in [(1.0, 0.0), (1.0, 2.0), (-1.0, 0.0), (-1.0, 2.0)] {
+        let tip = Point::new(100.0 + 20.0 * side, 40.0);
+        let spike = shape(&[[100.0, 40.0], tip.into(), [100.0, 40.0]]);
+        let thin_loop = shape(&[[100.0, 39.99], [tip.x, 40.01], [tip.x, 39.99], [100.0, 40.01]]);
+        for shape in [spike, thin_loop] {
+            let beyond = tip + Point::new(side * 0.99 * distance, 0.0);
+            assert!(offset::outside(&shape, distance, 0.05).contains(beyond));
+            assert!(!offset::inside(&shape, distance, 0.05).iter().any(|piece| side < 0.0 && piece.contains(beyond)));
+        }
+    }
+}
