@@ -1,6 +1,6 @@
 //! Which machine cuts a job, and the rules that it sets for nesting.
 
-use offcut_cam::Machine;
+use offcut_cam::{Machine, Process};
 use offcut_core::Job;
 use offcut_core::geometry::Units;
 use offcut_formats::input::{Input, MachineChoice};

@@ -253,7 +253,13 @@ struct Name {
 
 impl Name {
     fn new(layer: &str) -> Self {
-        let letters: Vec<char> = layer.replace("_x5F_", "_").replace("_x20_", " ").replace("MMDEEP", "MM DEEP").replace("HALF_MILL", "HALFMILL").chars().collect();
+        let letters: Vec<char> = layer
+            .replace("_x5F_", "_")
+            .replace("_x20_", " ")
+            .replace("MMDEEP", "MM DEEP")
+            .replace("HALF_MILL", "HALFMILL")
+            .chars()
+            .collect();
         let (mut words, mut last) = (Vec::<String>::new(), ' ');
         for (index, &letter) in letters.iter().enumerate() {
             let is_point = matches!(letter, '.' | ',' | 'p' | 'P')
@@ -303,7 +309,10 @@ impl Name {
             let value = number * own_unit.unwrap_or(unit);
             if matches!(before, "D" | "Z" | "DP" | "DEPTH" | "DEEP" | "TIEFE") || matches!(after, "DEEP" | "TIEF") {
                 labelled = Some((value, before == "D"));
-            } else if own_unit.is_some() && !is_diameter(after) && (numbers > 0 || !(is_drilling || is_diameter(before))) {
+            } else if own_unit.is_some()
+                && !is_diameter(after)
+                && (numbers > 0 || !(is_drilling || is_diameter(before)))
+            {
                 let is_pocket = |word: &str| POCKET_WORDS.split_whitespace().any(|pattern| matches(pattern, word));
                 let is_placed = matches!(after, "" | "INSIDE" | "OUTSIDE") || is_pocket(before) || is_pocket(after);
                 let is_tool = word(index.wrapping_sub(2)) == "T";

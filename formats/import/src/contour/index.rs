@@ -61,7 +61,7 @@ impl Tolerances {
     /// than usual.
     pub fn allow_mending(&mut self, extent: Bounds) {
         let most = (MEND_ON_BOARDS[0] * extent.diagonal()).clamp(MAX_MEND, MEND_ON_BOARDS[1]);
- let usual = (MEND_FRACTION * extent.diagonal()).min(most) * (self.touch / TOUCH);
+        let usual = (MEND_FRACTION * extent.diagonal()).min(most) * (self.touch / TOUCH);
         self.mend = usual.max(self.touch);
     }
 

@@ -60,9 +60,12 @@ pub(super) fn add_marks(
             // The font that was asked for may be narrower than ours.
             let width = font::width(&text.content, font::CAP_HEIGHT);
             let ends = [-text.alignment * width, (1.0 - text.alignment) * width];
-            let fits = |factor: &f64| ends.iter().all(|&x| is_on_part(apply(&text.map, Point::new(x * factor, font::CAP_HEIGHT / 2.0))));
+            let fits = |factor: &f64| {
+                ends.iter().all(|&x| is_on_part(apply(&text.map, Point::new(x * factor, font::CAP_HEIGHT / 2.0))))
+            };
             if let Some(factor) = NARROWINGS.into_iter().find(fits).filter(|&factor| factor < 1.0) {
-                lettering = Text { map: text.map.pre_scale(factor, 1.0), ..text.clone() }.lettering(false, tolerances.curve)?;
+                lettering =
+                    Text { map: text.map.pre_scale(factor, 1.0), ..text.clone() }.lettering(false, tolerances.curve)?;
             }
         }
         if let Some(missing) =

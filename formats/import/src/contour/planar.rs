@@ -204,8 +204,8 @@ pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerance
     let crossing: FxHashSet<usize> = forest.crossings.iter().flat_map(|(rings, _)| *rings).collect();
     touched.retain(|ring| !crossing.contains(ring));
     if touched.is_empty() {
- return Default::default();
- }
+        return Default::default();
+    }
     let strays = tracing.strays.iter().map(|stray| &stray.stroke.path);
     let paths: Vec<&Path> = touched.iter().map(|&ring| &forest.rings[ring].path).chain(strays).collect();
     let plane = Plane::new(&paths, &free_ends(&tracing.strays, touched.len()), tolerances);
@@ -230,7 +230,7 @@ pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerance
     }
     let (mut gone, mut new, mut is_used) = (Vec::new(), Vec::new(), vec![false; graph.edges.len()]);
     // For each block, the area of each piece, and whether that is odd.
- let mut pieces = FxHashMap::<usize, Vec<(f64, bool)>>::default();
+    let mut pieces = FxHashMap::<usize, Vec<(f64, bool)>>::default();
     for steps in &plane.loops {
         let block = blocks.find(graph.origin(steps[0]));
         if !changed.contains_key(&block) {
@@ -253,7 +253,11 @@ pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerance
         if is_kept && mean_width(area, path.length()) > least {
             steps.iter().for_each(|step| is_used[step.0] = true);
             let bounds = path.bounds();
-            let holds_hole = || forest.near(bounds, tolerances).any(|ring| forest.rings[ring].is_hole && encloses(bounds, forest.rings[ring].bounds));
+            let holds_hole = || {
+                forest
+                    .near(bounds, tolerances)
+                    .any(|ring| forest.rings[ring].is_hole && encloses(bounds, forest.rings[ring].bounds))
+            };
             let is_odd = doubts && is_material && area > 0.0 && area < 0.995 * bounds.area() && !holds_hole();
             pieces.entry(block).or_default().push((area, is_odd));
             let source = steps.iter().map(|step| graph.edges[step.0].pen).min().unwrap_or_default();
@@ -262,11 +266,16 @@ pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerance
     }
     let is_doubted = |pieces: &mut Vec<(f64, bool)>| {
         pieces.sort_by(|one, other| other.0.total_cmp(&one.0));
-        (2..=MAX_ODD_PIECES + 1).contains(&pieces.len()) && pieces[1..].iter().all(|&(area, is_odd)| is_odd && area < ODD_PIECE * pieces[0].0)
+        (2..=MAX_ODD_PIECES + 1).contains(&pieces.len())
+            && pieces[1..].iter().all(|&(area, is_odd)| is_odd && area < ODD_PIECE * pieces[0].0)
     };
     let doubted: FxHashSet<usize> = pieces.extract_if(|_, pieces| is_doubted(pieces)).map(|(block, _)| block).collect();
     new.retain(|(block, _)| !doubted.contains(block));
-    let is_edge: Vec<bool> = (0..graph.edges.len()).map(|edge| is_used[edge] && ring_of(edge).is_none() && doubted.contains(&blocks.find(graph.edges[edge].ends[0]))).collect();
+    let is_edge: Vec<bool> = (0..graph.edges.len())
+        .map(|edge| {
+            is_used[edge] && ring_of(edge).is_none() && doubted.contains(&blocks.find(graph.edges[edge].ends[0]))
+        })
+        .collect();
     let edges = plane.strays(|edge| is_edge[edge], pen, tolerances).into_iter().map(|stray| stray.stroke).collect();
     // A ring whose block gave nothing of any width stays as it was.
     let kept: FxHashSet<usize> = (0..graph.edges.len())
@@ -275,8 +284,8 @@ pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerance
         .collect();
     gone.retain(|ring| !kept.contains(ring));
     if new.is_empty() && doubted.is_empty() {
- return Default::default();
- }
+        return Default::default();
+    }
     tracing.strays = plane.strays(|edge| !is_used[edge] && ring_of(edge).is_none(), pen, tolerances);
     tracing.replace(&gone, new.into_iter().map(|(_, ring)| ring).collect(), tolerances);
     drop_doubled(tracing, tolerances);

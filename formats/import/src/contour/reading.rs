@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use offcut_geometry::{Path, Point};
 use offcut_model::Style;
 
-
 use super::attach::Work;
 use super::faults::Fault;
 use super::forest::Forest;
@@ -139,14 +138,19 @@ impl<'a> Reading<'a> {
             self.left_out.append(&mut lines);
             let lines = open_lines::in_other_colours(tracing, sketch, tolerances);
             report(sketch, "role-guessed", &lines, |places| {
-                format!("an open line in another colour than its part is taken for a mark, {places}; --open-lines-as slit cuts it")
+                format!(
+                    "an open line in another colour than its part is taken for a mark, {places}; --open-lines-as slit cuts it"
+                )
             });
             add_as(sketch, lines, Purpose::Mark);
         }
         if usage == Usage::Slit && self.mode == Mode::Parts && tolerances.mends() {
-            let (points, edges) = planar::divide(tracing, !sketch.is_painted && self.settings.open_lines.is_none(), tolerances);
+            let (points, edges) =
+                planar::divide(tracing, !sketch.is_painted && self.settings.open_lines.is_none(), tolerances);
             report(sketch, "role-guessed", &edges, |places| {
-                format!("a line that cuts a small piece off a part may be a pocket's edge, and is marked, {places}; --open-lines-as slit cuts it")
+                format!(
+                    "a line that cuts a small piece off a part may be a pocket's edge, and is marked, {places}; --open-lines-as slit cuts it"
+                )
             });
             add_as(sketch, edges, Purpose::Mark);
             if let Some(&point) = points.first() {
@@ -233,10 +237,8 @@ impl<'a> Reading<'a> {
             };
             let more = (named.len() > LAYERS_NAMED).then(|| "and more".to_owned());
             let list = named.iter().map(described).take(LAYERS_NAMED).chain(more).collect::<Vec<_>>().join(", ");
-            sketch.warn(
-                "layer-names",
-                format!("read by their layers' names: {list}; --cut-layer cuts a layer through"),
-            );
+            sketch
+                .warn("layer-names", format!("read by their layers' names: {list}; --cut-layer cuts a layer through"));
         }
         sketch.report_skipped();
         Ok(work)

@@ -22,8 +22,8 @@ const OLD_INKSCAPE_DPI: f64 = 90.0;
 pub(super) struct Generator<'a> {
     is_boxes: bool,
     /// Whether Inkscape has saved the file since, so that lines may have been added in any colour.
- is_edited: bool,
- is_shaper: bool,
+    is_edited: bool,
+    is_shaper: bool,
     /// MakerCAM's operations, by the ids of their paths.
     operations: FxHashMap<&'a str, Meaning>,
 }
@@ -66,7 +66,7 @@ impl<'a> Generator<'a> {
         Self {
             is_boxes: document.descendants().filter(|node| !node.is_element()).any(is_boxes),
             is_edited: document.root_element().has_attribute((INKSCAPE, "version")),
- is_shaper: document.root_element().namespaces().any(|space| space.uri() == SHAPER),
+            is_shaper: document.root_element().namespaces().any(|space| space.uri() == SHAPER),
             operations,
         }
     }

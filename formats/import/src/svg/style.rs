@@ -127,7 +127,7 @@ impl Default for Look<'_> {
             has_stroke_width: true,
             stroke_width: "1",
             is_dashed: false,
-is_dash_dotted: false,
+            is_dash_dotted: false,
             has_marker: [false; 2],
             is_even_odd: false,
         }
@@ -158,9 +158,11 @@ impl<'a> Look<'a> {
             has_stroke_width: styles.is_zero(node, "stroke-width").map_or(self.has_stroke_width, |is_zero| !is_zero),
             stroke_width: get("stroke-width").unwrap_or(self.stroke_width),
             is_dashed: get("stroke-dasharray").map_or(self.is_dashed, has_dash),
-            is_dash_dotted: get("stroke-dasharray").map_or(self.is_dash_dotted, |dashes| dashes.split([',', ' ']).filter(|dash| !dash.is_empty()).count() > 3),
- has_marker: [
- marker("marker-start").unwrap_or(self.has_marker[0]),
+            is_dash_dotted: get("stroke-dasharray").map_or(self.is_dash_dotted, |dashes| {
+                dashes.split([',', ' ']).filter(|dash| !dash.is_empty()).count() > 3
+            }),
+            has_marker: [
+                marker("marker-start").unwrap_or(self.has_marker[0]),
                 marker("marker-end").unwrap_or(self.has_marker[1]),
             ],
             is_even_odd: get("fill-rule").map_or(self.is_even_odd, |rule| rule == "evenodd"),

@@ -260,7 +260,8 @@ impl<'a, 'input> Walker<'a, 'input> {
         let mut pen = self.pen(node, context, Style::new("", stroke, fill), doubt, false);
         if self.settings.guess && !look.is_dash_dotted && self.sketch.pens[pen].purpose() == Purpose::Doubtful(DASHED) {
             pen = self.sketch.pen_for(pen, Purpose::Mark);
-            self.sketch.warn("role-guessed", "dashed open lines are taken for fold marks; --ignore-colour leaves them out");
+            self.sketch
+                .warn("role-guessed", "dashed open lines are taken for fold marks; --ignore-colour leaves them out");
         }
         if !self.sketch.reads(pen) {
             return Ok(());

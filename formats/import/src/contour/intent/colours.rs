@@ -143,8 +143,11 @@ fn classes(sketch: &Sketch, tolerances: &Tolerances) -> Option<Vec<Class>> {
     let hairlines: Vec<_> =
         cutting().filter(|(_, pen)| pen.weight == Weight::Hairline).map(|(_, pen)| pen.style.colour).collect();
     // CAD programs swap black and white to suit the background.
-    let colour = |pen: &Pen| pen.style.colour.or(pen.style.fill).filter(|&colour| sketch.is_painted || !is_white(colour)).unwrap_or(BLACK);
-    let is_near = |one: Colour, other: Colour| one.iter().zip(other).all(|(one, other)| one.abs_diff(other) <= SAME_COLOUR);
+    let colour = |pen: &Pen| {
+        pen.style.colour.or(pen.style.fill).filter(|&colour| sketch.is_painted || !is_white(colour)).unwrap_or(BLACK)
+    };
+    let is_near =
+        |one: Colour, other: Colour| one.iter().zip(other).all(|(one, other)| one.abs_diff(other) <= SAME_COLOUR);
     let mut palette: Vec<Colour> = Vec::new();
     for (_, pen) in cutting() {
         palette.extend(Some(colour(pen)).filter(|&new| palette.iter().all(|&known| !is_near(known, new))));
@@ -278,7 +281,9 @@ fn outline_classes(classes: &[Class], tolerances: &Tolerances) -> Vec<bool> {
     // Who cuts with lines and engraves with one fill does not cut with another.
     let has = |is_fill: bool, is_outline: bool| {
         let mut all = classes.iter().zip(&draws_outlines).zip(&areas);
-        all.any(|((class, is), [free, all])| class.key.is_fill == is_fill && *is == is_outline && (is_outline || free < all))
+        all.any(|((class, is), [free, all])| {
+            class.key.is_fill == is_fill && *is == is_outline && (is_outline || free < all)
+        })
     };
     if has(false, true) && has(true, false) {
         draws_outlines.iter_mut().zip(classes).for_each(|(is, class)| *is &= !class.key.is_fill);
@@ -355,7 +360,9 @@ fn is_holes(class: &Class, classes: &[Class], outlines: &[&Class], sketch: &Sket
     let colour = class.key.colour;
     // The rings are in order of area, so equal ones are neighbours.
     let alike = rings.chunk_by(|one, other| one.0.area < 1.002 * other.0.area);
-    let plain = alike.flat_map(|run| run.iter().filter(|(ring, ..)| run.len() >= MIN_PATTERN || is_plain(ring))).count() as f64 / rings.len() as f64;
+    let plain = alike.flat_map(|run| run.iter().filter(|(ring, ..)| run.len() >= MIN_PATTERN || is_plain(ring))).count()
+        as f64
+        / rings.len() as f64;
     let is_cut_colour = is_red(colour) || (is_blue(colour) && outline.colour == BLACK);
     let tolerated = if plain >= MIN_PLAIN_FRACTION && rings.len() > 4 { 0.25 } else { 0.0 };
     if class.key.is_bold

@@ -119,8 +119,12 @@ pub(crate) fn sort(tracing: &mut Tracing, drops_others: bool, tolerances: &Toler
     let gap = |stray: &Stray| ends(&stray.stroke.path)[0].distance(ends(&stray.stroke.path)[1]);
     broken.sort_by(|one, other| gap(one).total_cmp(&gap(other)));
     let widths: Vec<f64> = broken.iter().map(gap).collect();
-    let is_shared = |width: f64| widths.partition_point(|&other| other < width + tolerances.touch) > widths.partition_point(|&other| other < width - tolerances.touch) + 1;
-    let is_tabbed = |stray: &mut Stray| is_shared(gap(stray)) && !holds_two(&stray.stroke.path, &tracing.forest, tolerances);
+    let is_shared = |width: f64| {
+        widths.partition_point(|&other| other < width + tolerances.touch)
+            > widths.partition_point(|&other| other < width - tolerances.touch) + 1
+    };
+    let is_tabbed =
+        |stray: &mut Stray| is_shared(gap(stray)) && !holds_two(&stray.stroke.path, &tracing.forest, tolerances);
     lines.slits.extend(broken.extract_if(.., is_tabbed).map(|stray| stray.stroke));
     broken.append(&mut beside);
     tracing.strays = broken;
