@@ -38,8 +38,8 @@ cp core/sdk/include/offcut.h "$tree/include"
 "$offcut" completions fish >"$tree/completions/offcut.fish"
 "$offcut" completions powershell >"$tree/completions/offcut.ps1"
 "$offcut" man "$tree/man/man1" >&2
-cp -R README.md LICENSE-APACHE LICENSE-MIT docs "$tree"
-cp -R examples/shop examples/plugin-c "$tree/examples"
+cp -R README.md CHANGELOG.md CONTRIBUTING.md LICENSE-APACHE LICENSE-MIT docs "$tree"
+cp -R examples/{cabinets,glass,laser,plasma,router,shop,plugin-c} "$tree/examples"
 
 tar -C "$staging" -czf "$folder/$name.tar.gz" "$name"
 echo "$folder/$name.tar.gz"
