@@ -113,7 +113,7 @@ fn libraries_load_only_from_where_the_user_says() {
     folder.offcut("nest job.toml --solver leftmost").exits(2).warns("there is no solver named \"leftmost\"");
     folder.write("sly.toml", format!("plugin_dir = 'plugins'\n{JOB}"));
     folder.offcut("nest sly.toml --solver leftmost").exits(2);
-    folder.offcut("plugins --plugin-dir missing").exits(2).warns("cannot read the plugin directory missing");
+    folder.offcut("plugins --plugin-dir missing").exits(2).warns("missing: cannot read the plugin directory");
 }
 
 #[test]
