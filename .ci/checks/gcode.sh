@@ -4,6 +4,10 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 shared=${SHARED:-../shared}
+if [ ! -x "$shared/judge/run" ]; then
+  echo "skipped: there is no $shared"
+  exit 0
+fi
 offcut=${OFFCUT:-target/release/offcut}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
