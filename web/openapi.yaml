@@ -31,10 +31,10 @@ paths:
           content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Run"}}}}
   /rack:
     get:
-      summary: The remnants in the server's rack
+      summary: The sheets and remnants in the server's rack
       responses:
         "200":
-          description: The remnants.
+          description: The items.
           content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Remnant"}}}}
 
   /projects:
@@ -206,7 +206,7 @@ paths:
         Each event has the whole of its state, and a new stream starts with all three, so none needs replaying.
         A slow reader skips states. A run's last layout comes before the `run` event that says it is over.
 
-        - `project`: `{"revision": "..."}`, when the job or a file changes.
+        - `project`: `{"revision": "..."}`, when that of the `Project` changes.
         - `layout`: a `Layout`.
         - `run`: a `Run`, if there has been one.
       responses:
@@ -291,8 +291,14 @@ paths:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:
       summary: Book the result, which takes the remnants used out of the rack and puts the offcuts in
+      description: The project keeps its layout and its result, with the remnants used, until its job changes or is nested.
       responses:
         "200": {description: What changed., content: {application/json: {schema: {$ref: "#/components/schemas/Booking"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      summary: Undo the result's booking
+      responses:
+        "200": {description: The booking., content: {application/json: {schema: {$ref: "#/components/schemas/Booking"}}}}
         default: {$ref: "#/components/responses/Error"}
 
 components:
@@ -403,7 +409,7 @@ components:
       properties:
         id: {type: string}
         name: {type: string}
-        revision: {type: string, description: It changes with the job and with any file.}
+        revision: {type: string, description: "It changes with the job, with any file, and with the rack's stock for it."}
         job_file: {type: string, description: "Its path on the server, for `offcut nest`."}
         job: {$ref: "#/components/schemas/Job"}
         files: {type: array, items: {$ref: "#/components/schemas/File"}}
@@ -692,6 +698,8 @@ components:
       description: Its lengths are in millimetres.
       properties:
         id: {type: integer}
+        kind: {enum: [sheet, remnant]}
+        quantity: {type: integer}
         material: {type: [string, "null"]}
         thickness: {type: [number, "null"]}
         area: {type: number}
@@ -700,5 +708,6 @@ components:
     Booking:
       type: object
       properties:
+        id: {type: integer, description: Its number in `offcut rack history`.}
         taken: {type: array, items: {type: integer}, description: The ids of the remnants that were used.}
         added: {type: array, items: {type: integer}, description: The ids of the new offcuts.}

@@ -196,5 +196,5 @@ export interface Result {
 export type Rapid = { points: Point[]; seconds: number };
 export type Stroke = { kind: string; approach: Rapid; path: string; seconds: number };
 export type Toolpath = { strokes: Stroke[]; home: Rapid };
-export type Remnant = Outline & OfMaterial & { id: number; area: number };
+export type Remnant = Outline & OfMaterial & { id: number; kind: "sheet" | "remnant"; quantity: number; area: number };
 export type Booking = { taken: number[]; added: number[] };

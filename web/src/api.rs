@@ -6,6 +6,7 @@ mod files;
 mod layout;
 mod machine;
 mod projects;
+mod rack;
 mod results;
 mod runs;
 mod server;
@@ -41,6 +42,7 @@ pub(crate) fn router(app: Arc<App>) -> Router {
         .route("/layout", get(on(layout::show)).put(on(layout::replace)))
         .route("/region", post(on(layout::region)))
         .route("/result", get(on(results::show)))
+        .route("/result/booking", post(on(rack::book)).delete(on(rack::undo)))
         .route("/result/files/{*path}", get(on(results::download)))
         .route("/result/files.zip", get(on(results::download_all)))
         .route("/result/toolpaths/{material}/{sheet}", get(on(results::toolpath)));
@@ -48,6 +50,7 @@ pub(crate) fn router(app: Arc<App>) -> Router {
         .route("/openapi.yaml", get(on(server::description)))
         .route("/server", get(on(server::show)))
         .route("/runs", get(on(runs::list)))
+        .route("/rack", get(on(rack::list)))
         .route("/projects", get(on(projects::list)).post(on(projects::create)))
         .nest("/projects/{id}", of_project);
     Router::new()

@@ -23,8 +23,9 @@ pub(crate) fn unpack(name: &str, bytes: &[u8], limits: &Limits) -> Result<Vec<(S
         let entry = archive.by_index(index).map_err(|error| refusal(&error))?;
         let written = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
         let path = written.trim_start_matches("./");
-        let is_hidden = |name: &str| name.starts_with('.') && name != ".." || name == "__MACOSX";
-        if entry.is_dir() || path.split('/').any(is_hidden) {
+        let is_hidden = |name: &str| name.starts_with('.') || name == "__MACOSX";
+        let leads_out = path.split('/').any(|name| name.is_empty() || name == "..");
+        if entry.is_dir() || !leads_out && path.split('/').any(is_hidden) {
             continue;
         } else if entry.is_symlink() {
             return Err(refusal(&format!("{path:?} is a link")));

@@ -73,6 +73,12 @@ impl From<Error> for io::Error {
     }
 }
 
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::invalid(vec![diagnostic])
+    }
+}
+
 impl From<offcut_pipeline::Error> for Error {
     fn from(error: offcut_pipeline::Error) -> Self {
         Self::invalid(error.diagnostics)

@@ -7,6 +7,7 @@ use std::time::{Duration, SystemTime};
 
 use offcut_pipeline::edit::{Draft, Placer, Survey};
 use offcut_pipeline::formats::edit::Document;
+use offcut_pipeline::rack::Rack;
 use offcut_pipeline::{Cancel, Context, Diagnostic, Files, Order, Settings};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -21,6 +22,8 @@ use crate::{disk, lock, view, watchdog};
 pub(crate) const STATE_FOLDER: &str = ".offcut";
 const RECORD_FILE: &str = "project.json";
 const DRAFT_FILE: &str = "draft.json";
+/// It has the rack as it was before the project's result was booked, in a file that is named after the job's content.
+const FORMER_RACK_FOLDER: &str = "former-rack";
 
 /// The longest that reading a project's files may take.
 const MAX_READING: Duration = Duration::from_secs(120);
@@ -57,7 +60,9 @@ pub(crate) struct StoredDraft {
 pub(crate) struct Loaded {
     pub listing: Listing,
     rack_changed: Option<SystemTime>,
-    /// It changes with the content of any file.
+    /// Where [`Project::keep_rack`] puts the rack for these files.
+    former_rack: PathBuf,
+    /// It changes with the content of any file, and with the rack's stock for the job.
     pub revision: String,
     /// For the pipeline. Their files are these and no others.
     pub settings: Settings,
@@ -170,11 +175,17 @@ impl Project {
         }
         let (listing, files) = self.folder.snapshot()?;
         let contents = listing.keys().map(|path| disk::fingerprint(&(path, files.read(path.as_ref()).ok())));
-        let revision = disk::fingerprint(&contents.collect::<Vec<_>>());
+        let contents = disk::fingerprint(&contents.collect::<Vec<_>>());
+        let former_rack = self.state.join(FORMER_RACK_FOLDER).join(format!("{contents}.db"));
         let (mut settings, context, job) = (Settings::default(), Context::new(), Path::new(&self.folder.job));
         let named_rack =
             Document::load(job, &files).ok().and_then(|job| job.to_json()["rack"].as_str().map(String::from));
-        (settings.input.files, settings.input.rack) = (files, named_rack.as_ref().map(|_| self.rack.clone()));
+        if named_rack.is_some() && !self.rack.exists() {
+            // If it cannot be made, reading the job says that it is missing.
+            Rack::open_or_create(&self.rack).ok();
+        }
+        let rack = if former_rack.exists() { &former_rack } else { &self.rack };
+        (settings.input.files, settings.input.rack) = (files, named_rack.as_ref().map(|_| rack.clone()));
         let (mut survey, is_late) =
             watchdog::within(MAX_READING, &context.cancel, || Survey::load(job, &settings, &context));
         if is_late {
@@ -186,7 +197,12 @@ impl Project {
             survey.warnings.push(Diagnostic::new("other-rack", message).in_file(job));
         }
         let placers = survey.order.iter().flat_map(|order| &order.materials).map(|_| OnceLock::new()).collect();
-        let loaded = Arc::new(Loaded { listing, rack_changed, revision, settings, survey, placers });
+        let stock = survey.input.iter().flat_map(|input| {
+            let stocks = input.job.stocks().iter().enumerate();
+            stocks.map(|(index, stock)| (input.details.stock(index).rack_id, stock.quantity))
+        });
+        let revision = disk::fingerprint(&(contents, Vec::from_iter(stock)));
+        let loaded = Arc::new(Loaded { listing, rack_changed, former_rack, revision, settings, survey, placers });
         self.changes.send_replace(());
         Ok(cached.insert(loaded).clone())
     }
@@ -194,6 +210,25 @@ impl Project {
     /// Says that a file has changed, as its time need not show that.
     pub fn forget_files(&self) {
         *lock(&self.loaded) = None;
+    }
+
+    /// Keeps the rack as it is now for the job as it is now, so that a booked layout still has the remnants that it
+    /// has used up, and its files can be fetched again.
+    pub fn keep_rack(&self) -> Result<()> {
+        let loaded = self.load()?;
+        if loaded.settings.input.rack.as_ref() == Some(&self.rack) {
+            let bytes = fs::read(&self.rack).map_err(|error| disk::named("read", &self.rack, &error))?;
+            disk::write(&loaded.former_rack, &bytes)?;
+            self.forget_files();
+        }
+        Ok(())
+    }
+
+    /// Goes back to the rack as it really is.
+    pub fn release_rack(&self) {
+        if fs::remove_dir_all(self.state.join(FORMER_RACK_FOLDER)).is_ok() {
+            self.forget_files();
+        }
     }
 
     /// The job file, to be changed and then saved.
@@ -256,6 +291,14 @@ impl Project {
     /// Whether it has a run that is not over.
     pub fn is_busy(&self) -> bool {
         lock(&self.record).is_busy()
+    }
+
+    /// Refuses what cannot be done during a run.
+    pub fn check_idle(&self) -> Result<()> {
+        match self.is_busy() {
+            true => Err(Error::conflict("busy", "the project has a run that is not over; stop it first")),
+            false => Ok(()),
+        }
     }
 
     pub fn set_run(&self, run: Run) {

@@ -37,9 +37,8 @@ impl Queue {
 
     pub fn add(&self, project: &Arc<Project>, request: Request, limits: &Limits) -> Result<Run> {
         let mut inner = lock(&self.inner);
-        if project.is_busy() {
-            return Err(Error::conflict("busy", "the project has a run that is not over; stop it first"));
-        } else if inner.waiting.len() + usize::from(inner.current.is_some()) >= limits.queued_runs {
+        project.check_idle()?;
+        if inner.waiting.len() + usize::from(inner.current.is_some()) >= limits.queued_runs {
             let message = format!("{} runs are queued already; try again later", limits.queued_runs);
             return Err(Error::new(StatusCode::TOO_MANY_REQUESTS, "queue-full", message));
         }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use offcut_pipeline::rack::Rack;
 use offcut_pipeline::{Context, Outcome};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -20,6 +21,8 @@ pub(crate) struct Saved {
     folder: PathBuf,
     /// That of the job and the layout.
     fingerprint: String,
+    /// Its number in the rack's history, if it was booked.
+    pub booking: Option<i64>,
     /// As it is sent.
     pub summary: Value,
 }
@@ -32,6 +35,13 @@ impl Saved {
             Some(saved) => Ok(Self { folder, ..saved }),
             None => Err(Error::conflict("no-result", "the present job and layout have not been cut")),
         }
+    }
+
+    /// The number of its booking in the rack `file`, unless that has been undone, perhaps by the command.
+    pub fn booking_in(&self, file: &Path) -> Option<i64> {
+        let id = self.booking?;
+        let history = Rack::open(file).and_then(|mut rack| rack.history()).ok()?;
+        history.iter().any(|booking| booking.id == id && booking.undone.is_none()).then_some(id)
     }
 
     /// The output folder, as `offcut nest` would have written it.
@@ -65,9 +75,9 @@ impl Saved {
 
 /// Replaces the result of `project` by `outcome`, which is its layout.
 pub(crate) fn save(project: &Project, loaded: &Loaded, outcome: &Outcome, context: &Context) -> Result<()> {
-    let was_booked = Saved::of(project).is_ok_and(|saved| saved.summary["is_booked"] == true);
+    let booking = Saved::of(project).ok().and_then(|saved| saved.booking);
     let (folder, fingerprint) = (project.state.join("result"), fingerprint(project, loaded));
-    let mut saved = Saved { folder, fingerprint, summary: Value::Null };
+    let mut saved = Saved { folder, fingerprint, booking, summary: Value::Null };
     // Without its summary a result does not count, so that goes first and comes back last.
     fs::remove_file(saved.folder.join(SUMMARY_FILE)).ok();
     fs::remove_dir_all(&saved.folder).ok();
@@ -93,7 +103,6 @@ pub(crate) fn save(project: &Project, loaded: &Loaded, outcome: &Outcome, contex
         "files": Vec::from_iter(files.iter().map(|(path, metadata)| json!({"path": path, "size": metadata.len()}))),
         "materials": materials,
         "quote": quote(&saved.output().join("quote.csv"), outcome.materials[0].details.currency.as_deref()),
-        "is_booked": was_booked,
         "warnings": Vec::from_iter(all().flat_map(|own| own.warnings.iter().chain(&own.programs.warnings))),
         "errors": Vec::from_iter(all().flat_map(|own| own.failures.iter().chain(&own.programs.errors))),
     });

@@ -7,7 +7,7 @@ use offcut_formats::import::text;
 use offcut_formats::input::{self, Input};
 use offcut_model::Diagnostic;
 
-use crate::{Context, Error, Order, Settings};
+use crate::{Context, Error, Order, Settings, rack};
 
 /// A table of a job file that has an error.
 #[derive(Clone, Debug, PartialEq)]
@@ -130,12 +130,13 @@ impl Reader<'_> {
             }
             reading.files = reading.files.with(self.file, lines.join("\n"));
         }
-        let mut partial = None;
+        let (mut partial, mut refusal) = (None, None);
         let result = input::load_with(&[self.file.into()], &reading, &mut |input| {
+            refusal = rack::add_stock(input, &reading).err();
             partial = Some(input.clone());
             Ok(())
         });
-        (result.map_err(Error::from), partial)
+        (result.map_err(Error::from).and_then(|input| refusal.map_or(Ok(input), |cause| Err(cause.into()))), partial)
     }
 
     /// The entry that `error` points into.

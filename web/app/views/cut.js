@@ -28,8 +28,6 @@ const MAX_SHEETS = 200;
 const results = new Fetched();
 /** The job, layout and sequencer that a cut was last asked for. */
 let asked = "";
-/** @type {Result | undefined} The result that was booked here, which stays in view although the rack has changed. */
-let booked;
 let shown = { project: "", sheet: 0, tab: "toolpath" };
 
 /** @param {Partial<typeof shown>} changes */
@@ -270,23 +268,29 @@ function files({ files: all }) {
 
 /** @param {Result} result */
 function booking(result) {
-  const book = () =>
+  const isBooked = result.is_booked;
+  const change = () =>
     enqueue(async () => {
-      const { taken, added } = /** @type {Booking} */ (await call("POST", within("result/booking")));
-      [booked, rack.key] = [result, ""];
-      tell({
-        text: `${counted(added.length, "offcut")} put into the rack, and ${counted(taken.length, "remnant")} taken out.`,
-      });
+      const { taken, added } = /** @type {Booking} */ (
+        await call(isBooked ? "DELETE" : "POST", within("result/booking"))
+      );
+      [result.is_booked, rack.key] = [!isBooked, ""];
+      const out = taken.length > 0 ? `, and ${counted(taken.length, "piece")} taken out` : "";
+      tell({ text: isBooked ? "The booking is undone." : `${counted(added.length, "offcut")} put into the rack${out}.` });
     });
-  const isBooked = result.is_booked || result === booked;
   return h(
     "section.booking",
     null,
     h("h3", null, "After cutting"),
-    button(isBooked ? "Booked to the rack" : "Book to the rack", book, {
-      icon: isBooked ? "check" : "add",
-      disabled: isBooked,
-    }),
+    h(
+      "div.actions",
+      null,
+      button(isBooked ? "Booked to the rack" : "Book to the rack", change, {
+        icon: isBooked ? "check" : "add",
+        disabled: isBooked || state.pending > 0,
+      }),
+      isBooked && button("Undo the booking", change, { class: "link", disabled: state.pending > 0 }),
+    ),
     h("p.hint", null, "Keeps the offcuts for later jobs, and takes out the remnants that were used."),
   );
 }

@@ -17,7 +17,7 @@ import {
 } from "../lib/controls.js";
 import { h } from "../lib/dom.js";
 import { icon } from "../lib/icons.js";
-import { fileName, millimetresIn, rounded, sizeOf } from "../lib/text.js";
+import { counted, fileName, millimetresIn, rounded, sizeOf } from "../lib/text.js";
 import { changeJob } from "../state/changes.js";
 import { pick, store } from "../state/files.js";
 import { canNest } from "../state/runs.js";
@@ -206,8 +206,8 @@ function sheetRow({ stock, units }, sheet, entry) {
  * @param {Project} project
  * @param {Server} server
  */
-function rackCard({ id, job, stock, units }, server) {
-  const remnants = rack.get(`${id} ${state.run?.number}`, () => call("GET", "rack")) ?? [];
+function rackCard({ id, job, revision, stock, units }, server) {
+  const remnants = rack.get(`${id} ${revision} ${state.run?.number}`, () => call("GET", "rack")) ?? [];
   const converted = (/** @type {number} */ length) => length / millimetresIn(units);
   const tile = (/** @type {Remnant} */ remnant) =>
     h(
@@ -221,7 +221,13 @@ function rackCard({ id, job, stock, units }, server) {
         h(
           "small",
           null,
-          `No. ${remnant.id} ${materialOf({ ...remnant, thickness: remnant.thickness && converted(remnant.thickness) }, units)}`,
+          [
+            `No. ${remnant.id}`,
+            remnant.kind === "sheet" && counted(remnant.quantity, "sheet"),
+            materialOf({ ...remnant, thickness: remnant.thickness && converted(remnant.thickness) }, units),
+          ]
+            .filter(Boolean)
+            .join(" · "),
         ),
       ),
     );

@@ -16,9 +16,7 @@ pub(super) fn show(call: &Call) -> Result<Response> {
 pub(super) fn replace(call: &Call) -> Result<Response> {
     let (project, draft): (_, Draft) = (call.project()?, call.json()?);
     let _editing = project.edit();
-    if project.is_busy() {
-        return Err(Error::conflict("busy", "the project has a run that is not over; stop it first"));
-    }
+    project.check_idle()?;
     let loaded = project.load()?;
     let draft = draft.accepted(loaded.order()?)?;
     // Pins that were written by hand, and that no layout has yet, stay until the user pins or unpins a part.

@@ -8,7 +8,9 @@ use crate::result::Saved;
 use crate::{archive, assets};
 
 pub(super) fn show(call: &Call) -> Result<Response> {
-    Ok(json(&Saved::of(&*call.project()?)?.summary))
+    let mut saved = Saved::of(&*call.project()?)?;
+    saved.summary["is_booked"] = saved.booking_in(&call.app.store.rack).is_some().into();
+    Ok(json(&saved.summary))
 }
 
 pub(super) fn download(call: &Call) -> Result<Response> {

@@ -18,11 +18,15 @@ pub(super) fn show(call: &Call) -> Result<Response> {
 pub(super) fn start(call: &Call) -> Result<Response> {
     let (project, request): (_, Request) = (call.project()?, call.json()?);
     let _editing = project.edit();
+    project.check_idle()?;
+    if request.task != Task::Cut {
+        project.release_rack();
+    }
     // What can be refused is refused now, and not after a wait in the queue.
     let loaded = project.load()?;
     request.settings(&call.app, &loaded)?;
     let order = loaded.order()?;
-    if request.task == Task::Cut && !project.is_busy() {
+    if request.task == Task::Cut {
         loaded.fit(&project.draft())?.outcome(order)?;
     }
     let run = call.app.queue.add(&project, request, &call.app.options.limits)?;

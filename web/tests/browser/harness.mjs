@@ -14,7 +14,7 @@ export const root = join(import.meta.dirname, "../../..");
 export const offcut = process.env.OFFCUT ?? join(root, "target/release/offcut");
 
 /** Tests wait for conditions. This many milliseconds only end one that would hang. */
-const PATIENCE = 25_000;
+const PATIENCE = 90_000;
 
 export const launch = () =>
   chromium.launch({

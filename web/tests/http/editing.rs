@@ -91,7 +91,7 @@ fn other_units_keep_the_layout_and_its_pins() {
     let first = &sheets(&server, &project)[0][0];
     assert_eq!((&first["x"], &first["pinned"]), (&json!(5.0), &json!(true)));
     server.call("PATCH", &project.0, json!({"units": "mm"})).ok();
-    assert!(server.job_text(&project).contains(JOB));
+    assert!(server.job_text(&project).replace("units = \"mm\"\n", "").contains(JOB));
 }
 
 #[test]

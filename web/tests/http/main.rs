@@ -6,4 +6,5 @@ mod description;
 mod editing;
 mod guards;
 mod projects;
+mod rack;
 mod runs;
