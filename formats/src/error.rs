@@ -6,9 +6,6 @@ use std::path::{Path, PathBuf};
 use offcut_import::text;
 use offcut_model::{Diagnostic, Files};
 
-/// A known word is suggested for an unknown one if their Jaro-Winkler similarity is above this.
-const LEAST_SIMILARITY: f64 = 0.75;
-
 /// Words from other programs, and ours for the same thing.
 const SYNONYMS: [(&str, &str); 14] = [
     ("qty", "quantity"),
@@ -158,17 +155,15 @@ fn with_advice(message: &str) -> String {
     let words: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     match (message.split_once(", expected"), words.split_first()) {
         (Some((problem, _)), Some((unknown, known))) if problem.starts_with("unknown") => {
-            closest(unknown, known).map_or(message.clone(), |word| format!("{problem}; did you mean `{word}`?"))
+            suggestion(unknown, known).map_or(message.clone(), |word| format!("{problem}; did you mean `{word}`?"))
         }
         _ => message,
     }
 }
 
 /// The one of `known` that `unknown` was probably meant to be.
-fn closest<'a>(unknown: &str, known: &[&'a str]) -> Option<&'a str> {
+fn suggestion<'a>(unknown: &str, known: &[&'a str]) -> Option<&'a str> {
     let unknown = unknown.to_lowercase();
-    let similarity =
-        |word: &str| if SYNONYMS.contains(&(&unknown, word)) { 1.0 } else { strsim::jaro_winkler(&unknown, word) };
-    let likely = known.iter().copied().filter(|word| similarity(word) > LEAST_SIMILARITY);
-    likely.max_by(|a, b| similarity(a).total_cmp(&similarity(b)))
+    let synonym = known.iter().copied().find(|word| SYNONYMS.contains(&(&unknown, word)));
+    synonym.or_else(|| offcut_model::text::closest(&unknown, known.iter().copied()))
 }

@@ -70,12 +70,14 @@ fn a_printed_machine_can_be_edited_and_used() {
 }
 
 #[test]
-fn open_lines_in_a_drawing_are_cut_only_on_request() {
+fn an_open_line_on_a_part_is_a_slit_unless_guessing_is_off() {
     let folder = Folder::new();
     folder.write("nest.svg", svg("M10 10H90V60H10Z|M30 30H70"));
-    folder.offcut("cut nest.svg --machine grbl-laser").exits(2).warns("--open-lines");
+    folder.offcut("cut nest.svg --machine grbl-laser").exits(0).warns("cut as a slit").prints("2 pierces");
     folder.offcut("cut nest.svg --machine grbl-laser --open-lines").exits(0).prints("2 pierces");
-    folder.offcut("cut nest.svg --machine grbl-laser --skip-troubles").exits(0).prints("1 pierce,");
+    folder.offcut("cut nest.svg --machine grbl-laser --no-guess").exits(2).warns("--open-lines");
+    folder.offcut("cut nest.svg --machine grbl-laser --no-guess --open-lines").exits(0).prints("2 pierces");
+    folder.offcut("cut nest.svg --machine grbl-laser --no-guess --skip-troubles").exits(0).prints("1 pierce,");
 }
 
 #[test]

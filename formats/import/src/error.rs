@@ -72,7 +72,7 @@ fn list(troubles: &[Defect]) -> String {
     }
     lines.push(
         "`offcut inspect FILE --draw trouble.svg` shows where. Mend the drawing, close gaps with --join-tolerance, \
-         drop lines with --ignore-layer, or leave the troubled parts out with --skip-troubles"
+         drop lines with --ignore-layer, or leave those parts out with --skip-defects"
             .into(),
     );
     lines.join("\n")

@@ -16,8 +16,8 @@ pub(crate) enum Purpose {
     Stock,
     /// A title block. It is not cut, and gives away the border around it.
     Title,
-    /// Probably not geometry, for the reason given. It is cut only if nothing else is.
-    Doubtful(&'static str),
+    /// Probably not geometry, but a line of the kind named. It is cut only if nothing else is.
+    Annotation(&'static str),
     Ignore,
 }
 
@@ -44,7 +44,7 @@ impl Purpose {
             Self::Fill => Usage::Fill,
             Self::Pocket => Usage::Pocket,
             Self::Drill => Usage::Drill,
-            Self::Stock | Self::Title | Self::Doubtful(_) | Self::Ignore => Usage::Ignore,
+            Self::Stock | Self::Title | Self::Annotation(_) | Self::Ignore => Usage::Ignore,
         }
     }
 }
@@ -106,7 +106,7 @@ const CONVENTIONS: [(&str, Purpose); 6] = [
         "DEFPOINTS DIM DIMS DIMENSION DIMENSIONS BEMASSUNG CENTER CENTRE CENTERLINE* CENTRELINE* CENTERMARK* \
          CENTREMARK* MITTELLINIE* CONSTRUCTION HIDDEN TEXT NOTES ANNOTATION ANNOTATIONS IVTANGENT IVROLLTANGENT \
          IVARCCENTERS IVTOOLCENTER* IVALTREP* IVUNCONSUMED* SHEETMETALBENDTANGENT*",
-        Purpose::Doubtful("annotation"),
+        Purpose::Annotation("annotation"),
     ),
 ];
 
@@ -200,7 +200,7 @@ impl Classifier {
         let name = Name::new(layer);
         let by_word = |purpose| Some(Meaning::new(purpose, Basis::Word));
         if self.guess && NO_PRINT.iter().any(|word| name.plain.contains(word)) {
-            return Some(Meaning::new(Purpose::Doubtful("line"), Basis::Convention));
+            return Some(Meaning::new(Purpose::Annotation("line"), Basis::Convention));
         }
         if let Some(purpose) = by_convention(layer).filter(|_| !(self.guess && name.plain == "TEXT")) {
             return Some(Meaning::new(purpose, Basis::Convention));
@@ -211,7 +211,7 @@ impl Classifier {
         match (name.has(MARK_WORDS), name.has("CUT CUTS CUTTING *THRU *THROUGH") && !name.has("KISS")) {
             _ if !self.guess => None,
             (_, false) if name.has(NOTE_WORDS) || name.plain.contains("CENTERMARK") => {
-                by_word(Purpose::Doubtful("annotation"))
+                by_word(Purpose::Annotation("annotation"))
             }
             (true, false) => by_word(Purpose::Mark).map(|mark| Meaning { underside: name.has("REV REVERSE"), ..mark }),
             // The layer holds both, so the colours decide.
@@ -400,8 +400,8 @@ mod tests {
             ("02_laserEngraving", Purpose::Mark, None),
             ("First Cuts", Purpose::Cut, None),
             ("Sketch 1", Purpose::Cut, None),
-            ("00-NOPRINT_TEXT", Purpose::Doubtful("line"), None),
-            ("000_NOTES", Purpose::Doubtful("annotation"), None),
+            ("00-NOPRINT_TEXT", Purpose::Annotation("line"), None),
+            ("000_NOTES", Purpose::Annotation("annotation"), None),
         ];
         for (name, purpose, depth) in cases {
             let meaning = classifier.meaning(&[name], None, None).0;

@@ -95,16 +95,16 @@ impl Pen {
         self.purpose() == Purpose::Cut && self.meaning.basis <= Basis::Word
     }
 
-    /// The pen with the role that `settings` give to all text or all fills, unless a rule names it. `doubt` is
-    /// what its style says against cutting it.
-    pub fn settled(mut self, doubt: Option<&'static str>, settings: &Settings) -> Self {
+    /// The pen with the role that `settings` give to all text or all fills, unless a rule names it. `annotation` is
+    /// the kind of annotation that its style suggests, if any.
+    pub fn settled(mut self, annotation: Option<&'static str>, settings: &Settings) -> Self {
         let is_kept = self.meaning.basis == Basis::Rule || self.purpose().usage() == Usage::Ignore;
         let is_fill = self.is_fill();
         let blanket = if self.is_text { settings.text } else { settings.fills.filter(|_| is_fill) };
         let (purpose, basis) = (self.purpose(), self.meaning.basis);
-        match (blanket.filter(|_| !is_kept), doubt) {
+        match (blanket.filter(|_| !is_kept), annotation) {
             (Some(usage), _) => self.meaning = Meaning::new(usage.into(), Basis::Rule),
-            (None, Some(doubt)) if self.is_open_to_guess() => self.meaning.purpose = Purpose::Doubtful(doubt),
+            (None, Some(kind)) if self.is_open_to_guess() => self.meaning.purpose = Purpose::Annotation(kind),
             _ if purpose == Purpose::Mark && is_fill && basis < Basis::Tag && settings.guess && !self.is_text => {
                 self.meaning.purpose = Purpose::Fill;
             }
@@ -114,7 +114,7 @@ impl Pen {
             self.meaning.purpose = Purpose::Ignore;
         } else if self.is_text && settings.text != Some(Usage::Cut) && self.purpose() == Purpose::Cut {
             let is_engraved = settings.guess || settings.text.is_some();
-            self.meaning.purpose = if is_engraved { Purpose::Mark } else { Purpose::Doubtful("text") };
+            self.meaning.purpose = if is_engraved { Purpose::Mark } else { Purpose::Annotation("text") };
         }
         self
     }
@@ -262,7 +262,7 @@ impl Sketch {
         apply(&self.to_file, point)
     }
 
-    /// Decides about the stock and the doubtful lines, now that the whole drawing is known. Returns whether this is a
+    /// Decides about the stock and the annotations, now that the whole drawing is known. Returns whether this is a
     /// nest such as offcut writes. A nest for glass has its contours on PARTS and its score lines on CUT, and only the
     /// layer `preferred` of the two is read.
     pub fn settle(&mut self, preferred: &str) -> bool {
@@ -284,11 +284,11 @@ impl Sketch {
             match pen.purpose() {
                 Purpose::Cut if has_preferred && !is_on(pen, preferred) => pen.meaning.purpose = Purpose::Ignore,
                 Purpose::Stock if !is_nest => pen.meaning = Meaning::new(Purpose::Cut, Basis::Default),
-                Purpose::Doubtful(what) if !has_cuts && !has_stock => {
+                Purpose::Annotation(what) if !has_cuts && !has_stock => {
                     pen.meaning.purpose = Purpose::Cut;
                     warnings.push(format!("there is nothing else to cut, so the {what}{place} is read as contours"));
                 }
-                Purpose::Doubtful(what) => *self.skipped.entry(format!("{what}{place}")).or_default() += count,
+                Purpose::Annotation(what) => *self.skipped.entry(format!("{what}{place}")).or_default() += count,
                 Purpose::Title => *self.skipped.entry(format!("title block line{place}")).or_default() += count,
                 _ => {}
             }

@@ -77,8 +77,8 @@ fn refuse_unclear(defects: &[Trouble], open_lines: bool, skip: bool, context: &C
         }
         diagnostic.message += match defect.kind {
             TroubleKind::Gap { .. } => "; close it, or raise --join-tolerance",
-            _ if is_open_line(defect) => "; --open-lines cuts such lines, and --skip-troubles leaves them out",
-            _ => "; mend the drawing, or leave that out with --skip-troubles",
+            _ if is_open_line(defect) => "; --open-lines cuts such lines, and --skip-defects leaves them out",
+            _ => "; mend the drawing, or leave that out with --skip-defects",
         };
         return Err(diagnostic.into());
     }

@@ -189,9 +189,13 @@ pub(super) fn drop_doubled(tracing: &mut Tracing, tolerances: &Tolerances) {
 /// Divides parts along the strays that cross them, and makes parts of the areas that strays enclose beside them.
 /// Returns a point on each line or network that did so.
 ///
-/// If `doubts`, lines that would only cut a few small, odd pieces off a part are returned too, and do not divide it.
+/// If `may_be_pockets`, lines that would only cut a few small, odd pieces off a part are returned too, and do not divide it.
 /// In a CAD drawing those are mostly the edges of pockets and laps.
-pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerances) -> (Vec<Point>, Vec<Stroke>) {
+pub(super) fn divide(
+    tracing: &mut Tracing,
+    may_be_pockets: bool,
+    tolerances: &Tolerances,
+) -> (Vec<Point>, Vec<Stroke>) {
     let (forest, loose) = (&tracing.forest, tolerances.loosened());
     let mut touched = Vec::new();
     for segment in tracing.strays.iter().flat_map(|stray| stray.stroke.path.segments()) {
@@ -258,22 +262,23 @@ pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerance
                     .near(bounds, tolerances)
                     .any(|ring| forest.rings[ring].is_hole && encloses(bounds, forest.rings[ring].bounds))
             };
-            let is_odd = doubts && is_material && area > 0.0 && area < 0.995 * bounds.area() && !holds_hole();
+            let is_odd = may_be_pockets && is_material && area > 0.0 && area < 0.995 * bounds.area() && !holds_hole();
             pieces.entry(block).or_default().push((area, is_odd));
             let source = steps.iter().map(|step| graph.edges[step.0].pen).min().unwrap_or_default();
             new.push((block, Stroke::new(path, pen(source))));
         }
     }
-    let is_doubted = |pieces: &mut Vec<(f64, bool)>| {
+    let are_pockets = |pieces: &mut Vec<(f64, bool)>| {
         pieces.sort_by(|one, other| other.0.total_cmp(&one.0));
         (2..=MAX_ODD_PIECES + 1).contains(&pieces.len())
             && pieces[1..].iter().all(|&(area, is_odd)| is_odd && area < ODD_PIECE * pieces[0].0)
     };
-    let doubted: FxHashSet<usize> = pieces.extract_if(|_, pieces| is_doubted(pieces)).map(|(block, _)| block).collect();
-    new.retain(|(block, _)| !doubted.contains(block));
+    let pocketed: FxHashSet<usize> =
+        pieces.extract_if(|_, pieces| are_pockets(pieces)).map(|(block, _)| block).collect();
+    new.retain(|(block, _)| !pocketed.contains(block));
     let is_edge: Vec<bool> = (0..graph.edges.len())
         .map(|edge| {
-            is_used[edge] && ring_of(edge).is_none() && doubted.contains(&blocks.find(graph.edges[edge].ends[0]))
+            is_used[edge] && ring_of(edge).is_none() && pocketed.contains(&blocks.find(graph.edges[edge].ends[0]))
         })
         .collect();
     let edges = plane.strays(|edge| is_edge[edge], pen, tolerances).into_iter().map(|stray| stray.stroke).collect();
@@ -283,7 +288,7 @@ pub(super) fn divide(tracing: &mut Tracing, doubts: bool, tolerances: &Tolerance
         .filter_map(ring_of)
         .collect();
     gone.retain(|ring| !kept.contains(ring));
-    if new.is_empty() && doubted.is_empty() {
+    if new.is_empty() && pocketed.is_empty() {
         return Default::default();
     }
     tracing.strays = plane.strays(|edge| !is_used[edge] && ring_of(edge).is_none(), pen, tolerances);

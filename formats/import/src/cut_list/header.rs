@@ -207,8 +207,8 @@ impl Header {
         self.found.extend(best);
     }
 
-    /// How sure a header this is; lower is surer.
-    pub fn doubt(&self) -> u8 {
+    /// 0 if this row is surely a header, and more the less sure that is.
+    pub fn ambiguity(&self) -> u8 {
         match self.sides {
             Some([x, y]) if x != y => 0,
             _ if self.column(Column::File).is_some() && self.found.len() > 1 => 0,

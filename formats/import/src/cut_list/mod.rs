@@ -89,7 +89,7 @@ fn read_text(bytes: &[u8], options: &Options) -> Result<CutList, Refusal> {
         .collect();
     let headed = starts.iter().filter_map(|start| {
         let (index, header) = table::first_header(&start.2)?;
-        Some(((header.doubt(), start.2[index].record.len() == 1, index), start))
+        Some(((header.ambiguity(), start.2[index].record.len() == 1, index), start))
     });
     let headless = || {
         starts
@@ -120,8 +120,8 @@ fn read_workbook(bytes: &[u8], options: &Options, wanted: &[String]) -> Result<C
     // Lower is likelier to hold the parts.
     let rank = |sheet: &workbook::Worksheet| {
         let headless = || table::without_header(&sheet.rows, None).map(|_| u8::MAX);
-        let doubt = table::first_header(&sheet.rows).map(|(_, header)| header.doubt()).or_else(headless)?;
-        Some((sheet.is_hidden, table::names_supplies(&sheet.name), doubt))
+        let ambiguity = table::first_header(&sheet.rows).map(|(_, header)| header.ambiguity()).or_else(headless)?;
+        Some((sheet.is_hidden, table::names_supplies(&sheet.name), ambiguity))
     };
     let ranks: Vec<_> = sheets.iter().map(rank).collect();
     let best = ranks.iter().enumerate().filter_map(|(index, rank)| Some(((*rank)?, index))).min().map(|best| best.1);

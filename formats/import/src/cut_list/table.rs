@@ -39,7 +39,7 @@ fn header_of(row: &Cells) -> Option<Header> {
 pub(super) fn first_header(rows: &[Cells]) -> Option<(usize, Header)> {
     let headers =
         rows.iter().take(MAX_TITLE_ROWS).enumerate().filter_map(|(index, row)| Some((index, header_of(row)?)));
-    headers.min_by_key(|(index, header)| (header.doubt(), *index))
+    headers.min_by_key(|(index, header)| (header.ambiguity(), *index))
 }
 
 /// Whether `title` stands over stock or hardware.
@@ -61,8 +61,10 @@ pub(super) fn tables(rows: Vec<Cells>, start: usize, separator: Option<u8>, note
         let is_part = current.as_ref().is_some_and(|table| table.looks_like_part(&row));
         let header = if index < start || is_part { None } else { header_of(&row) };
         let is_alone = row.filled().nth(1).is_none();
-        match (header.filter(|header| index == start || (header.doubt() < 2 && !is_alone) || title.is_some()), current)
-        {
+        match (
+            header.filter(|header| index == start || (header.ambiguity() < 2 && !is_alone) || title.is_some()),
+            current,
+        ) {
             (Some(header), current) => {
                 let is_titled = title.take().is_some_and(|title| names_supplies(title.first()));
                 let is_repeat =

@@ -148,7 +148,7 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
         let line_type = style.line_type.to_ascii_uppercase();
         let is_broken = self.document.line_types.get(&line_type) == Some(&true)
             || BROKEN_LINE_TYPES.iter().any(|start| line_type.starts_with(start.as_bytes()));
-        let doubt = match style.hatch {
+        let annotation = match style.hatch {
             _ if is_text => None,
             Some(Hatch::Solid) => Some(super::SOLID_HATCH),
             Some(Hatch::Pattern) => Some("hatch boundary"),
@@ -167,7 +167,7 @@ impl<'d, 'a> EntityExpander<'d, 'a> {
         }
         let (meaning, _) = self.classifier.meaning(&[&name], colours.colour.or(colours.fill), stated);
         colours.layer = name;
-        Ok(self.sketch.pen(Pen { is_text, ..Pen::new(colours, meaning) }.settled(doubt, self.settings)))
+        Ok(self.sketch.pen(Pen { is_text, ..Pen::new(colours, meaning) }.settled(annotation, self.settings)))
     }
 
     fn text(&mut self, label: &Label, space: &Space, style: Style<'a>) -> Result<(), Refusal> {

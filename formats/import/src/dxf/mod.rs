@@ -108,7 +108,7 @@ pub(crate) fn read(bytes: &[u8], settings: &Settings, may_turn: bool) -> Result<
 /// Takes solid hatches for engraving, if there are lines to be cut.
 fn fill_solid_hatches(sketch: &mut Sketch) {
     if sketch.strokes_for(Purpose::Cut).next().is_some() {
-        let hatches = sketch.pens.iter_mut().filter(|pen| pen.purpose() == Purpose::Doubtful(SOLID_HATCH));
+        let hatches = sketch.pens.iter_mut().filter(|pen| pen.purpose() == Purpose::Annotation(SOLID_HATCH));
         hatches.for_each(|pen| pen.meaning = crate::layers::Meaning::new(Purpose::Fill, crate::layers::Basis::Default));
     }
 }

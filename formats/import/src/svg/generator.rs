@@ -95,7 +95,9 @@ impl<'a> Generator<'a> {
         let stated = |purpose| Some(Meaning::new(purpose, Basis::Convention));
         if self.is_boxes {
             return match style.colour.or(style.fill)? {
-                [255, 0, 0] if !self.is_edited || style.colour.is_none() => stated(Purpose::Doubtful("red annotation")),
+                [255, 0, 0] if !self.is_edited || style.colour.is_none() => {
+                    stated(Purpose::Annotation("red annotation"))
+                }
                 [0, 255, 0] | [0, 255, 255] => stated(Purpose::Mark),
                 [0, 0, 0] | [0, 0, 255] if style.colour.is_some() => stated(Purpose::Cut),
                 _ => None,
@@ -105,13 +107,13 @@ impl<'a> Generator<'a> {
             let inherited = |name: &str| node.ancestors().find_map(|node| node.attribute((SHAPER, name)));
             let is_grey = |colour: Option<Colour>| colour.is_some_and(crate::colour::is_grey);
             return match inherited("cutType") {
-                Some("guide" | "anchor") => stated(Purpose::Doubtful("guide")),
+                Some("guide" | "anchor") => stated(Purpose::Annotation("guide")),
                 Some("outside" | "inside") => stated(Purpose::Cut),
                 Some("online") => stated(Purpose::Mark),
                 kind if kind == Some("pocket") || is_grey(style.fill) => {
                     stated(Purpose::Pocket).map(|pocket| pocket.with_depth(inherited("cutDepth").and_then(millimetres)))
                 }
-                _ if style.colour.or(style.fill) == Some(SHAPER_GUIDE) => stated(Purpose::Doubtful("guide")),
+                _ if style.colour.or(style.fill) == Some(SHAPER_GUIDE) => stated(Purpose::Annotation("guide")),
                 _ if is_grey(style.colour) => stated(Purpose::Mark),
                 _ => None,
             };

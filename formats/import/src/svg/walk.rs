@@ -256,9 +256,10 @@ impl<'a, 'input> Walker<'a, 'input> {
             paths.retain(|path| path.vertices.len() > 2 || path.vertices[0].bulge != 0.0);
             paths.iter_mut().for_each(|path| path.closed = true);
         }
-        let doubt = self.doubt(&paths, &look);
-        let mut pen = self.pen(node, context, Style::new("", stroke, fill), doubt, false);
-        if self.settings.guess && !look.is_dash_dotted && self.sketch.pens[pen].purpose() == Purpose::Doubtful(DASHED) {
+        let annotation = self.annotation_kind(&paths, &look);
+        let mut pen = self.pen(node, context, Style::new("", stroke, fill), annotation, false);
+        if self.settings.guess && !look.is_dash_dotted && self.sketch.pens[pen].purpose() == Purpose::Annotation(DASHED)
+        {
             pen = self.sketch.pen_for(pen, Purpose::Mark);
             self.sketch
                 .warn("role-guessed", "dashed open lines are taken for fold marks; --ignore-colour leaves them out");
@@ -288,7 +289,7 @@ impl<'a, 'input> Walker<'a, 'input> {
         node: Node,
         context: &Context<'a>,
         mut style: Style,
-        doubt: Option<&'static str>,
+        annotation: Option<&'static str>,
         is_text: bool,
     ) -> usize {
         let stated = self.generator.meaning(node, &mut style);
@@ -311,11 +312,11 @@ impl<'a, 'input> Walker<'a, 'input> {
             is_text,
             ..Pen::new(style, meaning)
         };
-        self.sketch.pen(pen.settled(doubt, self.settings))
+        self.sketch.pen(pen.settled(annotation, self.settings))
     }
 
     /// What speaks against cutting `paths`.
-    fn doubt(&self, paths: &[Path], look: &Look) -> Option<&'static str> {
+    fn annotation_kind(&self, paths: &[Path], look: &Look) -> Option<&'static str> {
         let is_open = |path: &Path| {
             !path.closed
                 && path.vertices[0].point.distance(path.vertices[path.vertices.len() - 1].point) > self.tolerances.join
@@ -345,7 +346,7 @@ pub(super) fn layer_name<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let is_automatic = number.is_some_and(|number| number.split('-').all(|digits| digits.parse::<u64>().is_ok()));
     // Parts are grouped under names such as "center" and "text", so only a label makes a group annotation.
     let is_misleading = label.is_none()
-        && matches!(by_convention(name), Some(Purpose::Doubtful(_)))
+        && matches!(by_convention(name), Some(Purpose::Annotation(_)))
         && name.chars().any(char::is_lowercase);
     (kind(node) == "g" && !is_automatic && !is_misleading).then_some(name)
 }

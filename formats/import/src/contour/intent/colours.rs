@@ -391,13 +391,13 @@ fn is_holes(class: &Class, classes: &[Class], outlines: &[&Class], sketch: &Sket
 /// Cuts the lines whose layer has a word such as "fold" or "drill" in its name, if they are shapes that lie on no
 /// part: the layer is then named after a part.
 pub(crate) fn reclaim_parts(sketch: &mut Sketch, tolerances: &Tolerances) {
-    let is_doubted = |pen: &Pen| {
+    let is_named_by_word = |pen: &Pen| {
         pen.meaning.basis == Basis::Word
             && matches!(pen.purpose(), Purpose::Mark | Purpose::Fill | Purpose::Pocket | Purpose::Drill)
             && !pen.is_text
     };
     let mut layers = BTreeMap::<String, Vec<&Stroke>>::new();
-    for stroke in sketch.strokes.iter().filter(|stroke| is_doubted(&sketch.pens[stroke.pen])) {
+    for stroke in sketch.strokes.iter().filter(|stroke| is_named_by_word(&sketch.pens[stroke.pen])) {
         layers.entry(sketch.pens[stroke.pen].style.layer.clone()).or_default().push(stroke);
     }
     if layers.is_empty() {
@@ -421,7 +421,7 @@ pub(crate) fn reclaim_parts(sketch: &mut Sketch, tolerances: &Tolerances) {
     let layers: Vec<String> =
         layers.into_iter().filter(|(_, strokes)| is_apart(strokes)).map(|(layer, _)| layer).collect();
     for layer in layers {
-        for pen in sketch.pens.iter_mut().filter(|pen| is_doubted(pen) && pen.style.layer == layer) {
+        for pen in sketch.pens.iter_mut().filter(|pen| is_named_by_word(pen) && pen.style.layer == layer) {
             pen.meaning = Meaning::new(Purpose::Cut, Basis::Default);
         }
         sketch.warn(

@@ -60,16 +60,16 @@ pub(crate) fn remove(sketch: &mut Sketch, forest: &Forest) -> bool {
         let size = |ring: &Ring| ring.bounds.max - ring.bounds.min;
         ring.pen == other.pen && size(ring).distance(size(other)) < SLACK
     };
-    let (mut sheets, mut doubted) = (Vec::new(), None);
+    let (mut sheets, mut possible) = (Vec::new(), None);
     for (ring, signs) in candidates.into_iter().zip(signs) {
         if proven.iter().any(|other| is_like(ring, other)) {
             sheets.push(ring);
         } else if signs + 1 == PROOF {
-            doubted = doubted.or(Some(ring));
+            possible = possible.or(Some(ring));
         }
     }
     let size = |ring: &Ring| format!("{} x {} mm", figure(ring.bounds.width()), figure(ring.bounds.height()));
-    if let Some(ring) = doubted.filter(|_| !sketch.warnings.iter().any(|warning| warning.code == "possible-border")) {
+    if let Some(ring) = possible.filter(|_| !sketch.warnings.iter().any(|warning| warning.code == "possible-border")) {
         sketch.warn_at("possible-border", ring.bounds.min, |place| {
             format!(
                 "the {} rectangle at {place} is read as a part; if it is the stock, delete it or use --ignore-layer",
