@@ -3,7 +3,7 @@
 //! The pattern's cuts keep their order. The size that each piece needs is worked out from the panes up, and the places
 //! are then handed down from the sheet. The two axes do not affect each other.
 
-use offcut_geometry::{Bounds, Point};
+use offcut_geometry::{Bounds, Path, Point, Segment};
 use offcut_plugin::Sheet;
 
 use super::Rule;
@@ -45,16 +45,32 @@ impl Need {
 
 /// Whether `sheet` can be snapped by `rule`, with its panes where they are.
 pub fn can_snap(job: &Job, sheet: &Sheet, rule: &Rule) -> bool {
-    job.stocks().get(sheet.stock).is_some_and(|stock| rule.scores(stock.shape.bounds(), &boxes(job, sheet)).is_some())
+    let Some(stock) = job.stocks().get(sheet.stock) else { return false };
+    let Some(scores) = rule.scores(stock.shape.bounds(), &boxes(job, sheet)) else { return false };
+    // The scores are planned in the stock's box, which lacks the edges of a notch or a hole.
+    let mut edges = stock.shape.contours().flat_map(Path::segments).filter(|edge| edge.bulge == 0.0);
+    edges.all(|edge| !scores.iter().any(|&score| leaves_narrow_strip(edge, score, rule)))
+}
+
+/// Whether `score` runs beside `edge` and too near it. The glass lies to the left of `edge`.
+fn leaves_narrow_strip(edge: Segment, score: Segment, rule: &Rule) -> bool {
+    let (direction, edge, score) = (edge.end - edge.start, edge.bounds(), score.bounds());
+    [(Axis::X, -direction.y), (Axis::Y, direction.x)].into_iter().any(|(axis, inwards)| {
+        let stands = |line: Bounds| axis.of(line.max - line.min) <= rule.tolerance;
+        let along = axis.other();
+        let shared = along.of(edge.max).min(along.of(score.max)) - along.of(edge.min).max(along.of(score.min));
+        let width = axis.of(score.min - edge.min) * inwards.signum();
+        stands(edge) && stands(score) && shared > rule.tolerance && width > 0.0 && !rule.allows(width)
+    })
 }
 
 /// `sheet` as it is if it can be snapped, or else with its panes moved so that it can, if there is room for that.
 /// The sheet must be valid for `job`, and the job's spacing and margin must each be 0 or at least `min_break`.
 pub fn shift(job: &Job, sheet: &Sheet, rule: &Rule) -> Option<Sheet> {
-    let (glass, panes) = (job.stocks().get(sheet.stock)?.shape.bounds(), boxes(job, sheet));
-    if rule.scores(glass, &panes).is_some() {
+    if can_snap(job, sheet, rule) {
         return Some(sheet.clone());
     }
+    let (glass, panes) = (job.stocks().get(sheet.stock)?.shape.bounds(), boxes(job, sheet));
     // A pattern that was nested a strip apart has room if just those gaps are taken for its cuts.
     [job.spacing.max(rule.min_break), job.spacing].into_iter().find_map(|gap| {
         let tree = CutTree::of_boxes(&panes, gap - rule.tolerance).ok()?;
