@@ -55,7 +55,7 @@ enum Command {
     /// List the built-in machines, or print one to copy
     Machine(machine::Args),
     /// List the parts found in drawings or cut lists
-    Inspect(inspect::Args),
+    Inspect(Box<inspect::Args>),
     /// Check that a layout is valid
     Verify(verify::Args),
     /// Write a commented job file for a folder of drawings
@@ -112,7 +112,7 @@ fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
         Command::Rack(args) => rack::run(*args),
         Command::Machine(args) => machine::run(args),
         Command::Plugins(args) => plugins::run(args),
-        Command::Inspect(args) => inspect::run(args),
+        Command::Inspect(args) => inspect::run(*args),
         Command::Verify(args) => verify::run(args),
         Command::Init(args) => init::run(args),
         Command::Compare(args) => compare::run(*args),

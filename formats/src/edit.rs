@@ -79,8 +79,7 @@ pub struct Entry {
 pub fn entries(text: &str) -> Vec<Entry> {
     let Ok(document) = toml_edit::Document::parse(text) else { return Vec::new() };
     let line_ends: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
-    let line =
-        |table: &toml_edit::Table| Some(table.span().map(|span| line_ends.partition_point(|&end| end < span.start))?);
+    let line = |table: &toml_edit::Table| table.span().map(|span| line_ends.partition_point(|&end| end < span.start));
     let mut starts = Vec::new();
     for (name, item) in document.iter() {
         match item {
@@ -93,10 +92,8 @@ pub fn entries(text: &str) -> Vec<Entry> {
     }
     starts.sort_unstable();
     let ends = starts.iter().skip(1).map(|&(line, _)| line).chain([line_ends.len() + 1]);
-    let entry = |(&(start, named), end): (&(usize, Option<(&str, usize)>), usize)| {
-        named.map(|(table, index)| Entry { table: table.into(), index, lines: start..end })
-    };
-    starts.iter().zip(ends).filter_map(entry).collect()
+    let spans = starts.iter().zip(ends).filter_map(|(&(start, named), end)| Some((named?, start..end)));
+    spans.map(|((table, index), lines)| Entry { table: table.into(), index, lines }).collect()
 }
 
 fn line_at(text: &str, offset: usize) -> usize {

@@ -25,6 +25,9 @@ pub struct Pattern {
     pub copies: Vec<(usize, u32)>,
 }
 
+/// The stock, the variant and the copies of a [`Pattern`].
+type PatternKey = (usize, usize, Vec<(usize, u32)>);
+
 /// The linear program. Each pattern comes with its layout, of type `L`. Memory and the time of a pivot grow with the
 /// square of the number of rows, so it suits up to about a thousand.
 pub struct Master<L> {
@@ -36,7 +39,7 @@ pub struct Master<L> {
     item_rows: Vec<Option<usize>>,
     stock_rows: Vec<Option<usize>>,
     layouts: Vec<L>,
-    known: FxHashSet<(usize, usize, Vec<(usize, u32)>)>,
+    known: FxHashSet<PatternKey>,
 }
 
 impl<L> Master<L> {

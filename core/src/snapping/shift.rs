@@ -78,7 +78,7 @@ pub fn shift(job: &Job, sheet: &Sheet, rule: &Rule) -> Option<Sheet> {
         let ys = places(&tree, Axis::Y, glass, job, rule, panes.len())?;
         let mut moved = sheet.clone();
         for (index, placement) in moved.placements.iter_mut().enumerate() {
-            placement.pose.position = placement.pose.position + (Point::new(xs[index], ys[index]) - panes[index].min);
+            placement.pose.position += Point::new(xs[index], ys[index]) - panes[index].min;
         }
         // Stock that is no rectangle may have no glass where a pane has moved to.
         let is_valid = || verify(job, std::slice::from_ref(&moved)).iter().all(|fault| fault.is_shortfall());

@@ -101,7 +101,6 @@ impl Settings {
     }
 
     /// The rules of the options and the assignments, in one list in which the last match wins.
-
     pub(crate) fn rules(&self) -> Vec<Assignment> {
         let is_catch_all = |selector: &Selector| matches!(selector, Selector::Layer(pattern) if pattern == "*");
         let leading = self.options.rules.iter().take_while(|rule| is_catch_all(&rule.selector)).count();

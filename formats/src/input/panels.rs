@@ -97,7 +97,8 @@ impl Input {
     /// Narrows each part's rotations to those that lay its grain along its stock's, and forgets the grain of the
     /// parts that it does not bind. `strip_grain` is the grain of a strip.
     pub(super) fn follow_grain(&mut self, strip_grain: Option<GrainAxis>) -> Result<(), InvalidJob> {
-        let mut known: HashMap<(Option<String>, Option<u64>), Result<Option<GrainAxis>, String>> = HashMap::new();
+        type NameAndThickness = (Option<String>, Option<u64>);
+        let mut known: HashMap<NameAndThickness, Result<Option<GrainAxis>, String>> = HashMap::new();
         let mut crosswise = BTreeSet::new();
         for index in 0..self.job.parts.len() {
             let details = &self.details.parts[index];

@@ -158,7 +158,7 @@ pub fn figure(
                 // The label keeps off the arrow, wherever the part is long enough to spare that end.
                 let across = Point::new(along.y, along.x);
                 if (room.max - room.min).dot(across) > 4.0 * ARROW_INSET {
-                    room.min = room.min + across * (ARROW_INSET + 2.0);
+                    room.min += across * (ARROW_INSET + 2.0);
                 }
             }
         }

@@ -161,7 +161,7 @@ fn shape_warnings(scene: &Scene) -> Vec<Diagnostic> {
     let firsts = (0..scene.parts.len()).filter(|&pane| seen.insert(&scene.parts[pane].kind.name));
     let warning = |pane: usize| {
         let kind = scene.parts[pane].kind;
-        let sides: Vec<Segment> = pieces(&scene.outline(pane).path()).collect();
+        let sides: Vec<Segment> = pieces(scene.outline(pane).path()).collect();
         let mut corners = sides.iter().zip(sides.iter().cycle().skip(1));
         let feature = if !kind.shape.holes.is_empty() {
             "a hole"

@@ -133,7 +133,9 @@ fn narrow_places(scene: &Scene, part: &Placed) -> Vec<Diagnostic> {
         Remark::Uncut(point, thickness) => Some(((point, thickness), milled.strokes.last()?.width)),
         _ => None,
     });
-    let worst = |(places, what): (Vec<((Point, f64), f64)>, &str)| {
+    // A place, the thickness of what is left there, and the width of the cut.
+    type Uncut = ((Point, f64), f64);
+    let worst = |(places, what): (Vec<Uncut>, &str)| {
         let ((point, thickness), width) = places.into_iter().max_by(|a, b| a.0.1.total_cmp(&b.0.1))?;
         let (at, width, units) = (place(point, scene.units), scene.length(width), scene.units);
         let short = format!("{:.2} {}", thickness / units.millimetres(), units.symbol());

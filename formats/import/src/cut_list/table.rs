@@ -165,7 +165,8 @@ impl Table {
     /// Works out from the rows what the headings leave open.
     fn study(&mut self) {
         // A column that holds nothing of what its heading suggests is not used, and is then named as such.
-        let tests: [(Column, fn(&str) -> bool); 4] = [
+        type CellTest = fn(&str) -> bool;
+        let tests: [(Column, CellTest); 4] = [
             (Column::Name, |cell| !cell.is_empty()),
             (Column::Material, |cell| !cell.is_empty()),
             (Column::Unit, |cell| cell.parse::<Unit>().is_ok()),
