@@ -4,7 +4,8 @@
 //! that keep the whole distance from every edge stay, and their ends are joined. The raw pieces are never crossed with
 //! each other, so a rough contour, whose pieces nearly all cross, takes about n log n time and no special case.
 
-use offcut_geometry::{Bounds, Path, Segment};
+use offcut_geometry::boolean::union;
+use offcut_geometry::{Bounds, Path, Polygon, Segment};
 use rayon::prelude::*;
 
 use crate::curve::{SAME_POINT, parallel, pieces};
@@ -21,11 +22,36 @@ const MIN_LOOP: f64 = 0.004;
 /// How far, in millimetres, a result may stray so that it has fewer segments.
 pub(crate) const FIT_TOLERANCE: f64 = 0.001;
 
+/// A corner that turns by more than this many radians is a cusp, whose curved sides may cross or overlap near its tip.
+const CUSP_TURN: f64 = std::f64::consts::PI - 0.2;
+
 /// The closed curves at `distance` to the left of the paths of `region`, running the same way.
 pub(crate) fn left_of(region: &Region, distance: f64) -> Vec<Path> {
     if distance < SAME_POINT {
         return region.paths().iter().map(|path| simplified(path, FIT_TOLERANCE)).collect();
     }
+    if !region.paths().iter().any(has_cusp) {
+        return left_of_simple(region, distance);
+    }
+    let simple = |path: &Path| if has_cusp(path) { uncrossed(path) } else { vec![path.clone()] };
+    left_of_simple(&Region::new(region.paths().iter().flat_map(simple)), distance)
+}
+
+fn has_cusp(path: &Path) -> bool {
+    let edges: Vec<Segment> = pieces(path).collect();
+    let mut corners = edges.iter().zip(edges.iter().cycle().skip(1));
+    corners.any(|(edge, next)| edge.tangent_at(1.0).angle_to(next.tangent_at(0.0)).abs() > CUSP_TURN)
+}
+
+/// Polygons round what `path` encloses, which run the same way and do not cross themselves.
+fn uncrossed(path: &Path) -> Vec<Path> {
+    let area = union(&[Polygon::new(path.flatten(FIT_TOLERANCE / 2.0), Vec::new())]);
+    let rings = area.iter().flat_map(Polygon::rings).map(|ring| Path::from_points(ring.iter().copied(), true));
+    if path.signed_area() > 0.0 { rings.collect() } else { rings.map(|ring| ring.reversed()).collect() }
+}
+
+/// Like [`left_of`], for paths that do not cross themselves.
+fn left_of_simple(region: &Region, distance: f64) -> Vec<Path> {
     let raw: Vec<Segment> = region.paths().iter().flat_map(|path| raw_pieces(path, distance)).collect();
     let edges = region.edges();
     let kept: Vec<Segment> =

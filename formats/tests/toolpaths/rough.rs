@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use offcut_geometry::Segment;
 use proptest::prelude::*;
 
 use super::*;
@@ -52,6 +53,30 @@ fn a_curve_of_many_short_lines_is_cut_as_a_few_arcs() {
     let table = alone(rough(100.0, 5, std::iter::repeat_n(0.0, 20_000)), Vec::new(), 0.0);
     let toolpath = table.plan(&machine("grbl-router", "tabs.count=4"));
     assert!(toolpath.strokes[0].path.vertices.len() < 400);
+}
+
+/// Drawings that were joined from loose lines run back on themselves, or cross by a micron at a cusp.
+#[test]
+fn an_outline_that_runs_back_on_itself_gets_a_program() {
+    let outline = |corners: &[(f64, f64, f64)]| {
+        let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+        let side = |(&(x, y, bulge), &(to_x, to_y, _))| Segment {
+            start: Point::new(x, y),
+            end: Point::new(to_x, to_y),
+            bulge,
+        };
+        Path::from_segments(sides.map(side), true)
+    };
+    let zigzag = [(0., 0., 0.), (40., 0., 0.), (40., 20., 0.), (20., 20., 0.), (20.3, 20., 0.), (0., 20., 0.)];
+    let spur = [(0., 0., 0.), (40., 0., 0.), (40., 20., 0.), (40.008, 20., -0.04), (40.016, 19.999, 0.), (0., 26., 0.)];
+    let crossed_cusp = [(0., 0., 0.), (20., 0., -0.4143), (0., 20., 0.)];
+    for corners in [&zigzag[..], &spur, &crossed_cusp] {
+        for (name, kerf) in [("grbl-laser", 0.2), ("linuxcnc-plasma", 1.5), ("grbl-router", 6.0)] {
+            let table = alone(outline(corners), Vec::new(), 90.0);
+            let toolpath = table.plan(&machine(name, &format!("kerf={kerf}")));
+            assert!(table.clearance(&toolpath) > kerf / 2.0 - 0.005, "{corners:?} on {name}");
+        }
+    }
 }
 
 proptest! {
