@@ -158,7 +158,7 @@ fn a_rerun_removes_its_own_stale_files_and_no_others() {
     let programs = vec![Program { toolpath: Default::default(), code: "M2\n".into() }; 3];
     let written =
         output::write(out, &Contents { layout: &layout, programs: &programs, warnings: &[], inputs: &[] }).unwrap();
-    assert_eq!((written.files.len(), written.warnings.len()), (18, 2));
+    assert_eq!((written.files.len(), written.warnings.len()), (24, 2));
     write(out, &sample(Units::Millimetres, 1), &[]).unwrap();
     assert_eq!(
         listing(out),

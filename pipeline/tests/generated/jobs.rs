@@ -90,6 +90,11 @@ pub fn case(seed: u64) -> Case {
     if machine.is_some_and(|name| name.ends_with("router")) && random.random_bool(0.4) {
         settings.cutting.changes.push(("tabs.count".into(), "2".into()));
     }
+    if is_glass {
+        let widths = job.parts.iter().map(|part| part.shape.bounds()).map(|pane| pane.width().min(pane.height()));
+        let min_break = widths.map(|width| (width * job.units.millimetres()).floor()).fold(20.0, f64::min);
+        settings.cutting.changes.push(("min_break".into(), format!("{min_break}mm")));
+    }
     let turn = seed as usize % SOLVERS.len();
     let other = (turn + random.random_range(1..SOLVERS.len())) % SOLVERS.len();
     Case { job, details, settings, solvers: vec![("shelves", 1), SOLVERS[other], SOLVERS[turn]] }

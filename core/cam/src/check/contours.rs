@@ -92,8 +92,10 @@ pub(super) fn completeness(scene: &Scene, strokes: &[Stroke], joints: &[Track]) 
     let finish = |index: usize| {
         let contour = &scene.contours[index];
         let mut beside = pieces(contour.path()).flat_map(samples).map(|(point, left)| point - left * scene.radius());
+        // Where a contour runs back on itself, it has its own part on both sides.
+        let is_buried = |point: Point| scene.radius() > 2.0 * SNAP && scene.part_at(point) == Some(contour.part);
         beside.try_fold(None, |latest, point| match first_cut(point) {
-            None if needs_cut(point) => Err(format!(
+            None if needs_cut(point) && !is_buried(point) => Err(format!(
                 "it misses the edge of {} near {}",
                 scene.describe(contour.part),
                 place(point, scene.units)
