@@ -162,7 +162,7 @@ fn a_rerun_removes_its_own_stale_files_and_no_others() {
     write(out, &sample(Units::Millimetres, 1), &[]).unwrap();
     assert_eq!(
         listing(out),
-        "cuts.csv labels.html layout.json offcut-1.dxf quote.csv quote.html quote.json report.html sheet-1.dxf \
+        "cuts.csv labels.html layered-1.dxf layered-1.svg layout.json offcut-1.dxf quote.csv quote.html quote.json report.html sheet-1.dxf \
          sheet-1.dxf.bak sheet-1.svg sheet-9.nc sheet-metal.dxf"
     );
     assert_eq!(fs::read_to_string(out.join("sheet-1.dxf.bak")).unwrap(), "mine");
