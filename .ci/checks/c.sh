@@ -12,4 +12,4 @@ warnings=(-Wall -Wextra -Wconversion -Wshadow -pedantic -Werror -fsyntax-only)
 cc -std=c99 "${warnings[@]}" -I core/sdk/include "${sources[@]}"
 c++ -std=c++11 "${warnings[@]}" -x c++ core/sdk/include/offcut.h
 cppcheck --quiet --error-exitcode=1 --enable=warning,performance,portability -I core/sdk/include "${sources[@]}"
-shellcheck scripts/*.sh .ci/run .ci/checks/*.sh
+shellcheck scripts/*.sh .ci/run .ci/browser-tools .ci/checks/*.sh

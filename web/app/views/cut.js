@@ -276,7 +276,9 @@ function booking(result) {
       );
       [result.is_booked, rack.key] = [!isBooked, ""];
       const out = taken.length > 0 ? `, and ${counted(taken.length, "piece")} taken out` : "";
-      tell({ text: isBooked ? "The booking is undone." : `${counted(added.length, "offcut")} put into the rack${out}.` });
+      tell({
+        text: isBooked ? "The booking is undone." : `${counted(added.length, "offcut")} put into the rack${out}.`,
+      });
     });
   return h(
     "section.booking",
