@@ -3,6 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../../web"
 
+# shellcheck source=.ci/browser-tools
 source ../.ci/browser-tools
 use_browser_tools tests/browser
 

@@ -89,17 +89,17 @@ test("a dropped folder is an order, whose offcuts can be booked and used", async
 test("a role and a unit are changed in the drawing", async (context) => {
   const app = await open(context);
   const plate = svg(
-    '<g id="edge" stroke="black"><path d="M0 0H80V60H0Z"/></g><g id="bore" stroke="black"><circle cx="40" cy="30" r="10"/></g>',
+    '<g id="edge" stroke="black"><path d="M0 0H80V60H0Z"/></g><g id="eye" stroke="black"><circle cx="40" cy="30" r="10"/></g>',
   );
   await app.drop([app.server.file("plate.svg", plate)]);
   await app.go("Parts");
   const part = async () => (await app.project()).parts[0];
   assertNear((await part()).area, 4800 - 100 * Math.PI);
-  await app.page.getByRole("group", { name: "Role of bore" }).getByText("Pocket").click();
-  await app.type("Depth of bore", "1/8in");
+  await app.page.getByRole("group", { name: "Role of eye" }).getByText("Pocket").click();
+  await app.type("Depth of eye", "1/8in");
   assert.deepEqual([Math.round((await part()).area), (await part()).lines.map(({ role }) => role)], [4800, ["pocket"]]);
   await app.page.reload();
-  assert.equal(await app.page.getByLabel("Depth of bore").inputValue(), "3.175");
+  assert.equal(await app.page.getByLabel("Depth of eye").inputValue(), "3.175");
 
   await app.page.getByLabel("The drawing is in").selectOption("cm");
   await app.page.waitForSelector("tbody small:text('800 × 600 mm')");
