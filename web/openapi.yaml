@@ -134,7 +134,15 @@ paths:
         "200": {$ref: "#/components/responses/File"}
         default: {$ref: "#/components/responses/Error"}
   /projects/{id}/drawings/{entry}:
-    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/entry"}]
+    parameters:
+      - {$ref: "#/components/parameters/id"}
+      - {$ref: "#/components/parameters/entry"}
+      - name: part
+        in: query
+        schema: {type: string}
+        description: >-
+          If the table's file is an order, the name of a part that has an `ordered_drawing`. A role then holds for
+          all of the order's drawings, and a unit is refused.
     get:
       summary: How the drawing of a `[[part]]` table is read
       responses:
@@ -454,6 +462,7 @@ components:
             `job.part[entry].each[each]`, which takes quantity, material, thickness, rotations, mirror and grain.
         file: {type: [string, "null"]}
         is_drawing: {type: boolean, description: "Whether `drawings/{entry}` shows its file."}
+        ordered_drawing: {type: [string, "null"], description: The name of the drawing that its row in an order names.}
         quantity: {type: integer}
         material: {type: [string, "null"]}
         thickness: {type: [number, "null"]}

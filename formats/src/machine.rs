@@ -3,6 +3,7 @@
 mod document;
 mod error;
 pub mod form;
+mod help;
 mod settings;
 mod unused;
 

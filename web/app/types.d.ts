@@ -81,6 +81,7 @@ export interface Part extends Outline, OfMaterial {
   each: string | null;
   file: string | null;
   is_drawing: boolean;
+  ordered_drawing: string | null;
   quantity: number;
   rotations: Rotations;
   mirror: boolean;

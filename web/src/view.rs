@@ -30,6 +30,10 @@ pub(crate) fn bounds(Bounds { min, max }: Bounds) -> [f64; 4] {
     [min.x, min.y, max.x, max.y]
 }
 
+pub(crate) fn file_name(path: &std::path::Path) -> Option<&str> {
+    path.file_name()?.to_str()
+}
+
 /// `keys` with the bounds and the path of `shape`.
 pub(crate) fn with_shape(mut keys: Value, shape: &Shape) -> Value {
     (keys["bounds"], keys["shape"]) = (json!(bounds(shape.bounds())), path(shape.contours()).into());
@@ -96,6 +100,7 @@ fn part(input: &Input, index: usize, keys: &Value) -> Value {
         "each": source.each,
         "file": file,
         "is_drawing": file.is_some_and(job::is_drawing),
+        "ordered_drawing": source.drawing.as_deref().and_then(file_name),
         "quantity": part.quantity,
         "material": details.material.name,
         "thickness": details.material.thickness,

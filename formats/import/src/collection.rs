@@ -259,6 +259,7 @@ impl<'a> Collection<'a> {
                     };
                     let part = Part { name, grain, quantity: 0, ..part.clone() };
                     rectangles.extend(drawing.is_none().then(|| part.clone()));
+                    self.imported.ordered_from.extend(drawing.clone().map(|drawing| (index, drawing)));
                     self.parts.push((part, details));
                 }
                 add_copies(&mut self.parts[index].0, part.quantity.saturating_mul(sets)).map_err(refuse)?;

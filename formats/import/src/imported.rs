@@ -1,5 +1,6 @@
 //! What [`load`](crate::load) and [`load_in_place`](crate::load_in_place) give.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use offcut_model::text::counted;
@@ -24,6 +25,8 @@ pub struct Imported {
     pub layers: Vec<LayerSummary>,
     /// The drawings that were read because the rows of an order name them.
     pub ordered_files: Vec<PathBuf>,
+    /// Which of those each part comes from, by the part's index.
+    pub ordered_from: BTreeMap<usize, PathBuf>,
 }
 
 impl Imported {

@@ -1,5 +1,6 @@
 //! Parts and stock out of drawings and cut lists.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use offcut_core::{Part, Rotations};
@@ -16,13 +17,21 @@ pub(super) fn read(paths: &[PathBuf], settings: &Settings) -> Result<Input, Erro
     let mut input = Input::empty(overrides.units.unwrap_or_default());
     let rotations = overrides.rotations.clone().unwrap_or_default();
     let import = settings.import_over(ImportSettings::default());
-    for (mut part, details) in input.read_parts(paths, import, &rotations, &PartDetails::default())? {
+    for (mut part, details) in input.read_parts(paths, import, &rotations, &PartDetails::default())?.parts {
         part.quantity = part.quantity.saturating_mul(overrides.quantity.unwrap_or(1));
         part.mirror = details.mirror.unwrap_or(overrides.mirror);
         input.job.parts.push(part);
         input.details.parts.push(details);
     }
     Ok(input)
+}
+
+/// The parts of some files.
+#[derive(Default)]
+pub(super) struct ReadParts {
+    pub parts: Vec<(Part, PartDetails)>,
+    /// The drawing of each part that a row of an order names, by the part's index.
+    pub ordered_from: BTreeMap<usize, PathBuf>,
 }
 
 impl Input {
@@ -33,7 +42,7 @@ impl Input {
         mut import: ImportSettings,
         rotations: &Rotations,
         stated: &PartDetails,
-    ) -> Result<Vec<(Part, PartDetails)>, Error> {
+    ) -> Result<ReadParts, Error> {
         let has_grain = stated.grain.is_some_and(|grain| grain != GrainAxis::None);
         import.options.turns = match rotations {
             // A copy that is drawn at another angle has its grain another way.
@@ -42,7 +51,8 @@ impl Input {
             Rotations::Only(angles) => Turns::preserving(angles),
         };
         import.material = stated.material.scaled(self.job.units.millimetres());
-        let Imported { drawing, details, diagnostics, ordered_files, .. } = offcut_import::load(paths, &import)?;
+        let Imported { drawing, details, diagnostics, ordered_files, ordered_from, .. } =
+            offcut_import::load(paths, &import)?;
         self.files.extend(ordered_files);
         self.files.extend_from_slice(paths);
         // Whoever states a part's material has seen its name.
@@ -64,7 +74,7 @@ impl Input {
             scale(&mut part, factor);
             (part, details.scaled(factor))
         };
-        Ok(drawing.parts.into_iter().zip(details).map(part).collect())
+        Ok(ReadParts { parts: drawing.parts.into_iter().zip(details).map(part).collect(), ordered_from })
     }
 
     /// The one piece of stock in `file`, where it is drawn, in the job's units.

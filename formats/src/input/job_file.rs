@@ -15,6 +15,7 @@ use offcut_import::Settings as ImportSettings;
 use offcut_model::{Diagnostic, PartDetails, StockDetails};
 use toml::Spanned;
 
+use super::drawings::ReadParts;
 use super::schema::{Corners, Distance, ImportTable, JobTable, PartTable, SheetTable};
 use super::values::Written;
 use super::{Input, MachineChoice, MoreStock, Overrides, Settings, Size, contour, rectangle};
@@ -212,11 +213,15 @@ impl Reader<'_> {
         let PartTable { size, file, outline, holes, import, .. } = table;
         let own = table.rotations.as_ref().or(self.table.rotations.as_ref()).map(|rotations| &rotations.0);
         let rotations = self.overrides.rotations.as_ref().or(own).cloned().unwrap_or_default();
-        let mut parts = match self.origin(ShapeKeys { size, file, outline, holes, import }).map_err(Error::Usage)? {
-            Origin::Inline(shape) => vec![(Part { rotations, ..Part::new("", shape) }, PartDetails::default())],
-            Origin::File(file, import) => self.input.read_parts(&[file], *import, &rotations, stated)?,
-        };
-        self.apply_each(index, &table.each, &mut parts)?;
+        let ReadParts { mut parts, ordered_from } =
+            match self.origin(ShapeKeys { size, file, outline, holes, import }).map_err(Error::Usage)? {
+                Origin::Inline(shape) => ReadParts {
+                    parts: vec![(Part { rotations, ..Part::new("", shape) }, PartDetails::default())],
+                    ..ReadParts::default()
+                },
+                Origin::File(file, import) => self.input.read_parts(&[file], *import, &rotations, stated)?,
+            };
+        self.apply_each(index, &table.each, &mut parts, ordered_from)?;
         let count = |count: &Option<Written<u32>>, default| count.as_ref().map_or(default, |count| count.0);
         let sets = self.overrides.quantity.unwrap_or(count(&table.quantity, 1));
         let min_sets = count(&table.min_quantity, 0).min(self.overrides.quantity.unwrap_or(u32::MAX));

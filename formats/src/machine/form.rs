@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 
 use super::settings::{FILE_KEYS, LISTS, Settings};
 use super::unused::why_unused;
-use super::{Error, built_in, parse};
+use super::{Error, built_in, help, parse};
 use crate::edit::{Document, job};
 
 /// What a [`Field`] holds.
@@ -46,7 +46,7 @@ pub struct Field {
     pub value: Value,
     /// The words allowed.
     pub choices: Vec<String>,
-    /// The comment on its line in the file, or else in the file's base.
+    /// The comment on its line in the file, or else in the file's base, or else a general one.
     pub help: String,
     /// Whether the file sets it over a base.
     pub changed: bool,
@@ -85,7 +85,8 @@ pub fn fields(text: &str, file: &str, units: Units) -> Result<Vec<Field>, Error>
             (Kind::Point, Some(Value::Array(both))) => both.iter().map(length).collect(),
             (_, value) => value.cloned().unwrap_or_default(),
         };
-        let help = written.get(&*key).map_or("", |&(_, comment)| comment).to_owned();
+        let comment = written.get(&*key).map(|&(_, comment)| comment).filter(|comment| !comment.is_empty());
+        let help = comment.unwrap_or_else(|| help::of(&key)).to_owned();
         let changed = base.is_some() && own.iter().any(|line| line.key == key && line.is_set);
         Field { key, kind, value, choices, help, changed }
     };

@@ -46,6 +46,7 @@ pub(super) fn why_unused(machine: &Machine, key: &str) -> Option<&'static str> {
         }
         ("leads", "pierce_clearance") if machine.leads.lead_in == 0.0 => "it has no lead-in",
         ("small_holes" | "tabs" | "common_lines" | "direction", _) if score => "it only scores",
+        ("straight_scores" | "min_break", _) if !score => "it does not score glass",
         ("table_origin", _) if machine.table.is_none() => "`table` is not set",
         _ => return None,
     })

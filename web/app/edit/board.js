@@ -17,7 +17,7 @@ import { Drag } from "./drag.js";
  */
 
 /** @type {[number, number, number]} The pixels that stay free at the sides, the top and the bottom, for captions and tools. */
-const INSETS = [36, 56, 84];
+const INSETS = [36, 84, 84];
 
 /** @type {PlacedSheet[]} */
 export let sheets = [];

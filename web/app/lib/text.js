@@ -77,3 +77,6 @@ export function parseSize(text, units) {
   const size = sides.map((side) => parseLength(unitOf(side) ? side : side + shared, units));
   return size.length === 2 && size.every((side) => side > 0) ? size : undefined;
 }
+
+/** @param {string} message It loses a last clause that starts with a flag of the command, as the app has controls. */
+export const withoutFlags = (message) => message.replace(/; --[a-z][^;]*$/, "");

@@ -7,7 +7,7 @@ import { enqueue, hasLayout, isNesting, isRunning, project, state, update, withi
 /** @import { Run } from "../types.js" */
 
 /** The most seconds for ordering the cuts. */
-const CUT_TIME = 3;
+const CUT_TIME = 1;
 
 /** @param {Run} run As an answer or an event has it, which may arrive in either order. */
 export function takeRun(run) {

@@ -3,7 +3,7 @@
 import { button } from "../lib/controls.js";
 import { h } from "../lib/dom.js";
 import { icon } from "../lib/icons.js";
-import { counted, rounded } from "../lib/text.js";
+import { counted, rounded, withoutFlags } from "../lib/text.js";
 import { PART_COLOURS } from "../stage/palette.js";
 import { goTo } from "../state/session.js";
 
@@ -66,7 +66,7 @@ export function warnings(diagnostics) {
     h(
       "ul",
       null,
-      messages.map((text) => h("li", null, text)),
+      messages.map((text) => h("li", null, withoutFlags(text))),
     ),
   );
 }

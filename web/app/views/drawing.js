@@ -3,7 +3,7 @@
 import { call } from "../lib/api.js";
 import { button, formRow, lengthField, segments, select, sizeField, textField } from "../lib/controls.js";
 import { h } from "../lib/dom.js";
-import { capitalised, counted, fileName, sizeOf } from "../lib/text.js";
+import { capitalised, counted, fileName, sizeOf, withoutFlags } from "../lib/text.js";
 import { AREA_OPACITY, paintPart } from "../stage/paint.js";
 import { ROLES } from "../stage/palette.js";
 import { boxOf, Y_UP } from "../stage/pen.js";
@@ -33,7 +33,7 @@ const MAX_LISTED = 100;
 /** How many pixels from a line a click may be. */
 const CLICK_REACH = 5;
 
-/** @type {Fetched<Drawing & { entry: number }>} */
+/** @type {Fetched<Drawing & { path: string }>} */
 const drawings = new Fetched();
 /** @type {Path2D[]} The lines of each group in the picture. */
 let paths = [];
@@ -103,16 +103,18 @@ export function partPanel(project, part, remove) {
   );
 }
 
-/** @type {(project: Project, entry: number, file: string, remove: () => unknown, trouble: string) => Content} */
-export function drawingPanel(project, entry, file, remove, trouble) {
-  const path = within(`drawings/${entry}`);
-  const latest = drawings.get(`${path} ${project.revision}`, async () => ({ ...(await call("GET", path)), entry }));
-  const drawing = latest?.entry === entry ? latest : undefined;
-  const removal = button("Remove the file", remove, { class: "link" });
+/** @type {(project: Project, chosen: Part | Project["unread"][number], remove: () => unknown) => Content} */
+export function drawingPanel(project, chosen, remove) {
+  const ordered = "shape" in chosen && chosen.ordered_drawing ? chosen : undefined;
+  const [file, cause] = [ordered?.ordered_drawing ?? chosen.file ?? "", "message" in chosen ? chosen.message : ""];
+  const path = within(`drawings/${chosen.entry}${ordered ? `?part=${encodeURIComponent(ordered.name)}` : ""}`);
+  const latest = drawings.get(`${path} ${project.revision}`, async () => ({ ...(await call("GET", path)), path }));
+  const drawing = latest?.path === path ? latest : undefined;
+  const removal = button(ordered ? "Remove the order" : "Remove the file", remove, { class: "link" });
   if (!drawing && drawings.error && !drawings.isLoading) {
     return [
       h("div.heading", null, h("h2", null, fileName(file) || "Part"), removal),
-      h("div.scroll", null, notice("error", "This cannot be read", [trouble || drawings.error])),
+      h("div.scroll", null, notice("error", "This cannot be read", [cause || drawings.error])),
     ];
   }
   if (drawing) show(drawing);
@@ -125,10 +127,12 @@ export function drawingPanel(project, entry, file, remove, trouble) {
     removal,
     drawing && [
       h("div", null, drawing.findings.slice(0, MAX_LISTED).map(finding)),
-      formRow(
-        "The drawing is in",
-        select(drawing.units ?? "auto", UNITS, (units) => patch({ units })),
-      ),
+      ordered
+        ? h("p.hint", null, `A role holds for every drawing of ${ordered.file}.`)
+        : formRow(
+            "The drawing is in",
+            select(drawing.units ?? "auto", UNITS, (units) => patch({ units })),
+          ),
       h("h3", null, "Layers and colours"),
       drawing.groups.slice(0, MAX_LISTED).map((group, index) => groupRow(project, drawing, group, index, patch)),
     ],
@@ -171,7 +175,7 @@ function finding({ is_fault, message, at }) {
     "p.finding",
     { class: is_fault && "fault" },
     h("i"),
-    h("span", null, capitalised(message)),
+    h("span", null, capitalised(withoutFlags(message))),
     at && button("Show", () => zoomTo(at), { class: "link" }),
   );
 }

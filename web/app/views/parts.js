@@ -121,14 +121,9 @@ function heading({ parts }) {
 
 /** @type {(project: Project, chosen: Part | Project["unread"][number]) => Content} */
 function detail(project, chosen) {
-  if ("shape" in chosen && !chosen.is_drawing) return partPanel(project, chosen, () => removeEntry(chosen.entry));
-  return drawingPanel(
-    project,
-    chosen.entry,
-    chosen.file ?? "",
-    () => removeEntry(chosen.entry),
-    "message" in chosen ? chosen.message : "",
-  );
+  const remove = () => removeEntry(chosen.entry);
+  if ("shape" in chosen && !chosen.is_drawing && !chosen.ordered_drawing) return partPanel(project, chosen, remove);
+  return drawingPanel(project, chosen, remove);
 }
 
 /** @param {number} entry */

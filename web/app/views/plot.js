@@ -15,14 +15,16 @@ export function plot(run) {
   const latest = run?.history.at(-1);
   if (!run || !latest) return null;
   // Utilisation moves only when a sheet is saved. Compactness also shows the last sheet emptying.
-  const values = run.history.map(({ compactness }) => compactness);
+  // A layout that still lacks a material is not compared with those that have it.
+  const history = run.history.filter(({ missing }) => missing <= latest.missing);
+  const values = history.map(({ compactness }) => compactness);
   const most = Math.max(...values);
   const least = Math.min(...values, most - MIN_RANGE);
   const seconds = Math.max(run.seconds, latest.seconds, 0.1);
   const span = Math.max(seconds, isNesting() ? run.request.time : 0);
   const x = (/** @type {number} */ time) => rounded((WIDTH * time) / span, 1);
   const y = (/** @type {number} */ value) => rounded(4 + ((HEIGHT - 14) * (most - value)) / (most - least), 1);
-  const line = `M0 ${y(values[0])}${run.history.map((own) => `H${x(own.seconds)}V${y(own.compactness)}`).join("")}H${x(seconds)}`;
+  const line = `M0 ${y(values[0])}${history.map((own) => `H${x(own.seconds)}V${y(own.compactness)}`).join("")}H${x(seconds)}`;
   const title = "The parts' area as a fraction of the stock used, without the free end of a sheet";
   return h(
     "figure.plot",

@@ -1,5 +1,7 @@
 //! How a drawing is read, and changes to that.
 
+use std::path::PathBuf;
+
 use axum::response::Response;
 use offcut_pipeline::Diagnostic;
 use offcut_pipeline::core::geometry::{Bounds, Path, Point};
@@ -14,11 +16,26 @@ use crate::error::{Error, Result};
 use crate::view;
 
 pub(super) fn show(call: &Call) -> Result<Response> {
+    describe(call, ordered_drawing(call)?)
+}
+
+/// The drawing of the part that the query names, if it names one.
+fn ordered_drawing(call: &Call) -> Result<Option<PathBuf>> {
+    let Some(name) = call.query.get("part") else { return Ok(None) };
+    let (loaded, entry) = (call.project()?.load()?, call.index("entry")?);
+    let mut parts = loaded.survey.input.iter().flat_map(|input| input.job.parts.iter().zip(&input.sources));
+    let found = parts.find(|(part, source)| part.name == *name && source.table == entry);
+    let drawing = found.and_then(|(_, source)| source.drawing.clone());
+    drawing.map(Some).ok_or_else(|| Error::not_found(format!("drawing of {name:?} in `job.part[{entry}]`")))
+}
+
+fn describe(call: &Call, ordered: Option<PathBuf>) -> Result<Response> {
     let (project, entry) = (call.project()?, call.index("entry")?);
     let mut keys = project.job()?.to_json();
     let scale = job::units(&keys).millimetres().recip();
-    let part = part(&mut keys, entry)?;
-    let preview = input::preview(project.folder.job.as_ref(), entry, &project.load()?.settings.input)?;
+    let part = part(&mut keys, entry, ordered.is_some())?;
+    let preview =
+        input::preview(project.folder.job.as_ref(), entry, ordered.as_deref(), &project.load()?.settings.input)?;
     let scaled = |paths: &mut dyn Iterator<Item = &Path>| view::path(&Vec::from_iter(paths.map(|p| p.scaled(scale))));
     let lines =
         preview.groups.iter().flat_map(|(_, paths)| paths).chain(preview.parts.iter().map(|part| &part.outline));
@@ -34,7 +51,7 @@ pub(super) fn show(call: &Call) -> Result<Response> {
     let faults = preview.troubles.iter().map(|defect| finding(true, &defect.diagnostic(), Some(defect.position)));
     let others = preview.diagnostics.iter().map(|(diagnostic, at)| finding(false, diagnostic, *at));
     Ok(super::json(&json!({
-        "file": part["file"],
+        "file": ordered.as_deref().and_then(view::file_name).or(part["file"].as_str()),
         "units": part["import"]["units"].as_str(),
         "bounds": view::bounds(bounds.unwrap_or(Bounds::from_size(1.0, 1.0))),
         "parts": Vec::from_iter(preview.parts.iter().map(|part| scaled(&mut part.contours()))),
@@ -65,20 +82,24 @@ pub(super) fn change(call: &Call) -> Result<Response> {
         (Some(usage), None, Some(colour)) => Some((Selector::colour(&colour).map_err(Error::bad_request)?, usage)),
         _ => return Err(Error::bad_request("give a `role` with either a `layer` or a `colour`")),
     };
+    let ordered = ordered_drawing(call)?;
+    if ordered.is_some() && unit.is_some() {
+        return Err(Error::bad_request("a unit would hold for the whole order; state it in the drawing"));
+    }
     let _editing = project.edit();
     call.app.queue.stop(&project);
     project.change_job(|keys| {
-        let (units, part) = (job::units(keys), part(keys, entry)?);
+        let (units, part) = (job::units(keys), part(keys, entry, ordered.is_some())?);
         unit.into_iter().for_each(|unit| drawing::set_unit(part, unit));
         role.into_iter().for_each(|(lines, usage)| drawing::set_role(part, &lines, usage, depth, units));
         Ok(())
     })?;
     super::projects::drop_stale_pins(&project)?;
-    show(call)
+    describe(call, ordered)
 }
 
-fn part(job: &mut Value, entry: usize) -> Result<&mut Value> {
+fn part(job: &mut Value, entry: usize, is_order: bool) -> Result<&mut Value> {
     let part = job.get_mut("part").and_then(|parts| parts.get_mut(entry));
-    let is_drawing = |part: &&mut Value| part["file"].as_str().is_some_and(job::is_drawing);
+    let is_drawing = |part: &&mut Value| is_order || part["file"].as_str().is_some_and(job::is_drawing);
     part.filter(is_drawing).ok_or_else(|| Error::not_found(format!("drawing in `job.part[{entry}]`")))
 }

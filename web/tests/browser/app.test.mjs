@@ -86,6 +86,17 @@ test("a dropped folder is an order, whose offcuts can be booked and used", async
   await app.page.waitForSelector(".remnant:not(.unused)");
 });
 
+test("the drawings of an order show their layers, whose roles can be changed", async (context) => {
+  const app = await open(context);
+  const plate = svg('<g stroke="black"><path d="M0 0H80V60H0Z"/><g id="eye"><circle cx="40" cy="30" r="10"/></g></g>');
+  await app.drop([app.server.file("plate.svg", plate), app.server.file("order.csv", "file,quantity\nplate.svg,3\n")]);
+  await app.go("Parts");
+  await app.page.getByRole("group", { name: "Role of eye" }).getByText("Mark").click();
+  await app.saved();
+  const parts = (await app.project()).parts.map(({ quantity, area }) => [quantity, Math.round(area)]);
+  assert.deepEqual(parts, [[3, 4800]]);
+});
+
 test("a role and a unit are changed in the drawing", async (context) => {
   const app = await open(context);
   const plate = svg(

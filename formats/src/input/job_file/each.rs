@@ -1,6 +1,7 @@
 //! `[part.each.NAME]`, which changes one of the parts that a file gives.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use offcut_core::{Part, Rotations};
 use offcut_model::text::closest;
@@ -21,6 +22,8 @@ pub struct PartSource {
     /// Its name in that table's `each`, if the table's own keys cannot change this part alone: the file has several
     /// parts, or says itself how many are wanted or what they are made of.
     pub each: Option<String>,
+    /// Its drawing, if the table's file is an order whose row names one.
+    pub drawing: Option<PathBuf>,
 }
 
 #[derive(Deserialize)]
@@ -41,14 +44,16 @@ impl Reader<'_> {
         table: usize,
         each: &BTreeMap<String, EachTable>,
         parts: &mut [(Part, PartDetails)],
+        mut ordered_from: BTreeMap<usize, PathBuf>,
     ) -> Result<(), Error> {
         let keys = self.table.part[table].get_ref();
         let is_list = keys.file.as_deref().is_some_and(|file| !crate::edit::job::is_drawing(file));
         let is_one_of_many = is_list || parts.len() > 1;
-        for (part, details) in parts.iter_mut() {
+        for (index, (part, details)) in parts.iter_mut().enumerate() {
             let own = each.get(&part.name);
             let is_apart = is_one_of_many || part.quantity != 1 || own.is_some();
-            self.input.sources.push(PartSource { table, each: is_apart.then(|| part.name.clone()) });
+            let drawing = ordered_from.remove(&index);
+            self.input.sources.push(PartSource { table, each: is_apart.then(|| part.name.clone()), drawing });
             let Some(own) = own else { continue };
             part.quantity = own.quantity.as_ref().map_or(part.quantity, |quantity| quantity.0);
             if let Some(rotations) = own.rotations.as_ref().filter(|_| self.overrides.rotations.is_none()) {
