@@ -22,6 +22,8 @@ pub struct Nest {
     pub mark_styles: Vec<Style>,
     /// Whether it is a guillotine pattern, whose scores run from edge to edge.
     pub edge_to_edge: bool,
+    /// Whether the stock is cut from a roll.
+    pub is_roll: bool,
     /// The piece of the stock that is kept for another job.
     pub offcut: Option<Shape>,
     /// The whole sheet, if the stock is what its trims leave of it. A wheel scores the trims too.
@@ -42,6 +44,7 @@ impl Nest {
             stock: Some(stock),
             placements: sheet.placements.clone(),
             edge_to_edge: layout.job.guillotine.is_some(),
+            is_roll: layout.job.stocks().is_empty(),
             offcut: remnant_with(&layout.job, details, sheet),
             ..Self::default()
         }

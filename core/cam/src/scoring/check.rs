@@ -21,8 +21,9 @@ const REACH: f64 = 2.0 * SNAP;
 /// An outline that turns inwards by more than this many radians has a corner that a break would run past.
 const MAX_INSIDE_TURN: f64 = std::f64::consts::FRAC_PI_6;
 
-/// Refuses scores that enter the offcut, and a guillotine pattern that cannot be snapped. Any other layout is the
-/// user's choice, and only gets a warning for that. The lines of a drawing are scored as they are.
+/// Refuses scores that enter the offcut, and a guillotine pattern that cannot be snapped. Any other layout, or one
+/// on a roll, is the user's choice, and only gets a warning for that.
+/// The lines of a drawing are scored as they are.
 pub(crate) fn check(scene: &Scene, nest: &Nest, strokes: &[Stroke]) -> Result<Vec<Diagnostic>, Error> {
     let Some(stock) = scene.stock.as_ref().filter(|_| scene.lines.is_empty()) else { return Ok(Vec::new()) };
     let scored = strokes.iter().filter(|stroke| stroke.kind == StrokeKind::Score);
@@ -39,7 +40,7 @@ pub(crate) fn check(scene: &Scene, nest: &Nest, strokes: &[Stroke]) -> Result<Ve
     let mut warnings = shape_warnings(scene);
     match table.snap() {
         Ok(()) => {}
-        Err(fault) if nest.edge_to_edge => return Err(Error::Unsafe(fault)),
+        Err(fault) if nest.edge_to_edge && !nest.is_roll => return Err(Error::Unsafe(fault)),
         Err(fault) => warnings.push(Diagnostic::new("cannot-snap", fault)),
     }
     Ok(warnings)
