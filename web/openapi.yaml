@@ -157,7 +157,7 @@ paths:
             schema:
               type: object
               properties:
-                units: {type: string, description: "mm, cm, m, in, ft; or auto, for what the file says."}
+                units: {type: string, description: "mm, cm, m, in, ft; a length such as 2mm, for a drawing at 1:2; or auto, for what the file says."}
                 layer: {type: string}
                 colour: {$ref: "#/components/schemas/Colour"}
                 role: {$ref: "#/components/schemas/Role"}

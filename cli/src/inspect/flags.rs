@@ -8,8 +8,8 @@ use offcut_model::length::Length;
 #[derive(clap::Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Reading drawings")]
 pub struct ImportArgs {
-    /// The unit of the numbers in the files, whatever they say: mm, cm, m, in, ft, pt or px
-    #[arg(long, value_name = "UNIT")]
+    /// The unit of the numbers in the files, whatever they say: mm, cm, m, in, ft, pt or px; 2mm doubles a drawing in mm
+    #[arg(long, value_name = "UNIT", value_parser = Unit::of_drawing)]
     drawing_units: Option<Unit>,
     /// The px in an inch of an SVG [default: 96; 72 from Illustrator, 90 from Inkscape before 0.92]
     #[arg(long, value_name = "N")]

@@ -40,6 +40,16 @@ impl Unit {
     /// The inch.
     pub const INCH: Self = Self { symbol: "in", millimetres: 25.4 };
 
+    /// The unit of a drawing's numbers: a name, or a length such as `2mm` for a drawing at a scale of 1:2.
+    pub fn of_drawing(text: &str) -> Result<Self, String> {
+        match text.parse::<Length>() {
+            Ok(Length { value, unit: Some(unit) }) if value > 0.0 && value.is_finite() => {
+                Ok(Self { millimetres: value * unit.millimetres, ..unit })
+            }
+            _ => text.parse(),
+        }
+    }
+
     /// The millimetres in one unit.
     pub fn millimetres(self) -> f64 {
         self.millimetres

@@ -16,9 +16,10 @@ use crate::source::Source;
 use crate::{Drawing, Error, Imported, ImportedNest, Nest, Options, SIGNATURE, Settings, cut_list, dxf, text};
 
 /// Files that people take for drawings or cut lists, by their first bytes.
-const FOREIGN: [(&[u8], &str); 7] = [
+const FOREIGN: [(&[u8], &str); 8] = [
     (b"AC10", DWG_ADVICE),
     (b"%PDF", "this is a PDF or Illustrator file; export the drawing as SVG or DXF"),
+    (b"version https://git-lfs", "this is a Git LFS pointer; get the file itself with `git lfs pull`"),
     (b"%!PS", "this is a PostScript file; export the drawing as SVG or DXF"),
     (b"ISO-10303", "this is a STEP model; export its face or flat pattern as DXF"),
     (b"\x1f\x8b", "this file is compressed; unpack it, or save it as plain SVG"),

@@ -284,7 +284,7 @@ impl ImportTable {
         let base = settings.options;
         let millimetres = |length: &Written<Length>| length.0.in_units(units) * units.millimetres();
         settings.options = Options {
-            units: self.units.as_deref().map(str::parse).transpose()?.or(base.units),
+            units: self.units.as_deref().map(offcut_model::length::Unit::of_drawing).transpose()?.or(base.units),
             dpi: self.dpi.or(base.dpi),
             encoding: self.encoding.clone().or(base.encoding),
             join_tolerance: self.join_tolerance.as_ref().map_or(base.join_tolerance, millimetres),

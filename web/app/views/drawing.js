@@ -28,6 +28,9 @@ const UNITS = [
   ["m", "Metres"],
   ["in", "Inches"],
   ["ft", "Feet"],
+  ...[2, 5, 10].flatMap((scale) =>
+    ["mm", "in"].map((unit) => /** @type {Choice} */ ([`${scale}${unit}`, `${unit}, drawn at 1:${scale}`])),
+  ),
 ];
 const MAX_LISTED = 100;
 /** How many pixels from a line a click may be. */

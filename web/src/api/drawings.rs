@@ -73,7 +73,7 @@ pub(super) fn change(call: &Call) -> Result<Response> {
     let (project, entry) = (call.project()?, call.index("entry")?);
     let Wanted { units, layer, colour, role, depth } = call.json()?;
     let unit = units.as_deref().map(|unit| Some(unit).filter(|unit| *unit != "auto"));
-    unit.flatten().map(str::parse::<Unit>).transpose().map_err(Error::bad_request)?;
+    unit.flatten().map(Unit::of_drawing).transpose().map_err(Error::bad_request)?;
     let usage = role.as_deref().map(str::parse::<Usage>).transpose().map_err(Error::bad_request)?;
     let role = match (usage, layer, colour) {
         _ if depth.is_some_and(|depth| depth <= 0.0) => return Err(Error::bad_request("`depth` must be above 0")),

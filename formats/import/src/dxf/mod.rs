@@ -17,6 +17,7 @@ mod text;
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
+use offcut_model::text::rounded;
 
 use document::Document;
 use draw::{EntityExpander, expanded_size};
@@ -29,7 +30,7 @@ use crate::error::Refusal;
 use crate::layers::{Classifier, Purpose};
 use crate::plausible::Scale;
 use crate::sketch::Sketch;
-use crate::{Options, Settings};
+use crate::{Options, Settings, Unit};
 
 /// How a binary DXF starts.
 pub(crate) const BINARY_MARK: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
@@ -95,6 +96,9 @@ pub(crate) fn read(bytes: &[u8], settings: &Settings, may_turn: bool) -> Result<
             );
         }
     }
+    if let Some(message) = scale_warning(&document, unit).filter(|_| scale != Scale::Given) {
+        sketch.warn("drawn-to-scale", message);
+    }
     if document.has_clipped_block {
         sketch.warn("clipped", "a block is clipped in the drawing, but is read whole");
     }
@@ -103,6 +107,24 @@ pub(crate) fn read(bytes: &[u8], settings: &Settings, may_turn: bool) -> Result<
         fill_solid_hatches(&mut sketch);
     }
     Ok(vec![(sketch, None)])
+}
+
+/// A sheet that CAD exports at 1:2 has lines of half their size, and says so only by a factor on its dimensions.
+/// The factor may also be left over from an earlier state of the file, so nothing is scaled unasked.
+fn scale_warning(document: &Document, unit: f64) -> Option<String> {
+    let factor = document.header.get(b"$DIMLFAC".as_slice())?.number().ok()?;
+    let inch = Unit::INCH.millimetres();
+    // These show the true lengths, in the same unit or the other.
+    let is_true_size = [1.0, inch, inch.recip()].iter().any(|plain| (factor / plain - 1.0).abs() < 1e-3);
+    let (size, symbol) = if unit == inch { (factor, "in") } else { (factor * unit, "mm") };
+    (factor > 0.0 && !is_true_size).then(|| {
+        format!(
+            "its dimensions are set to show {} times the lengths drawn, so it may not be at full size; \
+             --drawing-units {}{symbol} scales it to match them",
+            rounded(factor, 6),
+            rounded(size, 6)
+        )
+    })
 }
 
 /// Takes solid hatches for engraving, if there are lines to be cut.

@@ -157,3 +157,19 @@ fn damage_and_excess_are_refused() {
     let chain: String = (0..200).map(|level| format!("0 BLOCK 2 B{level} 0 INSERT 2 B{} ", level + 1)).collect();
     refuses("a.dxf", dxf_after(&format!("0 SECTION 2 BLOCKS {chain} 0 ENDSEC"), "0 INSERT 2 B0"), "100 deep");
 }
+
+#[test]
+fn a_sheet_at_half_size_is_pointed_out_and_can_be_scaled() {
+    let file = |factor| {
+        dxf_after(
+            &format!("0 SECTION 2 HEADER 9 $DIMLFAC 40 {factor} 0 ENDSEC"),
+            &rectangle("0", [0.0; 2], [100.0, 50.0]),
+        )
+    };
+    warns(&read("plate.dxf", file(2.0)), "--drawing-units 2mm");
+    assert!(read("plate.dxf", file(25.4)).warnings.is_empty());
+    let options = Options { units: Some(offcut_import::Unit::of_drawing("2mm").unwrap()), ..Options::default() };
+    let scaled = read_with("plate.dxf", file(2.0), options).unwrap();
+    only_part(&scaled, [200.0, 100.0], 0, 20_000.0);
+    assert!(scaled.warnings.is_empty());
+}
