@@ -3,7 +3,7 @@
 set -euo pipefail
 
 if [ -x ../shared/judge/run ]; then
-  ../shared/judge/run drawings ../shared/drawings/made ../shared/drawings/public
+  ../shared/judge/run drawings ../shared/drawings/{made,public,intent} --nest
 else
   echo "skipped: there is no ../shared"
 fi
