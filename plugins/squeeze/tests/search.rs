@@ -1,10 +1,10 @@
 //! Whole runs, bounded by steps. The core's verifier checks every layout that is reported.
 
-use offcut_core::geometry::{Path, Point, Shape};
+use offcut_core::geometry::{Orientation, Path, Point, Shape};
 use offcut_core::prepare::prepare;
 use offcut_core::score::{Score, score};
 use offcut_core::verify::verify;
-use offcut_core::{Job, Objective, Part, Rotations, Solution, Stock, Supply};
+use offcut_core::{Job, Objective, Part, Placement, Rotations, Sheet, Solution, Stock, Supply};
 use offcut_plugin::{Settings, testing};
 use offcut_squeeze::Squeeze;
 use rand::prelude::*;
@@ -98,6 +98,29 @@ fn free_rotation_beats_quarter_turns() {
 fn the_cheapest_stock_that_holds_the_order_is_chosen() {
     let stocks = vec![sheet(100.0, 100.0, 10.0), sheet(60.0, 30.0, 3.0), sheet(20.0, 20.0, 0.9)];
     assert_eq!(solve(&Job::new(Supply::Sheets(stocks), vec![copies(angle_bracket(), 6)]), 40_000).objective, 3.0);
+}
+
+#[test]
+fn the_sheet_is_shortened_and_not_the_small_remnant_beside_it() {
+    let remnant = Stock { quantity: Some(1), ..sheet(30.0, 20.0, 0.0) };
+    let job = Job::new(Supply::Sheets(vec![sheet(200.0, 60.0, 1.0), remnant]), vec![copies(angle_bracket(), 14)]);
+    let start = Solution {
+        sheets: vec![
+            Sheet {
+                stock: 0,
+                placements: (0..13)
+                    .map(|index| bracket_at(20.0 * f64::from(index / 3), 20.0 * f64::from(index % 3)))
+                    .collect(),
+            },
+            Sheet { stock: 1, placements: vec![bracket_at(0.0, 0.0)] },
+        ],
+    };
+    // Two fill the remnant, and the other twelve 60 by 60.
+    assert!(solve_from(&job, 200_000, Some(&start)).1.remnant > 60.0 * 139.9);
+}
+
+fn bracket_at(x: f64, y: f64) -> Placement {
+    Placement { part: 0, pose: Orientation::rotated(0.0).at(Point::new(x, y)) }
 }
 
 #[test]

@@ -102,16 +102,8 @@ pub fn worths(catalog: &Catalog<'_>) -> Vec<f64> {
     catalog.kinds.iter().zip(&catalog.problem.parts).map(worth).collect()
 }
 
-/// The area that the bodies on `stock` can cover.
-pub fn capacity(catalog: &Catalog<'_>, stock: usize) -> f64 {
-    let (stock, spacing) = (&catalog.problem.stocks[stock], catalog.problem.spacing);
-    let border =
-        if stock.usable.is_empty() { 0.0 } else { spacing * (stock.bounds.width() + stock.bounds.height() + spacing) };
-    stock.usable.iter().map(|piece| piece.area()).sum::<f64>() + border
-}
-
 fn fill(catalog: &Catalog<'_>, bin: &Nest) -> f64 {
-    bin.loads(catalog)[0] / capacity(catalog, bin.bins[0].stock)
+    bin.loads(catalog)[0] / catalog.capacity(bin.bins[0].stock)
 }
 
 /// A change to one bin.
@@ -130,8 +122,7 @@ impl Exchange<'_> {
         phase.spend(1);
         let Some(proposal) = self.propose(&mut separator.random, phase) else { return false };
         let load: f64 = proposal.entering.iter().map(|&part| self.catalog.kinds[part].area).sum();
-        if fill(self.catalog, &proposal.nest) + load / capacity(self.catalog, proposal.nest.bins[0].stock) > 1.0 + 1e-6
-        {
+        if fill(self.catalog, &proposal.nest) + load / self.catalog.capacity(proposal.nest.bins[0].stock) > 1.0 + 1e-6 {
             lock(&self.state).batches[proposal.bin] = 1;
             return true;
         }

@@ -1,7 +1,7 @@
 //! Using less stock: ever cheaper sets of sheets.
 
 use super::Run;
-use super::exchange::{Change, PartialLayout, capacity, exchange, worths};
+use super::exchange::{Change, PartialLayout, exchange, worths};
 use crate::nest::{Bin, Nest};
 use offcut_plugin::Phase;
 
@@ -72,7 +72,7 @@ impl Run<'_> {
     /// the most room.
     fn trades(&self, nest: &Nest) -> Vec<Trade> {
         let (stocks, supply, loads) = (&self.catalog.problem.stocks, self.supply_after(nest), nest.loads(self.catalog));
-        let areas: Vec<f64> = (0..stocks.len()).map(|stock| capacity(self.catalog, stock)).collect();
+        let areas: Vec<f64> = (0..stocks.len()).map(|stock| self.catalog.capacity(stock)).collect();
         let fullest = nest.bins.iter().zip(&loads).map(|(bin, load)| load / areas[bin.stock]).fold(0.0, f64::max);
         let min_area =
             loads.iter().sum::<f64>() / if nest.bins.len() > 1 { (fullest + MAX_FILL_GAIN).min(1.0) } else { 1.0 };

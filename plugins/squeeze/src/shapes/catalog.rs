@@ -166,6 +166,17 @@ impl<'a> Catalog<'a> {
         Placement { part, pose: orientation.at(position - turned_centre) }
     }
 
+    /// The area that the bodies on `stock` can cover.
+    pub fn capacity(&self, stock: usize) -> f64 {
+        let (stock, spacing) = (&self.problem.stocks[stock], self.problem.spacing);
+        let border = if stock.usable.is_empty() {
+            0.0
+        } else {
+            spacing * (stock.bounds.width() + stock.bounds.height() + spacing)
+        };
+        stock.usable.iter().map(|piece| piece.area()).sum::<f64>() + border
+    }
+
     /// Whether any part may take any angle.
     pub fn turns_freely(&self) -> bool {
         self.problem.parts.iter().any(|part| part.rotations == Rotations::Any)
