@@ -1,5 +1,6 @@
 //! The best valid nest so far, which all threads share.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use offcut_plugin::{Objective, Rank};
@@ -40,6 +41,8 @@ pub struct SharedIncumbent<'a> {
     catalog: &'a Catalog<'a>,
     listener: Listener<'a>,
     best: Mutex<offcut_plugin::Incumbent<Arc<Nest>>>,
+    /// Whether the last bin is the one with the most free area. Until then it is the one that is easiest to empty.
+    seeks_offcut: AtomicBool,
 }
 
 impl<'a> SharedIncumbent<'a> {
@@ -49,13 +52,23 @@ impl<'a> SharedIncumbent<'a> {
             catalog,
             listener: Listener::Caller(report),
             best: Mutex::new(offcut_plugin::Incumbent::new(rank(&Nest::default(), catalog), Arc::default())),
+            seeks_offcut: AtomicBool::new(false),
         }
     }
 
     /// A separate incumbent for one line of search. It starts from `root`, and offers each better nest to this one.
     pub fn branch(&self, root: &Arc<Nest>) -> SharedIncumbent<'_> {
         let best = Mutex::new(offcut_plugin::Incumbent::new(rank(root, self.catalog), Arc::clone(root)));
-        SharedIncumbent { catalog: self.catalog, listener: Listener::Parent(self), best }
+        let seeks_offcut = AtomicBool::new(self.seeks_offcut.load(Ordering::Relaxed));
+        SharedIncumbent { catalog: self.catalog, listener: Listener::Parent(self), best, seeks_offcut }
+    }
+
+    /// From now on, puts the bin last that can leave the largest offcut.
+    pub fn seek_offcut(&self) {
+        self.seeks_offcut.store(true, Ordering::Relaxed);
+        let mut best = lock(&self.best);
+        let nest = Nest::clone(&best.layout).with_roomiest_last(self.catalog);
+        best.replace(rank(&nest, self.catalog), Arc::new(nest));
     }
 
     /// The best nest and its rank.
@@ -106,7 +119,10 @@ impl<'a> SharedIncumbent<'a> {
     }
 
     fn take_if(&self, nest: &Nest, is_better: impl Fn(Rank, Rank) -> bool) -> bool {
-        let nest = nest.tidied(self.catalog);
+        let mut nest = nest.tidied(self.catalog);
+        if self.seeks_offcut.load(Ordering::Relaxed) {
+            nest = nest.with_roomiest_last(self.catalog);
+        }
         let rank = rank(&nest, self.catalog);
         let mut best = lock(&self.best);
         let better = is_better(rank, best.rank);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use offcut_plugin::geometry::Point;
-use offcut_plugin::{Objective, Sheet, Solution};
+use offcut_plugin::{Sheet, Solution};
 
 use crate::shapes::Catalog;
 
@@ -129,21 +129,25 @@ impl Nest {
         whole
     }
 
-    /// Without empty bins or limits, and with the emptiest bin last. Among different kinds of stock, that is the one
-    /// with the most free area, which can leave the largest offcut. A small remnant may hold less and yet be full.
+    /// Without empty bins or limits, and with the emptiest bin last.
     pub fn tidied(&self, catalog: &Catalog<'_>) -> Self {
         let bulk = |nest: &Self| nest.pieces.iter().map(|piece| catalog.kind(piece.oriented).bulk()).sum();
         let mut bins: Vec<(f64, Self)> = self.split().into_iter().map(|nest| (bulk(&nest), nest)).collect();
         bins.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut bins: Vec<Self> =
-            bins.into_iter().map(|(_, nest)| nest).filter(|nest| !nest.pieces.is_empty()).collect();
-        let emptiest: BTreeMap<usize, usize> = bins.iter().map(|nest| nest.bins[0].stock).zip(0..).collect();
-        if emptiest.len() > 1 && catalog.problem.objective == Objective::Sheets {
-            let free =
-                emptiest.into_iter().map(|(stock, bin)| (catalog.capacity(stock) - bins[bin].loads(catalog)[0], bin));
-            if let Some((_, bin)) = free.max_by(|a, b| a.0.total_cmp(&b.0)) {
-                bins[bin..].rotate_left(1);
-            }
+        Self::joined(bins.iter().map(|(_, nest)| nest))
+    }
+
+    /// A tidied nest with the bin last that has the most free area, and so can leave the largest offcut. A small
+    /// remnant may hold less and yet be full.
+    pub fn with_roomiest_last(self, catalog: &Catalog<'_>) -> Self {
+        let emptiest_of_stock: BTreeMap<usize, usize> = self.bins.iter().map(|bin| bin.stock).zip(0..).collect();
+        if emptiest_of_stock.len() < 2 {
+            return self;
+        }
+        let (loads, mut bins) = (self.loads(catalog), self.split());
+        let free = emptiest_of_stock.into_iter().map(|(stock, bin)| (catalog.capacity(stock) - loads[bin], bin));
+        if let Some((_, bin)) = free.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            bins[bin..].rotate_left(1);
         }
         Self::joined(&bins)
     }

@@ -140,7 +140,7 @@ fn after_stacking(
 impl Outcome {
     fn of(incumbent: &SharedIncumbent<'_>, catalog: &Catalog<'_>) -> Self {
         let (rank, nest) = incumbent.best();
-        Self { solution: nest.to_solution(catalog), rank, is_final: incumbent.is_final() }
+        Self { solution: nest.tidied(catalog).to_solution(catalog), rank, is_final: incumbent.is_final() }
     }
 }
 
@@ -226,6 +226,7 @@ impl Run<'_> {
         }
         if objective == Objective::Sheets {
             self.reduce_cost(phase.next(CHEAPENING_FRACTION));
+            self.incumbent.seek_offcut();
         }
         let compacts = finish::is_worthwhile(self.catalog, &self.incumbent.best().1);
         let search = phase.next(if compacts { SHORTENING_FRACTION } else { 1.0 });

@@ -39,10 +39,14 @@ impl Run<'_> {
     pub(super) fn reduce_cost(&mut self, phase: Phase<'_>) {
         let mut failures = 0;
         while !phase.is_over() {
-            let nest = self.incumbent.best().1;
+            let mut nest = self.incumbent.best().1;
             let mut trades = self.trades(&nest).into_iter().skip(failures);
             let trade = trades.next();
             // With no trade in reach, emptying the last sheet still enlarges the offcut.
+            if trade.is_none() {
+                self.incumbent.seek_offcut();
+                nest = self.incumbent.best().1;
+            }
             let last = Trade { given: vec![nest.bins.len() - 1], taken: Vec::new(), gain: 0.0 };
             let is_last_resort = trade
                 .as_ref()
