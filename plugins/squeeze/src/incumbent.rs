@@ -63,10 +63,17 @@ impl<'a> SharedIncumbent<'a> {
         SharedIncumbent { catalog: self.catalog, listener: Listener::Parent(self), best, seeks_offcut }
     }
 
-    /// From now on, puts the bin last that can leave the largest offcut.
+    /// From now on, puts the bin last that can leave the largest offcut, unless shortening the present last bin
+    /// might empty it and so save its cost.
     pub fn seek_offcut(&self) {
-        self.seeks_offcut.store(true, Ordering::Relaxed);
         let mut best = lock(&self.best);
+        let Some((last, others)) = best.layout.bins.split_last() else { return };
+        let room: f64 = others.iter().map(|bin| self.catalog.capacity(bin.stock)).sum();
+        let load: f64 = best.layout.loads(self.catalog).iter().sum();
+        if self.catalog.problem.stocks[last.stock].cost > 0.0 && load <= room * (1.0 + 1e-6) {
+            return;
+        }
+        self.seeks_offcut.store(true, Ordering::Relaxed);
         let nest = Nest::clone(&best.layout).with_roomiest_last(self.catalog);
         best.replace(rank(&nest, self.catalog), Arc::new(nest));
     }
