@@ -65,8 +65,8 @@ impl Solver for PythonSolvers {
             loop {
                 let is_finished = thread.is_finished();
                 match reports.recv_timeout(if is_finished { Duration::ZERO } else { POLL }) {
-                    Ok(Report::Layout(solution)) => host.report(&solution),
-                    Ok(Report::Note(text)) => host.note(&text),
+                    Ok((Report::Layout(solution), _receipt)) => host.report(&solution),
+                    Ok((Report::Note(text), _receipt)) => host.note(&text),
                     Err(_) if is_finished => break,
                     Err(RecvTimeoutError::Disconnected) => break,
                     Err(RecvTimeoutError::Timeout) => {}
@@ -122,10 +122,18 @@ pub struct Host {
     fits: FitCache,
     deadline: Option<Instant>,
     stop: Cancel,
-    reports: Sender<Report>,
+    /// Each report comes with a receipt, which is dropped once the real host has it.
+    reports: Sender<(Report, Sender<()>)>,
 }
 
 impl Host {
+    /// Returns when the real host has `report`, which then survives a crash of the solver.
+    fn deliver(&self, python: Python<'_>, report: Report) {
+        let (receipt, delivered) = channel();
+        self.reports.send((report, receipt)).ok();
+        python.detach(move || delivered.recv().ok());
+    }
+
     fn turned(&self, (part, rotation, mirror): TurnedTuple) -> PyResult<Turned> {
         if part >= self.part_count {
             return Err(PyIndexError::new_err(format!("the problem has no part {part}")));
@@ -159,14 +167,14 @@ impl Host {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).as_secs_f64())
     }
 
-    fn report(&self, sheets: Vec<SheetTuple>) -> PyResult<()> {
+    fn report(&self, python: Python<'_>, sheets: Vec<SheetTuple>) -> PyResult<()> {
         let sheets = sheets.into_iter().map(|sheet| self.sheet(sheet)).collect::<PyResult<_>>()?;
-        self.reports.send(Report::Layout(Solution { sheets })).ok();
+        self.deliver(python, Report::Layout(Solution { sheets }));
         Ok(())
     }
 
-    fn note(&self, text: String) {
-        self.reports.send(Report::Note(text)).ok();
+    fn note(&self, python: Python<'_>, text: String) {
+        self.deliver(python, Report::Note(text));
     }
 
     fn no_fit(&self, python: Python<'_>, fixed: TurnedTuple, moving: TurnedTuple) -> PyResult<RegionLists> {

@@ -58,3 +58,15 @@ def test_a_failure_keeps_the_layout_reported_before_it(fault, words, check):
     with pytest.raises(offcut.PluginError, match=words) as caught:
         offcut.nest(WEDGES, solver=Fails, **QUICK)
     assert check(caught.value.layout) == 7
+
+
+def test_every_report_has_arrived_before_the_solver_goes_on(check):
+    class Crashes:
+        def solve(self, problem, host):
+            for count in [1] * 200 + [7]:
+                host.report([Sheet(0, [Placement(0, 5 + 50 * index, 5) for index in range(count)])])
+            os._exit(1)
+
+    with pytest.raises(offcut.PluginError, match="crashed") as caught:
+        offcut.nest(WEDGES, solver=Crashes, **QUICK)
+    assert check(caught.value.layout) == 7
