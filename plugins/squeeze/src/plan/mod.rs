@@ -1,5 +1,6 @@
 //! Main loop: one run, from the first layout to the last compaction.
 
+mod choose;
 mod exchange;
 mod finish;
 mod mix;
@@ -220,6 +221,7 @@ impl Run<'_> {
         if objective != Objective::Strip {
             self.use_patterns(phase);
         }
+        self.choose(phase);
         self.place_more(phase);
         if self.incumbent.is_final() || phase.is_over() {
             return;

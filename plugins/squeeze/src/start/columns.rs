@@ -48,6 +48,16 @@ pub fn spans<'r>(rings: impl Iterator<Item = &'r Ring>, left: f64, width: f64) -
     spans
 }
 
+/// The lowest and the highest y of `spans` in each column from 0 on. They must leave none out.
+pub fn envelope(spans: &[Span]) -> Vec<(f64, f64)> {
+    let mut edges = vec![(f64::MAX, f64::MIN); spans.iter().map(|span| span.column + 1).max().unwrap_or(0) as usize];
+    for span in spans {
+        let (low, high) = &mut edges[span.column as usize];
+        (*low, *high) = (low.min(span.low), high.max(span.high));
+    }
+    edges
+}
+
 /// What is taken of each column of a bin, from the bottom up.
 #[derive(Clone, Default)]
 pub struct Columns {
@@ -79,6 +89,12 @@ impl Columns {
                 taken[met.clone()].iter().fold((low, high), |all, other| (all.0.min(other.0), all.1.max(other.1)));
             taken.splice(met, [joined]);
         }
+    }
+
+    /// The longest free stretch of `column` that lies between two taken ones.
+    pub fn longest_gap(&self, column: usize) -> Option<(f64, f64)> {
+        let taken = self.taken.get(column.checked_add_signed(-self.first)?)?;
+        taken.windows(2).map(|pair| (pair[0].1, pair[1].0)).max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)))
     }
 
     /// The least y from `y` up to `maximum` at which `spans`, moved by `column`, overlap by at most `touch`.
