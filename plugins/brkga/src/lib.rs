@@ -15,6 +15,8 @@ mod model;
 mod plan;
 mod repack;
 mod search;
+mod shorten;
+mod skyline;
 mod worker;
 
 use std::f64::consts::FRAC_1_SQRT_2;

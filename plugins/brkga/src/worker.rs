@@ -9,6 +9,7 @@ use crate::board::{Board, area};
 use crate::model::{Model, Stock};
 use crate::plan::{self, Plan, SAME};
 use crate::repack::Repacker;
+use crate::shorten::Shortener;
 
 /// The first temperature of an attempt, as a fraction of a typical piece's weight: to place all pieces, and to choose
 /// the best among them.
@@ -25,6 +26,11 @@ const MAX_STEPS: usize = 10_000;
 const SHEET_STEPS_PER_PIECE: usize = 1000;
 /// The chance that an attempt at the most value on one sheet starts from nothing.
 const RESTART_CHANCE: f64 = 0.7;
+/// The least and the most of the work towards a shorter board that the beam search gets, and the change after a gain.
+const BEAM_FRACTIONS: (f64, f64) = (0.2, 0.8);
+const BEAM_FRACTION_STEP: f64 = 0.15;
+/// The beam search tries this many pieces in the time in which ruin and recreate handles one.
+const TRIES_PER_PIECE: usize = 40;
 
 /// What a target asks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,15 +63,36 @@ pub struct Worker<'a> {
     pub best: Plan,
     /// For each goal, the attempt under way and how many have failed in a row.
     attempts: [(Option<Attempt<'a>>, u32); 3],
+    shortener: Shortener<'a>,
+    /// The fraction of the work towards a shorter board that goes to the beam search.
+    beam_fraction: f64,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(model: &'a Model, best: Plan, seed: u64) -> Self {
-        Self { model, random: Xoshiro256PlusPlus::seed_from_u64(seed), best, attempts: Default::default() }
+        let (random, shortener) = (Xoshiro256PlusPlus::seed_from_u64(seed), Shortener::default());
+        Self { model, random, best, attempts: Default::default(), shortener, beam_fraction: 0.5 }
     }
 
     /// Pursues `goal` until it has handled about `work` pieces, or `is_reached` says that the best is good enough.
     pub fn pursue(&mut self, goal: Goal, work: usize, is_reached: impl Fn(Rank) -> bool, clock: &dyn Clock) {
+        if goal != Goal::Shorter || !Shortener::suits(&self.best) {
+            return self.repack(goal, work, is_reached, clock);
+        }
+        // The method that gains gets more of the work.
+        let (before, share) = (self.best.rank, (self.beam_fraction * work as f64) as usize);
+        self.repack(goal, work - share, is_reached, clock);
+        if self.best.rank.is_better_than(&before) {
+            self.beam_fraction = (self.beam_fraction - BEAM_FRACTION_STEP).max(BEAM_FRACTIONS.0);
+        }
+        let found = self.shortener.run(self.model, &self.best, TRIES_PER_PIECE * share, &mut self.random, clock);
+        if let Some(plan) = found.filter(|plan| plan.rank.is_better_than(&self.best.rank)) {
+            (self.best, self.beam_fraction) = (plan, (self.beam_fraction + BEAM_FRACTION_STEP).min(BEAM_FRACTIONS.1));
+        }
+    }
+
+    /// The same by ruin and recreate alone.
+    fn repack(&mut self, goal: Goal, work: usize, is_reached: impl Fn(Rank) -> bool, clock: &dyn Clock) {
         let (mut current, mut failures) = std::mem::take(&mut self.attempts[goal as usize]);
         let mut spent = 0;
         while spent < work && !is_reached(self.best.rank) && !clock.should_stop() {

@@ -9,7 +9,7 @@ use crate::room::useful_copies;
 const MAX_COPIES: u32 = 200;
 const MAX_VERTICES: usize = 1600;
 /// The most sheets in a target.
-const MAX_SHEETS: usize = 8;
+const MAX_SHEETS: usize = 50;
 /// Areas that differ by less than this fraction are equal.
 const SAME_AREA: f64 = 1e-6;
 /// Parts that cover this fraction of a rectangular sheet may be a puzzle with some play round it.
