@@ -37,14 +37,21 @@ step_c() {
   main_job "$offcut" "$root/examples" --plugin-dir . --solver leftmost --option passes=1
 }
 
-# It installs the last commit, not the working tree.
-step_install() {
-  cargo install --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" --locked --root . --target-dir "$target" offcut
+# Installs with the flags given, and uses the result.
+install_and_run() {
+  cargo install --locked --root . "$@"
   main_job bin/offcut "$root/examples"
   bin/offcut new-plugin my-solver
   test -s my-solver/sdk/core/sdk/src/lib.rs
-  # Installing has put its own build where the checkout's was.
-  (cd "$root" && cargo build --release)
+}
+
+step_install() {
+  install_and_run --path "$root/cli" --target-dir "$target"
+}
+
+# It installs the last commit, not the working tree. That is a second release build, so it runs only when it is named.
+step_git() {
+  install_and_run --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" offcut
 }
 
 # Cargo unpacks and builds a packaged crate once for each target folder and version, and would check the others against
