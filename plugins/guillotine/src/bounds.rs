@@ -51,6 +51,19 @@ impl Values {
         fractional_knapsack(area, lots)
     }
 
+    /// The value for its area of the last item in that bound, or zero if all have room; and the copies of each in it.
+    pub fn margin(&self, mut area: f64, copies: &[u32]) -> (f64, Vec<f64>) {
+        let mut taken = vec![0.0; copies.len()];
+        for &(item, own, worth) in &self.densest {
+            taken[item] = f64::from(copies[item]).min(area / own);
+            if taken[item] < f64::from(copies[item]) {
+                return (worth / own, taken);
+            }
+            area -= taken[item] * own;
+        }
+        (0.0, taken)
+    }
+
     /// `bound`, lowered to the next possible sum of values.
     pub fn rounded(&self, bound: f64) -> f64 {
         self.step.map_or(bound, |step| (bound / step * (1.0 + ROUNDING)).floor() * step)

@@ -2,7 +2,9 @@
 
 mod and_or;
 mod ascent;
+mod beam;
 mod exact;
+mod prices;
 mod raster;
 mod repair;
 mod table;
@@ -13,7 +15,9 @@ use std::sync::Arc;
 use offcut_plugin::{Failure, Objective, Settings};
 
 use self::ascent::Ascent;
+use self::beam::Beam;
 use self::exact::Outcome;
+use self::prices::Descent;
 use self::raster::Grid;
 use crate::best::Best;
 use crate::block::{Block, Room};
@@ -25,6 +29,11 @@ use crate::order::Improver;
 const FIRST_EFFORT: u64 = 4_000_000;
 /// Each round multiplies the effort by this.
 const GROWTH: u64 = 4;
+/// Above this effort, the methods without prices get only the effort divided by `LESSER_DIVISOR`.
+const EARLY_EFFORT: u64 = 16_000_000;
+const LESSER_DIVISOR: u64 = 6;
+/// The descent on prices gets this many times the effort, as its operations are quick and it soon ends.
+const DESCENT_FACTOR: u64 = 3;
 /// Without a deadline, no round gets more.
 const MAX_EFFORT: u64 = 2_000_000_000;
 /// A step of ruin and recreate counts as this much effort.
@@ -39,24 +48,33 @@ pub fn room(model: &Model) -> Option<Room> {
     (model.supply(0) == 1).then_some(pane.room)
 }
 
-/// Runs the paper's method, ruin and recreate and the exact search in turn, with more effort each round.
+/// Runs the paper's method, ruin and recreate, the exact search, the descent on prices and the beam search in turn,
+/// with more effort each round.
 pub fn run(best: &mut Best, settings: &Settings) {
     let mut improver = Improver::new(best, settings);
-    let grid = room(best.model)
-        .filter(|_| !best.is_optimal() && !best.host.should_stop())
-        .and_then(|room| Grid::new(best.model, room));
-    if let Some(mut ascent) = grid.as_ref().and_then(|grid| Ascent::new(best, grid, FIRST_EFFORT)) {
-        let mut effort = FIRST_EFFORT;
+    let is_open = |best: &Best| !best.is_optimal() && !best.host.should_stop();
+    let grid = room(best.model).filter(|_| is_open(best)).and_then(|room| Grid::new(best.model, room));
+    if let Some(grid) = &grid
+        && let Some(mut ascent) = Ascent::new(best, grid, FIRST_EFFORT)
+        && is_open(best)
+        && let Some(mut descent) = Descent::new(best, grid)
+    {
+        let (mut effort, mut beam) = (FIRST_EFFORT, Beam::new(grid));
         while !improver.is_spent() && (effort <= MAX_EFFORT || best.host.time_left().is_some()) {
-            ascent.advance(best, effort);
-            improver.run(best, effort / EFFORT_PER_STEP);
-            if best.is_optimal() || best.host.should_stop() {
+            // What the first rounds do not settle is more often settled by prices, so those get most of the later ones.
+            let lesser = effort.min(EARLY_EFFORT).max(effort / LESSER_DIVISOR);
+            ascent.advance(best, lesser);
+            improver.run(best, lesser / EFFORT_PER_STEP);
+            descent.advance(best, effort.saturating_mul(DESCENT_FACTOR));
+            let Some(prices) = is_open(best).then(|| descent.prices(best)).flatten() else { return };
+            beam.advance(best, &prices, effort);
+            if !is_open(best) {
                 return;
             }
-            match exact::search(best, ascent.table(), effort) {
+            match exact::search(best, ascent.table(), &prices, if beam.is_over() { effort } else { lesser }) {
                 Outcome::Settled => return,
-                Outcome::Unfinished => effort = effort.saturating_mul(GROWTH),
-                Outcome::TooLarge => break,
+                Outcome::TooLarge if beam.is_over() => break,
+                Outcome::Unfinished | Outcome::TooLarge => effort = effort.saturating_mul(GROWTH),
             }
         }
     }
@@ -81,7 +99,18 @@ pub fn run_paper(best: &mut Best) -> Result<(), Failure> {
 pub fn run_exact(best: &mut Best) {
     let grid = room(best.model).and_then(|room| Grid::new(best.model, room)).unwrap();
     let weights = (0..best.model.items.len() as u32).map(|item| item % 3).collect();
-    exact::search(best, &table::Table::new(best.model, &grid, weights, best.host).unwrap(), u64::MAX);
+    let prices = Descent::new(best, &grid).and_then(|descent| descent.prices(best)).unwrap();
+    exact::search(best, &table::Table::new(best.model, &grid, weights, best.host).unwrap(), &prices, u64::MAX);
+}
+
+/// Runs the descent on prices and the beam search alone.
+#[cfg(test)]
+pub fn run_beam(best: &mut Best) {
+    let grid = room(best.model).and_then(|room| Grid::new(best.model, room)).unwrap();
+    let mut descent = Descent::new(best, &grid).unwrap();
+    descent.advance(best, FIRST_EFFORT);
+    let prices = descent.prices(best).unwrap();
+    Beam::new(&grid).advance(best, &prices, u64::MAX);
 }
 
 /// Offers `block`, which must fit the sheet and exceed no quantity.

@@ -167,18 +167,28 @@ fn one_sheet_is_solved_and_proven_as_by_brute_force() {
     assert!(infeasible > 0);
 }
 
-#[test]
-fn the_exact_search_needs_no_heuristic() {
+/// Asserts that `search` alone finds the optimum of small jobs.
+fn assert_is_exact(search: fn(&mut Best)) {
     for seed in 200..320 {
         let (job, choices) = small_job(seed, Objective::Value);
         let problem = prepare(&job).problem;
         let (model, host) = (Model::new(&problem), testing::Recorder::new(&problem));
         let mut best = Best::new(&model, &host);
         best.bound_by_area();
-        single::run_exact(&mut best);
+        search(&mut best);
         let found = best.is_complete().then_some((best.objective() * 7.0).round());
         assert_eq!(found, max_value(&job, &choices).map(|maximum| (maximum * 7.0).round()), "seed {seed}");
     }
+}
+
+#[test]
+fn the_exact_search_needs_no_heuristic() {
+    assert_is_exact(single::run_exact);
+}
+
+#[test]
+fn a_wide_enough_beam_finds_the_optimum() {
+    assert_is_exact(single::run_beam);
 }
 
 #[test]

@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::offer;
+use super::prices::Prices;
 use super::table::{Cell, Table, moved};
 use super::tally::{Fields, Tally};
 use crate::best::Best;
@@ -33,14 +34,14 @@ pub enum Outcome {
 }
 
 /// Searches on the bounds of `table`, offering better patterns and a lower bound to `best`.
-pub fn search(best: &mut Best, table: &Table, effort: u64) -> Outcome {
+pub fn search(best: &mut Best, table: &Table, prices: &Prices, effort: u64) -> Outcome {
     let items = &best.model.items;
     if let Some(fields) = Fields::<1>::new(items) {
-        run(best, table, fields, effort)
+        run(best, table, prices, fields, effort)
     } else if let Some(fields) = Fields::<4>::new(items) {
-        run(best, table, fields, effort)
+        run(best, table, prices, fields, effort)
     } else {
-        Fields::<16>::new(items).map_or(Outcome::TooLarge, |fields| run(best, table, fields, effort))
+        Fields::<16>::new(items).map_or(Outcome::TooLarge, |fields| run(best, table, prices, fields, effort))
     }
 }
 
@@ -48,6 +49,7 @@ pub fn search(best: &mut Best, table: &Table, effort: u64) -> Outcome {
 struct Build<const WORDS: usize> {
     tally: Tally<WORDS>,
     value: f64,
+    price: f64,
     /// Rounded up to the raster, where that is exact.
     size: Size,
     stages: [i32; 2],
@@ -69,14 +71,16 @@ enum Origin {
 /// A closed build, with what the innermost loop needs.
 struct Member<const WORDS: usize> {
     value: f64,
+    reduced: f64,
     tally: Tally<WORDS>,
     index: u32,
 }
 
-/// The closed builds of one cell, the most valuable first.
+/// The closed builds of one cell, by falling value less price.
 struct Shelf<const WORDS: usize> {
     y: usize,
-    maximum: f64,
+    max_value: f64,
+    max_reduced: f64,
     members: Vec<Member<WORDS>>,
 }
 
@@ -84,6 +88,7 @@ struct Search<'a, const WORDS: usize> {
     model: &'a Model<'a>,
     table: &'a Table<'a>,
     surroundings: Vec<f64>,
+    prices: &'a Prices,
     values: Values,
     fields: Fields<WORDS>,
     /// The items of which some copies are required.
@@ -100,7 +105,13 @@ struct Search<'a, const WORDS: usize> {
     effort: u64,
 }
 
-fn run<const WORDS: usize>(best: &mut Best, table: &Table, fields: Fields<WORDS>, effort: u64) -> Outcome {
+fn run<const WORDS: usize>(
+    best: &mut Best,
+    table: &Table,
+    prices: &Prices,
+    fields: Fields<WORDS>,
+    effort: u64,
+) -> Outcome {
     let Some(surroundings) = table.surroundings(best.host) else { return Outcome::Unfinished };
     let (model, values) = (best.model, Values::new(best.model));
     let mut search = Search {
@@ -114,6 +125,7 @@ fn run<const WORDS: usize>(best: &mut Best, table: &Table, fields: Fields<WORDS>
         model,
         table,
         surroundings,
+        prices,
         values,
         fields,
     };
@@ -151,6 +163,7 @@ impl<const WORDS: usize> Search<'_, WORDS> {
                 self.add(Build {
                     tally: self.fields.one(index),
                     value: item.value,
+                    price: self.prices.each[index],
                     size,
                     stages: [0; 2],
                     cell: self.table.grid.above(size).map(|point| point as u16),
@@ -164,17 +177,19 @@ impl<const WORDS: usize> Search<'_, WORDS> {
     }
 
     fn shelve(&self, index: u32, closed: &mut [Vec<Shelf<WORDS>>]) {
-        let Build { value, tally, cell, .. } = self.builds[index as usize];
+        let Build { value, price, tally, cell, .. } = self.builds[index as usize];
+        let reduced = value - price;
         let (shelves, y) = (&mut closed[usize::from(cell[X])], usize::from(cell[Y]));
         let place = shelves.partition_point(|shelf| shelf.y < y);
         if shelves.get(place).is_none_or(|shelf| shelf.y != y) {
-            shelves.insert(place, Shelf { y, maximum: value, members: Vec::new() });
+            shelves.insert(place, Shelf { y, max_value: value, max_reduced: reduced, members: Vec::new() });
         }
         let shelf = &mut shelves[place];
-        shelf.maximum = shelf.maximum.max(value);
-        shelf
-            .members
-            .insert(shelf.members.partition_point(|member| member.value >= value), Member { value, tally, index });
+        (shelf.max_value, shelf.max_reduced) = (shelf.max_value.max(value), shelf.max_reduced.max(reduced));
+        shelf.members.insert(
+            shelf.members.partition_point(|member| member.reduced >= reduced),
+            Member { value, reduced, tally, index },
+        );
     }
 
     /// Pairs a build along `axis` with each closed one.
@@ -189,15 +204,21 @@ impl<const WORDS: usize> Search<'_, WORDS> {
                 let Some(sum) = raster.sum(own[axis], [x, shelf.y][axis]) else { break };
                 let cell = moved([own[X].max(x), own[Y].max(shelf.y)], axis, sum);
                 let others = build.value + self.surroundings[self.table.index(cell) + allowance];
-                if shelf.maximum + others <= self.threshold {
+                if shelf.max_value + others <= self.threshold {
+                    continue;
+                }
+                let priced = build.value - build.price + self.prices.around(cell);
+                if shelf.max_reduced + priced <= self.threshold {
                     continue;
                 }
                 for member in &shelf.members {
                     self.effort += 1;
-                    if member.value + others <= self.threshold {
+                    if member.reduced + priced <= self.threshold {
                         break;
                     }
-                    if let Some(tally) = self.fields.sum(&build.tally, &member.tally) {
+                    if member.value + others > self.threshold
+                        && let Some(tally) = self.fields.sum(&build.tally, &member.tally)
+                    {
                         self.add_pair(axis, [index, member.index], tally, cell);
                     }
                 }
@@ -211,6 +232,7 @@ impl<const WORDS: usize> Search<'_, WORDS> {
         self.add(Build {
             tally,
             value: first.value + second.value,
+            price: first.price + second.price,
             size: paired_size(axis, first.size, second.size),
             stages: if limited { paired_stages(axis, first.stages, second.stages) } else { [0; 2] },
             cell: cell.map(|point| point as u16),
@@ -226,6 +248,7 @@ impl<const WORDS: usize> Search<'_, WORDS> {
         self.effort += 4;
         let (grid, cell) = (self.table.grid, build.cell.map(usize::from));
         let relaxed = self.surroundings[self.table.index(cell) + self.table.allowance - build.weight as usize];
+        let relaxed = relaxed.min(self.prices.around(cell) - build.price);
         if build.value + relaxed <= self.threshold || !grid.room.holds(build.size, build.stages) {
             return;
         }

@@ -23,6 +23,8 @@ pub struct Table<'a> {
     pub grid: &'a Grid,
     /// The weight of each item.
     pub weights: Vec<u32>,
+    /// What a copy of each item is taken to be worth.
+    worths: Vec<f64>,
     /// The weight of all copies allowed.
     pub allowance: usize,
     /// The operations that it took.
@@ -67,8 +69,24 @@ impl<'a> Table<'a> {
 
     /// The table for these weights, unless the host calls a stop.
     pub fn new(model: &Model, grid: &'a Grid, weights: Vec<u32>, host: &dyn Host) -> Option<Self> {
+        Self::with_worths(model, grid, weights, model.items.iter().map(|item| item.value).collect(), host)
+    }
+
+    /// The table without weights, in which each copy costs its price.
+    pub fn priced(model: &Model, grid: &'a Grid, prices: &[f64], host: &dyn Host) -> Option<Self> {
+        let worths = model.items.iter().zip(prices).map(|(item, price)| item.value - price).collect();
+        Self::with_worths(model, grid, vec![0; prices.len()], worths, host)
+    }
+
+    fn with_worths(
+        model: &Model,
+        grid: &'a Grid,
+        weights: Vec<u32>,
+        worths: Vec<f64>,
+        host: &dyn Host,
+    ) -> Option<Self> {
         let allowance = Self::allowance_of(model, &weights);
-        let mut table = Self { grid, weights, allowance, effort: 0, layers: Vec::new(), tops: [0; 2] };
+        let mut table = Self { grid, weights, worths, allowance, effort: 0, layers: Vec::new(), tops: [0; 2] };
         table.add_single_parts(model);
         match limited_stages(grid) {
             None => table.tops = [table.add_layer(vec![X, Y], 0, host)?; 2],
@@ -132,10 +150,10 @@ impl<'a> Table<'a> {
     fn add_single_parts(&mut self, model: &Model) {
         let (whole, depth) = (self.grid.whole(), self.allowance + 1);
         let mut values = vec![0.0; self.index(whole) + depth];
-        for (item, &weight) in model.items.iter().zip(&self.weights) {
+        for ((item, &weight), worth) in model.items.iter().zip(&self.weights).zip(&self.worths) {
             for &size in &item.sizes {
                 let own = &mut values[self.index(self.grid.above(size))..][weight as usize..depth];
-                own.iter_mut().for_each(|value| *value = item.value.max(*value));
+                own.iter_mut().for_each(|value| *value = worth.max(*value));
             }
         }
         for cell in (1..=whole[X]).flat_map(|x| (1..=whole[Y]).map(move |y| [x, y])) {
@@ -200,7 +218,7 @@ impl<'a> Table<'a> {
         if index == 0 {
             let items = model.items.iter().enumerate();
             let mut matching =
-                items.filter(|&(item, own)| own.value == value && self.weights[item] as usize <= allowance);
+                items.filter(|&(item, _)| self.worths[item] == value && self.weights[item] as usize <= allowance);
             let within = |points: Cell| points[X] <= cell[X] && points[Y] <= cell[Y];
             return matching.find_map(|(item, own)| {
                 own.sizes.iter().find(|&&size| within(self.grid.above(size))).map(|&size| Block::part(item, size))
