@@ -9,8 +9,7 @@ export PATH=$scratch/venv/bin:$PATH PYTHONDONTWRITEBYTECODE=1 PIP_DISABLE_PIP_VE
 pip install --quiet 'maturin>=1.9.4,<2'
 
 cd "$root/python"
-# The tests' profile shares its compiled dependencies, which spares a second release build.
-maturin build --profile dev --out "$scratch"
+maturin build --release --out "$scratch"
 wheel=$(echo "$scratch"/offcut-*-abi3-*.whl)
 pip install --quiet "${wheel}[test]"
 ruff check --no-cache
