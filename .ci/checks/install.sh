@@ -54,11 +54,21 @@ step_git() {
   install_and_run --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" offcut
 }
 
-# Cargo unpacks and builds a packaged crate once for each target folder and version, and would check the others against
-# that copy ever after. A new target folder makes it take today's.
+# Cargo's own verification builds each packaged crate by itself, and so the same dependencies many times. One check of
+# them all, unpacked side by side, finds a file that a package lacks just as well.
 step_package() {
-  cargo package --manifest-path "$root/Cargo.toml" --target-dir "$PWD" \
+  cargo package --manifest-path "$root/Cargo.toml" --target-dir "$PWD" --no-verify \
     --workspace --exclude offcut-tests --exclude offcut-python --exclude offcut-example-columns --allow-dirty
+  mkdir -p unpacked/crates
+  printf '[workspace]\nresolver = "3"\nmembers = ["crates/*"]\n\n[patch.crates-io]\n' >unpacked/Cargo.toml
+  for archive in package/*.crate; do
+    tar -xzf "$archive" -C unpacked/crates
+    folder=$(basename "$archive" .crate)
+    echo "${folder%-*} = { path = \"crates/$folder\" }" >>unpacked/Cargo.toml
+  done
+  cp "$root/Cargo.lock" unpacked
+  # The release check uses the same folder, and finds the dependencies ready.
+  cargo check --quiet --manifest-path unpacked/Cargo.toml --target-dir "$target/released"
 }
 
 steps=("$@")
