@@ -21,6 +21,9 @@ const TOLERANCE_FRACTIONS: (f64, f64) = (5e-5, 3e-3);
 /// The least tolerance of what is grown or shrunk, as a fraction of the distance. It gives a square corner four
 /// vertices at most.
 const CORNER_FRACTION: f64 = 0.02;
+/// A distance above this fraction of a shape's diagonal makes most of its outline corners, which then decide what
+/// fits. They get the second fraction, and a whole turn about 160 vertices.
+const LARGE_DISTANCE: (f64, f64) = (0.25, 2e-4);
 /// The fraction of [`Job::rounding_error`] that solvers may use.
 const SLACK_FRACTION: f64 = 2.0 / 3.0;
 
@@ -96,7 +99,8 @@ pub fn prepare(job: &Job) -> Prepared {
 /// The tolerance for `shape` when it is grown or shrunk by `distance`.
 fn tolerance_for(job: &Job, shape: &Shape, distance: f64) -> f64 {
     let (size, (least, most)) = (shape.bounds().diagonal(), TOLERANCE_FRACTIONS);
-    (TOLERANCE / job.units.millimetres()).max(least * size).min(most * size).max(CORNER_FRACTION * distance)
+    let corner = if distance > LARGE_DISTANCE.0 * size { LARGE_DISTANCE.1 } else { CORNER_FRACTION };
+    (TOLERANCE / job.units.millimetres()).max(least * size).min(most * size).max(corner * distance)
 }
 
 /// A polygon round `shape` that has the true bounding box when both are turned by `degrees`.

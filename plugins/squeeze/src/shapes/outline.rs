@@ -13,6 +13,9 @@ const TOLERANCES: [f64; 8] = [0.064, 0.032, 0.016, 0.008, 0.004, 0.002, 0.001, 0
 /// `PLAIN_FRACTION` of the run. That keeps exact fits.
 const PLAIN_VERTICES: f64 = 40.0;
 const PLAIN_FRACTION: f64 = 0.2;
+/// So are outlines of any detail where a sheet has the area of at most this many typical parts. The search is then soon
+/// done, and one tight fit can save a sheet.
+const FEW_PER_SHEET: f64 = 10.0;
 /// The tolerance is chosen to minimise an estimate of the material lost, where `runs` is the time for all tables
 /// divided by the length of the run:
 ///
@@ -55,7 +58,12 @@ pub fn affordable(problem: &Problem, tables: f64, seconds: f64, clock: &dyn Cloc
     let runs = |outlines: &[Polygon]| tables * table_seconds(outlines) / seconds.max(SECONDS_PER_TABLE);
     let vertices = |outlines: &[Polygon]| mean(outlines, |ring| ring.len() as f64);
     let given = outlines(0.0, 1)?;
-    if vertices(&given) <= PLAIN_VERTICES && runs(&given) <= PLAIN_FRACTION {
+    let size = typical_size(problem);
+    let are_few = problem
+        .stocks
+        .iter()
+        .all(|stock| stock.bounds.grown(0.5 * problem.spacing).area() <= FEW_PER_SHEET * size * size);
+    if (are_few || vertices(&given) <= PLAIN_VERTICES) && runs(&given) <= PLAIN_FRACTION {
         return Some((given, 0.0));
     }
     let sample = (SAMPLE_VERTICES_PER_SECOND * seconds / vertices(&given)).max(MIN_SAMPLE);
@@ -64,7 +72,7 @@ pub fn affordable(problem: &Problem, tables: f64, seconds: f64, clock: &dyn Cloc
         let parts = problem.parts.iter().step_by(stride);
         outlines.iter().zip(parts).map(|(outline, part)| outline.area() * f64::from(part.quantity)).sum()
     };
-    let (size, true_area) = (typical_size(problem), area(&outlines(0.0, stride)?));
+    let true_area = area(&outlines(0.0, stride)?);
     let (mut minimum, mut chosen) = (f64::INFINITY, 0.0);
     for tolerance in TOLERANCES.map(|fraction| fraction * size) {
         let finer = outlines(tolerance, stride)?;
