@@ -24,7 +24,8 @@ Examples:
   offcut bench esicup/ --time 10 --seeds 3
   offcut bench shirts.xml swim.json --solver bottom-left --best records.csv
 
-Every layout is verified, and nothing is written. `waste` is how much worse than the best known a result is.";
+Every layout is verified, and nothing is written. `waste` is how much worse than the best known a result is.
+`net m²` is the stock used less the offcut, which is the largest area of a sheet to the right of all its parts.";
 
 /// The arguments of `offcut bench`.
 #[derive(clap::Args)]
@@ -62,20 +63,23 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let (plugins, request) = (pipeline.plugins(), args.search.settings(&args.solver).request(&context));
     session::catch_signals();
     plugins.check(Kind::Solver, &request)?;
-    let headings = [&HEADINGS[..], &["best known", "waste"]].concat();
+    let headings = [&HEADINGS[..], &["best known", "waste", "net m²"]].concat();
     let table = Table::begin(entrants.iter().map(|entrant| &*entrant.name), "job", &headings);
-    let (mut statuses, mut wastes, mut proven) = (Vec::new(), Vec::new(), 0);
+    let (mut statuses, mut wastes, mut nets, mut proven) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for Entrant { file, name, best } in entrants.iter().take_while(|_| !request.interrupt.is_raised()) {
         let order = Order::load(std::slice::from_ref(file), &settings, &offcut_pipeline::Context::new());
         let job = order.and_then(|order| order.into_only_job("bench"));
         match job.and_then(|own| Ok((args.rules.run(plugins, &own.job, &request)?, own.job))) {
             Ok((trial, job)) => {
                 let waste = trial.objective().zip(*best).map(|(found, best)| waste(&job, found, best));
-                let against = [best.map(figure), waste.map(|waste| format!("{waste:+.3}%"))];
+                let net = trial.net_stock(&job);
+                let against =
+                    [best.map(figure), waste.map(|waste| format!("{waste:+.3}%")), net.map(|net| format!("{net:.4}"))];
                 let cells = trial.cells().into_iter().chain(against.map(|cell| cell.unwrap_or("-".into())));
                 table.row(name, cells, &trial.remark());
                 statuses.push(trial.status());
                 wastes.extend(waste);
+                nets.extend(net);
                 proven += usize::from(trial.is_proven());
             }
             Err(error) => {
@@ -84,17 +88,20 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             }
         }
     }
-    print_totals(&statuses, proven, &wastes);
+    print_totals(&statuses, proven, &wastes, &nets);
     Ok(statuses.into_iter().max().unwrap_or(0).into())
 }
 
-fn print_totals(statuses: &[u8], proven: usize, wastes: &[f64]) {
+fn print_totals(statuses: &[u8], proven: usize, wastes: &[f64], nets: &[f64]) {
     let faults = statuses.iter().filter(|&&status| status != 0).count();
     println!("{}, {}, {proven} proven", counted(statuses.len(), "job"), counted(faults, "fault"));
     if !wastes.is_empty() {
         let mean = wastes.iter().sum::<f64>() / wastes.len() as f64;
         let level = wastes.iter().filter(|&&waste| waste <= LEVEL).count();
         println!("against the best known: mean waste {mean:+.3}%, level or better on {level} of {}", wastes.len());
+    }
+    if !nets.is_empty() {
+        println!("stock used less the offcut: {:.4} m² on {}", nets.iter().sum::<f64>(), counted(nets.len(), "job"));
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use offcut_core::Job;
 use offcut_core::host::{AUTO, Error, Nested, Plugins, Request};
 use offcut_core::score::{Score, score};
+use offcut_core::{Job, Objective};
 
 use crate::session;
 use offcut_model::text::{counted, figure};
@@ -58,6 +58,15 @@ impl Trial {
         self.runs.iter().all(|run| run.score.missing == 0).then(|| self.mean(|run| run.score.objective))
     }
 
+    /// The mean area of the stock used less the offcut, in m², for a `job` on sheets whose parts were all placed.
+    pub fn net_stock(&self, job: &Job) -> Option<f64> {
+        let used =
+            |run: &Run| run.nested.sheets.iter().map(|sheet| job.stocks()[sheet.stock].shape.area()).sum::<f64>();
+        let metres = job.units.millimetres() / 1000.0;
+        (job.objective == Objective::Sheets && self.objective().is_some())
+            .then(|| self.mean(|run| used(run) - run.score.remnant) * metres * metres)
+    }
+
     /// Whether every run met a proven bound.
     pub fn is_proven(&self) -> bool {
         self.runs.iter().all(|run| run.nested.summary.optimal)
@@ -106,7 +115,7 @@ impl Trial {
 
 /// How much worse `found` is than `reference`, in percent; below zero is better.
 pub fn waste(job: &Job, found: f64, reference: f64) -> f64 {
-    let excess = if job.objective == offcut_core::Objective::Value { reference - found } else { found - reference };
+    let excess = if job.objective == Objective::Value { reference - found } else { found - reference };
     if excess == 0.0 { 0.0 } else { 100.0 * excess / reference }
 }
 

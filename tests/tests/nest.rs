@@ -79,9 +79,17 @@ fn compare_has_a_line_for_every_solver() {
 fn bench_sets_each_job_beside_its_best_known_and_goes_on_past_a_bad_one() {
     let folder = Folder::new();
     folder.write("jobs/tiles.toml", TILES).write("jobs/best.csv", "job,best,source\ntiles,16,\"made, up\"\n");
-    let run = folder.offcut("bench jobs --solver bottom-left --seeds 2").exits(0).prints("+25.000%  proven");
+    let run =
+        folder.offcut("bench jobs --solver bottom-left --seeds 2").exits(0).prints("+25.000%           -  proven");
     run.prints("1 job, 0 faults, 1 proven").prints("level or better on 0 of 1");
     folder.write("jobs/broken.json", "{").offcut("bench jobs --solver bottom-left").exits(2).prints("2 jobs, 1 fault");
+}
+
+#[test]
+fn bench_gives_the_stock_used_less_the_offcut() {
+    let job = "[[sheet]]\nsize = [2000, 1000]\n[[part]]\nname = 'door'\nsize = [500, 1000]\nquantity = 5\n";
+    let run = Folder::new().write("doors.toml", job).offcut("bench doors.toml --solver bottom-left").exits(0);
+    run.prints("stock used less the offcut: 2.5000 m² on 1 job");
 }
 
 #[test]
