@@ -305,3 +305,37 @@ fn a_part_that_a_slot_cuts_in_two_stays_on_the_stock() {
     let job = Job::new(Supply::Sheets(vec![sheet(280.0, 207.0, 1.0)]), vec![copies(side, 3)]);
     assert_eq!(solve(&job, 2_000).objective, 1.0);
 }
+
+#[test]
+fn two_parts_share_a_sheet_with_a_thousandth_of_a_wide_spacing_to_spare() {
+    let part = polygon(&[[0.0, 0.0], [300.0, 0.0], [300.0, 100.0], [0.0, 100.0], [40.0, 50.0]]);
+    for angle in [0.3, 0.61, 1.0] {
+        let gap = Point::from_angle(angle) * 1201.2;
+        let parts = vec![Part { rotations: Rotations::Only(vec![0.0]), ..copies(part.clone(), 5) }];
+        let stock = Supply::Sheets(vec![sheet(600.0 + gap.x, 200.0 + gap.y, 1.0)]);
+        assert_eq!(solve(&Job { spacing: 1200.0, ..Job::new(stock, parts) }, 20_000).objective, 3.0, "{angle}");
+    }
+}
+
+/// Squares that turn freely, on a notched sheet that holds five. It lies askew by less than the search's angles.
+fn squares_on_a_slant(quantity: u32, sheets: Option<u32>) -> Job {
+    let outline = polygon(&[[0.0, 0.0], [313.0, 0.0], [313.0, 103.0], [208.0, 103.0], [208.0, 208.0], [0.0, 208.0]]);
+    let stock = Stock {
+        cost: Some(1.0),
+        quantity: sheets,
+        ..Stock::new(outline.transformed(Orientation::rotated(2.5).into()))
+    };
+    let parts = vec![Part { rotations: Rotations::Any, ..copies(Shape::rectangle(100.0, 100.0), quantity) }];
+    Job { spacing: 5.0, ..Job::new(Supply::Sheets(vec![stock]), parts) }
+}
+
+#[test]
+fn parts_turn_by_a_few_degrees_to_fill_every_remnant() {
+    assert_eq!(solve(&squares_on_a_slant(10, None), 100_000).objective, 2.0);
+}
+
+#[test]
+fn parts_turn_by_a_few_degrees_when_the_stock_is_too_little() {
+    let job = Job { objective: Objective::Value, ..squares_on_a_slant(8, Some(1)) };
+    assert_eq!(solve_from(&job, 50_000, None).0.sheets[0].placements.len(), 5);
+}

@@ -2,61 +2,11 @@
 
 use std::ops::Range;
 
-use offcut_plugin::Rotations;
-use offcut_plugin::geometry::{Bounds, Orientation, Point, Polygon, edges};
+use offcut_plugin::geometry::{Bounds, Point, edges};
 
+use super::fine_outline::{Boundary, CLEARANCE, Outline, SKIN};
 use super::{Scales, Springs, Strain};
 use crate::search::clamped;
-use crate::shapes::{Catalog, Field, enclosing};
-
-/// How far outlines stand off the parts. This and the next three are fractions of the typical part's size.
-const TOLERANCE: f64 = 5e-4;
-/// The gap at which springs begin to push, so that parts are apart before the springs are quite at rest.
-const CLEARANCE: f64 = 2e-4;
-/// How far a piece may move before its contacts are listed again.
-const SKIN: f64 = 0.01;
-/// The greatest distance between the sample points along an outline.
-const POINT_GAP: f64 = 0.15;
-const FIELD_SIDE: usize = 64;
-/// A piece's third coordinate is its angle, scaled so that one unit moves its outermost point this far.
-const TURN_SCALE: f64 = 1.5;
-
-/// A part as drawn or mirrored, with its centroid at the origin.
-pub struct Outline {
-    polygon: Polygon,
-    field: Field,
-    points: Vec<Point>,
-    /// The hull of the part without its spacing, which must stay on the stock.
-    pub hull: Vec<Point>,
-    radius: f64,
-    /// Radians for each unit of the third coordinate; zero if the part may not turn.
-    pub turn_rate: f64,
-}
-
-impl Outline {
-    /// The outline of `part`, with its field.
-    pub fn new(catalog: &Catalog<'_>, part: usize, mirror: bool) -> Self {
-        let (kind, size) = (&catalog.kinds[part], catalog.typical_size);
-        let part = &catalog.problem.parts[part];
-        let side = Orientation { rotation: 0.0, mirror }.at(Point::ZERO);
-        let polygon = enclosing(&part.padded, TOLERANCE * size).translated(-kind.centre).transformed(side);
-        let points = polygon.rings().flat_map(|ring| edges(ring)).flat_map(|(start, end)| {
-            // Like edges that lie face to face meet only at their corners, so long ones get points between.
-            let count = (start.distance(end) / (POINT_GAP * size.min(kind.size))).ceil().max(1.0) as u32;
-            (0..count).map(move |step| start.lerp(end, f64::from(step) / f64::from(count)))
-        });
-        let band = (2.0 * SKIN + CLEARANCE) * size;
-        let radius = polygon.outline.iter().map(|point| point.length()).fold(0.0, f64::max);
-        Self {
-            field: Field::new(polygon.rings().map(Vec::as_slice), polygon.bounds().grown(band), FIELD_SIDE, band),
-            points: points.collect(),
-            hull: kind.hull.iter().copied().map(side.mapping()).collect(),
-            radius,
-            turn_rate: if part.rotations == Rotations::Any { TURN_SCALE / radius } else { 0.0 },
-            polygon,
-        }
-    }
-}
 
 /// Where a piece lies: its position, and the cosine and sine of its angle.
 #[derive(Clone, Copy)]
@@ -89,6 +39,8 @@ pub struct Contacts<'s> {
     /// Each piece's outline, and its turn at the start.
     pieces: Vec<(&'s Outline, Point)>,
     room: Bounds,
+    /// What is not stock, if that is irregular. It counts as a fixed piece after all the others.
+    wall: Option<&'s Boundary>,
     clearance: f64,
     skin: f64,
     /// The coordinates at which the lists below were made.
@@ -102,11 +54,12 @@ pub struct Contacts<'s> {
 
 impl<'s> Contacts<'s> {
     /// Springs for `pieces` in `room`, where a typical part is of `size`.
-    pub fn new(pieces: Vec<(&'s Outline, Point)>, room: Bounds, size: f64) -> Self {
+    pub fn new(pieces: Vec<(&'s Outline, Point)>, room: Bounds, wall: Option<&'s Boundary>, size: f64) -> Self {
         let (listed_at, clearance, skin) = (vec![f64::MAX; 3 * pieces.len()], CLEARANCE * size, SKIN * size);
         Self {
             pieces,
             room,
+            wall,
             clearance,
             skin,
             listed_at,
@@ -131,7 +84,17 @@ impl<'s> Contacts<'s> {
                 turn
             },
         };
-        self.pieces.iter().zip(coordinates.as_chunks().0).map(frame).collect()
+        let wall = self.wall.map(|_| Frame { position: Point::ZERO, turn: Point::new(1.0, 0.0) });
+        self.pieces.iter().zip(coordinates.as_chunks().0).map(frame).chain(wall).collect()
+    }
+
+    /// The boundary with which piece `own` meets piece `other`.
+    fn boundary(&self, own: usize, other: usize) -> &'s Boundary {
+        match self.wall {
+            Some(wall) if own == self.pieces.len() => wall,
+            Some(_) if other == self.pieces.len() => self.pieces[own].0.bare(),
+            _ => &self.pieces[own].0.body,
+        }
     }
 
     fn has_strayed(&self, coordinates: &[f64]) -> bool {
@@ -145,9 +108,10 @@ impl<'s> Contacts<'s> {
     fn list(&mut self, frames: &[Frame]) {
         let reach = 2.0 * self.skin + self.clearance;
         let placed = |(frame, (outline, _)): (&Frame, &(&Outline, Point))| {
-            Bounds::of(outline.polygon.outline.iter().map(|&point| frame.place(point))).grown(0.5 * reach)
+            Bounds::of(outline.body.rings[0].iter().map(|&point| frame.place(point))).grown(0.5 * reach)
         };
         self.boxes = frames.iter().zip(&self.pieces).map(placed).collect();
+        self.boxes.extend(self.wall.map(|_| self.room.grown(reach)));
         let mut order: Vec<usize> = (0..frames.len()).collect();
         order.sort_unstable_by(|&a, &b| self.boxes[a].min.x.total_cmp(&self.boxes[b].min.x));
         self.neighbours.clear();
@@ -163,11 +127,9 @@ impl<'s> Contacts<'s> {
         self.touches.clear();
         self.points.clear();
         for (host, guest) in self.neighbours.iter().flat_map(|&(first, second)| [(first, second), (second, first)]) {
-            let (frame, field, start) =
-                (frames[guest].seen_from(frames[host]), &self.pieces[host].0.field, self.points.len());
-            self.points.extend(
-                self.pieces[guest].0.points.iter().filter(|&&point| field.push(frame.place(point), -reach).is_some()),
-            );
+            let (frame, start) = (frames[guest].seen_from(frames[host]), self.points.len());
+            let (field, points) = (&self.boundary(host, guest).field, &self.boundary(guest, host).points);
+            self.points.extend(points.iter().filter(|&&point| field.push(frame.place(point), -reach).is_some()));
             if self.points.len() > start {
                 self.touches.push(Touch { host, guest, points: start..self.points.len() });
             }
@@ -179,7 +141,7 @@ impl<'s> Contacts<'s> {
         let frames = self.frames(coordinates);
         self.neighbours.iter().any(|&(first, second)| {
             let edges_near = |own: usize, other: usize| -> Vec<(Point, Point)> {
-                let sides = self.pieces[own].0.polygon.rings().flat_map(|ring| edges(ring));
+                let sides = self.boundary(own, other).rings.iter().flat_map(|ring| edges(ring));
                 let placed = sides.map(|(start, end)| (frames[own].place(start), frames[own].place(end)));
                 placed.filter(|&(start, end)| Bounds::of([start, end]).intersects(self.boxes[other])).collect()
             };
@@ -203,12 +165,14 @@ impl Springs for Contacts<'_> {
         }
         let mut strain = Strain::default();
         let mut push = |index: usize, at: Point, force: Point| {
-            gradient[3 * index] -= force.x;
-            gradient[3 * index + 1] -= force.y;
-            gradient[3 * index + 2] -= (at - frames[index].position).cross(force) * self.pieces[index].0.turn_rate;
+            if let Some((outline, _)) = self.pieces.get(index) {
+                gradient[3 * index] -= force.x;
+                gradient[3 * index + 1] -= force.y;
+                gradient[3 * index + 2] -= (at - frames[index].position).cross(force) * outline.turn_rate;
+            }
         };
         for &Touch { host, guest, ref points } in &self.touches {
-            let (frame, field) = (frames[guest].seen_from(frames[host]), &self.pieces[host].0.field);
+            let (frame, field) = (frames[guest].seen_from(frames[host]), &self.boundary(host, guest).field);
             for point in self.points[points.clone()].iter().map(|&point| frame.place(point)) {
                 if let Some(way) = field.push(point, -self.clearance) {
                     let depth = way.depth + self.clearance;

@@ -4,12 +4,13 @@
 use std::sync::OnceLock;
 
 use offcut_plugin::Placement;
-use offcut_plugin::geometry::{Bounds, Orientation, Point};
+use offcut_plugin::geometry::{Orientation, Point};
 use rand::prelude::*;
 use rayon::prelude::*;
 
 use super::compact;
-use super::contacts::{Contacts, Outline};
+use super::contacts::Contacts;
+use super::fine_outline::{Boundary, Outline};
 use crate::Random;
 use crate::nest::Nest;
 use crate::shapes::Catalog;
@@ -28,17 +29,20 @@ pub struct FreePiece {
     position: Point,
 }
 
-/// Compacts the last bin of a nest, which must be of rectangular stock.
+/// Compacts the last bin of a nest.
 pub struct FineCompactor<'a> {
     catalog: &'a Catalog<'a>,
     /// By part: as drawn, and mirrored.
     outlines: Vec<[OnceLock<Outline>; 2]>,
+    /// By stock.
+    walls: Vec<OnceLock<Boundary>>,
 }
 
 impl<'a> FineCompactor<'a> {
     /// A compactor for the parts of `catalog`.
     pub fn new(catalog: &'a Catalog<'a>) -> Self {
-        Self { catalog, outlines: catalog.kinds.iter().map(|_| Default::default()).collect() }
+        let walls = catalog.problem.stocks.iter().map(|_| OnceLock::new()).collect();
+        Self { catalog, outlines: catalog.kinds.iter().map(|_| Default::default()).collect(), walls }
     }
 
     /// Builds what it needs for `pieces`; false if `phase` ran out first.
@@ -76,36 +80,48 @@ impl<'a> FineCompactor<'a> {
         pieces.iter().map(end).fold(f64::MIN, f64::max)
     }
 
-    /// Presses `pieces` in `room` by the fraction `squeeze` of their length, and lets them spring back only as
+    /// Presses `pieces` on `stock` by the fraction `squeeze` of their length, and lets them spring back only as
     /// far as they must. `None` if they end up clearly longer.
     pub fn press(
         &self,
         pieces: &[FreePiece],
-        room: Bounds,
+        stock: usize,
         squeeze: f64,
         random: &mut Random,
         phase: Phase<'_>,
     ) -> Option<Vec<FreePiece>> {
         let (size, end) = (self.catalog.typical_size, self.end(pieces));
+        let room = self.catalog.problem.stocks[stock].bounds;
         let pressed = |x: f64| x - (x - room.min.x) * squeeze;
         let mut coordinates: Vec<f64> =
             pieces.iter().flat_map(|piece| [pressed(piece.position.x), piece.position.y, 0.0]).collect();
         let shake = SHAKE * squeeze * size;
         coordinates.iter_mut().for_each(|coordinate| *coordinate += shake * (random.random::<f64>() - 0.5));
-        let mut springs = Contacts::new(
-            pieces.iter().map(|piece| (self.outline(piece), piece.orientation.turn())).collect(),
-            room,
-            size,
-        );
-        let scales = springs.scales();
-        if !compact(
-            &mut springs,
-            &mut coordinates,
-            (pressed(end), end + MAX_LENGTHENING * (end - room.min.x)),
-            scales,
-            phase,
-        ) || springs.outlines_cross(&coordinates)
-        {
+        self.release(pieces, stock, coordinates, (pressed(end), end + MAX_LENGTHENING * (end - room.min.x)), phase)
+    }
+
+    /// Frees `pieces` of overlap by small moves and turns on the whole of `stock`, if it can.
+    pub fn settle(&self, pieces: &[FreePiece], stock: usize, phase: Phase<'_>) -> Option<Vec<FreePiece>> {
+        let coordinates = pieces.iter().flat_map(|piece| [piece.position.x, piece.position.y, 0.0]).collect();
+        let end = self.catalog.problem.stocks[stock].bounds.max.x;
+        self.release(pieces, stock, coordinates, (end, end), phase)
+    }
+
+    /// Moves `pieces` from `coordinates` to a state without overlap that ends between the two `limits`.
+    fn release(
+        &self,
+        pieces: &[FreePiece],
+        stock: usize,
+        mut coordinates: Vec<f64>,
+        (from, to): (f64, f64),
+        phase: Phase<'_>,
+    ) -> Option<Vec<FreePiece>> {
+        let (catalog, room) = (self.catalog, &self.catalog.problem.stocks[stock]);
+        let wall = (!room.rectangle).then(|| self.walls[stock].get_or_init(|| Boundary::around(catalog, stock)));
+        let outlines = pieces.iter().map(|piece| (self.outline(piece), piece.orientation.turn())).collect();
+        let mut springs = Contacts::new(outlines, room.bounds, wall, catalog.typical_size);
+        let (scales, limits) = (springs.scales(), (from, to.min(room.bounds.max.x)));
+        if !compact(&mut springs, &mut coordinates, limits, scales, phase) || springs.outlines_cross(&coordinates) {
             return None;
         }
         let moved = |(piece, own): (&FreePiece, &[f64; 3])| {

@@ -7,6 +7,7 @@
 
 mod contacts;
 mod fine_compact;
+mod fine_outline;
 mod lbfgs;
 mod relax;
 

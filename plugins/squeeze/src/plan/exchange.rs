@@ -2,11 +2,11 @@
 
 use std::sync::Mutex;
 
-use offcut_plugin::{Objective, Part};
+use offcut_plugin::{Objective, Part, Placement};
 use rand::prelude::*;
 use rayon::prelude::*;
 
-use crate::compact::relax;
+use crate::compact::{FineCompactor, relax};
 use crate::nest::Nest;
 use crate::search::Separator;
 use crate::shapes::{Catalog, Kind};
@@ -31,6 +31,9 @@ const EJECT_CHANCE: f64 = 0.85;
 const LEAVE_CHANCE: f64 = 0.8;
 /// The initial annealing temperature, as a fraction of a piece's mean worth. It falls linearly to zero.
 const TEMPERATURE: f64 = 0.1;
+/// Only the changes with the least overlap are tried again on fine outlines. The limit on that overlap is multiplied
+/// by these when one is above it, and when one below it fails.
+const LIMIT_CHANGES: (f64, f64) = (1.04, 0.8);
 
 /// Bins and the pieces that wait for a place in them.
 pub struct PartialLayout {
@@ -48,12 +51,15 @@ pub struct Change<'c> {
     pub bin: usize,
     /// Whether they hold more than ever before.
     pub is_record: bool,
+    /// Where its pieces truly lie, if they fit only on fine outlines. In its nest they then overlap.
+    pub settled: Option<Vec<Placement>>,
 }
 
 struct Exchange<'e> {
     catalog: &'e Catalog<'e>,
     /// By part: what a copy in a bin is worth.
     worths: &'e [f64],
+    compactor: Option<&'e FineCompactor<'e>>,
     state: Mutex<State>,
     on_change: &'e (dyn Fn(Change<'_>) + Sync),
 }
@@ -63,6 +69,8 @@ struct State {
     /// By bin: the fraction of its area in use, and how many pieces to put in at once.
     fills: Vec<f64>,
     batches: Vec<usize>,
+    /// By bin: the most overlap with which a change is tried on fine outlines.
+    loss_limits: Vec<f64>,
     worth: f64,
     record: (f64, Vec<Nest>, Vec<u32>),
 }
@@ -75,6 +83,18 @@ pub fn exchange(
     phase: Phase<'_>,
     on_change: &(dyn Fn(Change<'_>) + Sync),
 ) -> PartialLayout {
+    exchange_with(separators, room, worths, None, phase, on_change)
+}
+
+/// As [`exchange`]. With a `compactor` it takes only gains, and also those that fit on fine outlines alone.
+pub fn exchange_with(
+    separators: &mut [Separator<'_>],
+    room: PartialLayout,
+    worths: &[f64],
+    compactor: Option<&FineCompactor<'_>>,
+    phase: Phase<'_>,
+    on_change: &(dyn Fn(Change<'_>) + Sync),
+) -> PartialLayout {
     let catalog = separators[0].tables.catalog;
     if room.bins.is_empty() {
         return room;
@@ -82,11 +102,12 @@ pub fn exchange(
     let state = State {
         fills: room.bins.iter().map(|bin| fill(catalog, bin)).collect(),
         batches: vec![1; room.bins.len()],
+        loss_limits: vec![f64::INFINITY; room.bins.len()],
         worth: 0.0,
         record: (0.0, room.bins.clone(), room.pool.clone()),
         room,
     };
-    let exchange = Exchange { catalog, worths, state: Mutex::new(state), on_change };
+    let exchange = Exchange { catalog, worths, compactor, state: Mutex::new(state), on_change };
     separators.par_iter_mut().for_each(|separator| while !phase.is_over() && exchange.attempt(separator, phase) {});
     let (_, bins, pool) = std::mem::take(&mut lock(&exchange.state).record);
     PartialLayout { bins, pool }
@@ -126,7 +147,7 @@ impl Exchange<'_> {
             lock(&self.state).batches[proposal.bin] = 1;
             return true;
         }
-        separator.load(&proposal.nest, []);
+        separator.load(&proposal.nest, 0..self.compactor.map_or(0, |_| proposal.nest.pieces.len()));
         let entered = proposal.entering.iter().all(|&part| separator.insert(part, SCANS));
         let rounds = PATIENCE * phase.progress().exp2();
         let nest = match entered.then(|| separator.separate(rounds as u32, phase, || true)) {
@@ -134,6 +155,8 @@ impl Exchange<'_> {
             Some(_) => relax(&separator.tables, &separator.tracker, (f64::INFINITY, f64::INFINITY), phase),
             None => None,
         };
+        let settled = (entered && nest.is_none()).then(|| self.settle(separator, proposal.bin, phase)).flatten();
+        let nest = nest.or_else(|| settled.as_ref().map(|_| separator.tracker.nest().clone()));
         let mut state = lock(&self.state);
         let batch = &mut state.batches[proposal.bin];
         *batch = if nest.is_some() {
@@ -142,9 +165,26 @@ impl Exchange<'_> {
             batch.div_ceil(2)
         };
         if let Some(nest) = nest {
-            self.commit(&mut state, &proposal, nest);
+            self.commit(&mut state, &proposal, nest, settled);
         }
         true
+    }
+
+    /// Placements without overlap on fine outlines for the separator's nest, which is a change to `bin`.
+    fn settle(&self, separator: &Separator<'_>, bin: usize, phase: Phase<'_>) -> Option<Vec<Placement>> {
+        let (compactor, nest, loss) = (self.compactor?, separator.tracker.nest(), separator.tracker.loss());
+        {
+            let limit = &mut lock(&self.state).loss_limits[bin];
+            if loss > *limit {
+                *limit *= LIMIT_CHANGES.0;
+                return None;
+            }
+        }
+        let pieces = compactor.free_pieces(nest);
+        let settled = compactor.settle(&pieces, nest.bins[0].stock, phase);
+        let limit = &mut lock(&self.state).loss_limits[bin];
+        *limit = if limit.is_finite() { *limit } else { loss } * if settled.is_some() { 1.0 } else { LIMIT_CHANGES.1 };
+        settled.map(|pieces| compactor.placements(&pieces))
     }
 
     fn propose(&self, random: &mut Random, phase: Phase<'_>) -> Option<Proposal> {
@@ -171,7 +211,8 @@ impl Exchange<'_> {
         let mean =
             nest.pieces.iter().map(|piece| self.worths[self.catalog.oriented_parts[piece.oriented].part]).sum::<f64>()
                 / nest.pieces.len().max(1) as f64;
-        let allowance = -TEMPERATURE * (1.0 - phase.progress()) * mean * (1.0 - random.random::<f64>()).ln();
+        let temperature = if self.compactor.is_some() { 0.0 } else { TEMPERATURE };
+        let allowance = -temperature * (1.0 - phase.progress()) * mean * (1.0 - random.random::<f64>()).ln();
         if batch == 1 && random.random_bool(EJECT_CHANCE) {
             self.eject(&mut nest, &entering, gain + allowance, random);
         }
@@ -191,7 +232,7 @@ impl Exchange<'_> {
     }
 
     /// Replaces the bin, unless another thread has meanwhile made it better or taken the pieces.
-    fn commit(&self, state: &mut State, proposal: &Proposal, nest: Nest) {
+    fn commit(&self, state: &mut State, proposal: &Proposal, nest: Nest, settled: Option<Vec<Placement>>) {
         let mut pool: Vec<i64> = state.room.pool.iter().map(|&count| i64::from(count)).collect();
         for (bin, change) in [(&state.room.bins[proposal.bin], 1), (&nest, -1)] {
             bin.pieces.iter().for_each(|piece| pool[self.catalog.oriented_parts[piece.oriented].part] += change);
@@ -208,7 +249,7 @@ impl Exchange<'_> {
         if is_record {
             state.record = (state.worth, state.room.bins.clone(), state.room.pool.clone());
         }
-        (self.on_change)(Change { bins: &state.room.bins, bin: proposal.bin, is_record });
+        (self.on_change)(Change { bins: &state.room.bins, bin: proposal.bin, is_record, settled });
     }
 
     /// The worth of `pool`. For the most value, a required copy outweighs all that are optional.

@@ -2,14 +2,12 @@
 
 use std::sync::Mutex;
 
-use offcut_plugin::geometry::Bounds;
 use rand::prelude::*;
 use rayon::prelude::*;
 
 use super::RunContext;
 use crate::compact::FineCompactor;
 use crate::incumbent::SharedIncumbent;
-use crate::nest::Nest;
 use crate::shapes::Catalog;
 use crate::{Random, lock};
 use offcut_plugin::Phase;
@@ -23,15 +21,9 @@ const MAX_LAG: f64 = 0.002;
 /// With more pieces than this, one pressing would take seconds, and their distance fields hundreds of megabytes.
 const MAX_PIECES: usize = 10_000;
 
-/// Whether the last bin of `nest` has anything to win from finer outlines or finer angles.
-pub fn is_worthwhile(catalog: &Catalog<'_>, nest: &Nest) -> bool {
-    room(catalog, nest).is_some() && (catalog.tolerance > COARSE * catalog.typical_size || catalog.turns_freely())
-}
-
-/// The box of the last bin of `nest`, if it is rectangular.
-fn room(catalog: &Catalog<'_>, nest: &Nest) -> Option<Bounds> {
-    let stock = &catalog.problem.stocks[nest.bins.last()?.stock];
-    stock.rectangle.then_some(stock.bounds)
+/// Whether there is anything to win from finer outlines or finer angles.
+pub fn is_worthwhile(catalog: &Catalog<'_>) -> bool {
+    catalog.tolerance > COARSE * catalog.typical_size || catalog.turns_freely()
 }
 
 /// Presses the incumbent's last bin, again and again with varying force, and reports each shorter layout.
@@ -43,8 +35,8 @@ pub fn fine_compact(
     random: &mut Random,
 ) {
     let nest = incumbent.best().1;
-    let Some(room) = room(catalog, &nest) else { return };
-    let compactor = FineCompactor::new(catalog);
+    let Some(stock) = nest.bins.last().map(|bin| bin.stock) else { return };
+    let (compactor, room) = (FineCompactor::new(catalog), catalog.problem.stocks[stock].bounds);
     let start = compactor.free_pieces(&nest);
     if start.len() > MAX_PIECES || !compactor.prepare(&start, phase) {
         return;
@@ -56,7 +48,7 @@ pub fn fine_compact(
         while !phase.is_over() {
             phase.spend(1);
             let squeeze = MAX_PRESS * 0.1f64.powf(random.random::<f64>());
-            let pressed = compactor.press(&current, room, squeeze, &mut random, phase);
+            let pressed = compactor.press(&current, stock, squeeze, &mut random, phase);
             current = pressed.unwrap_or(current);
             let (pieces, solution) = &mut *lock(&best);
             let lead = (compactor.end(pieces) - compactor.end(&current)) / (compactor.end(pieces) - room.min.x);

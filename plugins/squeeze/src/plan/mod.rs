@@ -8,6 +8,7 @@ mod patterns;
 mod race;
 mod sheets;
 mod shorten;
+mod top_up;
 
 use std::sync::Arc;
 
@@ -31,7 +32,9 @@ const ADOPTION_PATIENCE: u32 = 50;
 /// The largest fraction of the remaining time that each stage takes.
 const STACKING_FRACTION: f64 = 0.15;
 const ADOPTION_FRACTION: f64 = 0.2;
+const PLACING_FRACTION: f64 = 0.75;
 const CHEAPENING_FRACTION: f64 = 0.8;
+const EMPTYING_FRACTION: f64 = 0.3;
 const SHORTENING_FRACTION: f64 = 0.9;
 
 /// About how many steps one thread makes in a second. A step is one move of one piece.
@@ -222,30 +225,48 @@ impl Run<'_> {
             self.use_patterns(phase);
         }
         self.choose(phase);
-        self.place_more(phase);
+        let first = self.incumbent.best().1;
+        let tops_up = objective != Objective::Strip && finish::is_worthwhile(self.catalog) && top_up::suits(&first);
+        self.place_more(phase.next(if tops_up { PLACING_FRACTION } else { 1.0 }));
         if self.incumbent.is_final() || phase.is_over() {
             return;
         }
-        if objective == Objective::Sheets {
-            self.reduce_cost(phase.next(CHEAPENING_FRACTION));
-            self.incumbent.seek_offcut();
+        if tops_up && self.incumbent.best().1.missing(self.catalog).iter().any(|&count| count > 0) {
+            return self.top_up_all(context, phase);
         }
-        let compacts = finish::is_worthwhile(self.catalog, &self.incumbent.best().1);
-        let search = phase.next(if compacts { SHORTENING_FRACTION } else { 1.0 });
+        if objective == Objective::Sheets {
+            let fraction = if tops_up && !self.may_cost_less() { EMPTYING_FRACTION } else { CHEAPENING_FRACTION };
+            self.reduce_cost(phase.next(fraction));
+            self.incumbent.seek_offcut();
+            if tops_up && self.incumbent.best().1.bins.len() > 1 && self.top_up_from_last(context, phase) {
+                return;
+            }
+        }
         // Shortening alone makes up for neither dearer stock nor other sheets that are less full.
         let can_catch_up = |fresh: &Arc<Nest>| {
             fresh.bins.len() == 1
                 && incumbent::shortened(incumbent::rank(fresh, self.catalog), 1.0) < self.incumbent.rank()
         };
-        race::race(&mut self.separators, self.incumbent, fresh.filter(can_catch_up), search);
-        if compacts && !self.incumbent.is_final() {
-            finish::fine_compact(
-                self.incumbent,
-                self.catalog,
-                context,
-                phase.next(1.0),
-                &mut self.separators[0].random,
-            );
+        self.shorten(self.incumbent, fresh.filter(can_catch_up), context, phase);
+    }
+
+    /// Shortens the last bin of `incumbent`, and then compacts it on finer outlines.
+    fn shorten(
+        &mut self,
+        incumbent: &SharedIncumbent<'_>,
+        fresh: Option<Arc<Nest>>,
+        context: RunContext<'_>,
+        phase: Phase<'_>,
+    ) {
+        let compacts = finish::is_worthwhile(self.catalog);
+        race::race(
+            &mut self.separators,
+            incumbent,
+            fresh,
+            phase.next(if compacts { SHORTENING_FRACTION } else { 1.0 }),
+        );
+        if compacts && !incumbent.is_final() {
+            finish::fine_compact(incumbent, self.catalog, context, phase.next(1.0), &mut self.separators[0].random);
         }
     }
 }

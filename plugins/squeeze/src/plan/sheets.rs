@@ -66,6 +66,11 @@ impl Run<'_> {
         }
     }
 
+    /// Whether cheaper stock than the incumbent's is in reach.
+    pub(super) fn may_cost_less(&self) -> bool {
+        !self.trades(&self.incumbent.best().1).is_empty()
+    }
+
     /// Stacks what `nest` lacks on further sheets, and takes the result unless it costs more.
     pub(super) fn finish(&self, mut nest: Nest) {
         nest.append(&self.stacker.stack(nest.missing(self.catalog), self.supply_after(&nest)));
