@@ -62,7 +62,8 @@ step_package() {
   mkdir -p unpacked/crates
   printf '[workspace]\nresolver = "3"\nmembers = ["crates/*"]\n\n[patch.crates-io]\n' >unpacked/Cargo.toml
   for archive in package/*.crate; do
-    tar -xzf "$archive" -C unpacked/crates
+    # The files of a package have a fixed date, by which Cargo would take them for those of an earlier run.
+    tar -xzmf "$archive" -C unpacked/crates
     folder=$(basename "$archive" .crate)
     echo "${folder%-*} = { path = \"crates/$folder\" }" >>unpacked/Cargo.toml
   done
