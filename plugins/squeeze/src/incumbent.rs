@@ -106,7 +106,7 @@ impl<'a> SharedIncumbent<'a> {
             return parent.is_final();
         }
         let ((rank, nest), problem) = (self.best(), self.catalog.problem);
-        if nest.missing(self.catalog).iter().any(|&count| count > 0) {
+        if !nest.is_complete(self.catalog) {
             return false;
         }
         let [bin] = nest.bins[..] else { return nest.bins.is_empty() || problem.objective == Objective::Value };

@@ -100,6 +100,11 @@ impl Nest {
         missing
     }
 
+    /// Whether every copy of every part is in the nest.
+    pub fn is_complete(&self, catalog: &Catalog<'_>) -> bool {
+        self.missing(catalog).iter().all(|&count| count == 0)
+    }
+
     /// How many times `demand` has all the pieces of this nest.
     pub fn repeats(&self, catalog: &Catalog<'_>, demand: &[u32]) -> u32 {
         let mut used = vec![0; demand.len()];

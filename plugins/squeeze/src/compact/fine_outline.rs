@@ -74,10 +74,9 @@ impl Outline {
         };
         let body = boundary(&part.padded);
         let radius = body.rings[0].iter().map(|point| point.length()).fold(0.0, f64::max);
-        let needs_bare = problem.spacing > 0.0 && problem.stocks.iter().any(|stock| !stock.rectangle);
         Self {
             body,
-            bare: needs_bare.then(|| boundary(&part.polygon)),
+            bare: catalog.needs_bare().then(|| boundary(&part.polygon)),
             hull: kind.hull.iter().copied().map(side.mapping()).collect(),
             radius,
             turn_rate: if part.rotations == Rotations::Any { TURN_SCALE / radius } else { 0.0 },

@@ -30,7 +30,7 @@ impl Run<'_> {
     /// Fills the incumbent's sheets afresh, if it leaves parts out.
     pub(super) fn choose(&mut self, phase: Phase<'_>) {
         let (catalog, first) = (self.catalog, self.incumbent.best().1);
-        let lacks_parts = first.missing(catalog).iter().any(|&count| count > 0);
+        let lacks_parts = !first.is_complete(catalog);
         let is_strip = catalog.problem.objective == Objective::Strip;
         if is_strip || !lacks_parts || first.pieces.len() < MIN_PIECES * first.bins.len().max(1) {
             return;

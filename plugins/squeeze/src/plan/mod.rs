@@ -231,7 +231,7 @@ impl Run<'_> {
         if self.incumbent.is_final() || phase.is_over() {
             return;
         }
-        if tops_up && self.incumbent.best().1.missing(self.catalog).iter().any(|&count| count > 0) {
+        if tops_up && !self.incumbent.best().1.is_complete(self.catalog) {
             return self.top_up_all(context, phase);
         }
         if objective == Objective::Sheets {

@@ -65,7 +65,7 @@ impl Run<'_> {
             return false;
         }
         let mut has_saved = false;
-        while Nest::joined(&full.bins).missing(catalog).iter().all(|&count| count == 0) {
+        while Nest::joined(&full.bins).is_complete(catalog) {
             (context.report)(&Solution { sheets: full.sheets.clone() });
             let loads = Nest::joined(&full.bins).loads(catalog);
             let emptiest = (0..loads.len()).min_by(|&a, &b| loads[a].total_cmp(&loads[b]));

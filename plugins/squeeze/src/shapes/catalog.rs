@@ -182,6 +182,11 @@ impl<'a> Catalog<'a> {
         self.problem.parts.iter().any(|part| part.rotations == Rotations::Any)
     }
 
+    /// Whether parts need outlines without their spacing, to keep them on irregular stock.
+    pub fn needs_bare(&self) -> bool {
+        self.problem.spacing > 0.0 && self.problem.stocks.iter().any(|stock| !stock.rectangle)
+    }
+
     fn min_cell(&self) -> f64 {
         let parts = self.problem.parts.iter().map(|part| part.padded.bounds().diagonal());
         let stocks = self.problem.stocks.iter().filter(|stock| !stock.rectangle && !stock.usable.is_empty());
@@ -192,12 +197,11 @@ impl<'a> Catalog<'a> {
         let polygon = &self.problem.parts[part].polygon;
         let centre = Polygon::new(polygon.outline.clone(), Vec::new()).centroid();
         let prepared = |outline: &Polygon| shaved(&outline.translated(-centre), 0.25 * self.problem.slack);
-        let needs_bare = self.problem.spacing > 0.0 && self.problem.stocks.iter().any(|stock| !stock.rectangle);
         let size = signed_area(&convex_hull(&body.outline)).sqrt();
         Kind {
             centre,
             body: prepared(body),
-            bare: if needs_bare { prepared(&enclosing(polygon, self.tolerance)) } else { prepared(body) },
+            bare: if self.needs_bare() { prepared(&enclosing(polygon, self.tolerance)) } else { prepared(body) },
             hull: convex_hull(&polygon.outline).into_iter().map(|point| point - centre).collect(),
             area: body.area(),
             size,
