@@ -58,7 +58,16 @@ impl<'a> SharedIncumbent<'a> {
 
     /// A separate incumbent for one line of search. It starts from `root`, and offers each better nest to this one.
     pub fn branch(&self, root: &Arc<Nest>) -> SharedIncumbent<'_> {
-        let best = Mutex::new(offcut_plugin::Incumbent::new(rank(root, self.catalog), Arc::clone(root)));
+        self.branch_at(rank(root, self.catalog), root)
+    }
+
+    /// As [`Self::branch`], but a nest on the same stock as `root` replaces it even if it is longer.
+    pub fn branch_at_any_length(&self, root: &Arc<Nest>) -> SharedIncumbent<'_> {
+        self.branch_at(rank(root, self.catalog).with_tie_break(f64::MAX), root)
+    }
+
+    fn branch_at(&self, rank: Rank, root: &Arc<Nest>) -> SharedIncumbent<'_> {
+        let best = Mutex::new(offcut_plugin::Incumbent::new(rank, Arc::clone(root)));
         let seeks_offcut = AtomicBool::new(self.seeks_offcut.load(Ordering::Relaxed));
         SharedIncumbent { catalog: self.catalog, listener: Listener::Parent(self), best, seeks_offcut }
     }

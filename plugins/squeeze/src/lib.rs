@@ -9,6 +9,7 @@
 //! record, so measure a change on the jobs of `docs/benchmarks.md`. Those in seconds estimate one core of the
 //! computer named there.
 
+mod anneal;
 mod blocks;
 mod compact;
 mod incumbent;

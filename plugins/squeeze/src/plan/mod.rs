@@ -1,6 +1,7 @@
 //! Main loop: one run, from the first layout to the last compaction.
 
 mod choose;
+mod cool;
 mod exchange;
 mod finish;
 mod mix;

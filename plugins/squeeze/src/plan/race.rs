@@ -2,13 +2,16 @@
 //!
 //! The places of the large pieces are settled early and rarely change later, so a long run gains more from
 //! restarts than from one long search. For the same reason a start layout is searched only while it improves.
+//! Where annealing is possible, each line begins with it, and is heated again in later rounds.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::cool::anneal;
 use super::cpu_seconds;
 use super::shorten::{compress, explore};
+use crate::anneal::Annealer;
 use crate::incumbent::{self, SharedIncumbent};
 use crate::nest::Nest;
 use crate::search::Separator;
@@ -18,6 +21,15 @@ use offcut_plugin::Phase;
 /// the square root of how many times that fits into the run.
 const SECONDS_TO_CONVERGE: f64 = 0.8;
 const PIECES: f64 = 25.0;
+/// Annealing needs this fraction of that time. It converges sooner, so there are this many times the lines.
+const MIN_ANNEALING_EFFORT: f64 = 0.1;
+const ANNEALING_LINES: f64 = 3.0;
+/// The first round of annealing gets at least this fraction of the time for exploring.
+const FIRST_ROUND_FRACTION: f64 = 0.4;
+/// In each later round a line is annealed so often, in this fraction of its time, without this fraction of the schedule.
+const REHEATS: u32 = 2;
+const REHEATING_FRACTION: f64 = 0.9;
+const SKIPPED_FRACTION: f64 = 0.4;
 /// The fraction of the time for exploring; the rest goes to compression. It is sparrow's split.
 const EXPLORE_FRACTION: f64 = 0.8;
 /// An earlier layout gets this fraction of the time left, again and again while it shortens by `TRIAL_GAIN`.
@@ -37,18 +49,27 @@ pub fn race(
     phase: Phase<'_>,
 ) {
     let root = fresh.filter(|_| is_stuck(separators, incumbent, phase)).unwrap_or_else(|| incumbent.best().1);
-    let count = effort(incumbent, phase, separators.len()).sqrt().round() as usize;
-    let mut lines: Vec<SharedIncumbent<'_>> =
-        (0..even(count, separators.len())).map(|_| incumbent.branch(&root)).collect();
+    let (threads, root_rank) = (separators.len(), incumbent::rank(&root, separators[0].tables.catalog));
+    let effort = effort(incumbent, phase, threads);
+    let may_anneal = effort >= MIN_ANNEALING_EFFORT && !incumbent.is_final();
+    let annealer = may_anneal.then(|| Annealer::new(&separators[0].tables, &root, seconds(phase, threads))).flatten();
+    let count = (effort.sqrt() * if annealer.is_some() { ANNEALING_LINES } else { 1.0 }).round() as usize;
+    let mut lines: Vec<SharedIncumbent<'_>> = (0..even(count, threads)).map(|_| incumbent.branch(&root)).collect();
     let exploring = phase.next(EXPLORE_FRACTION);
     let rounds = lines.len().next_power_of_two().ilog2() + 1;
     for round in 0..rounds {
-        let stage = exploring.next(1.0 / f64::from(rounds - round));
-        let threads = separators.len();
+        let min_fraction = if round == 0 && annealer.is_some() { FIRST_ROUND_FRACTION } else { 0.0 };
+        let stage = exploring.next(f64::from(rounds - round).recip().max(min_fraction));
         separators.par_iter_mut().enumerate().for_each(|(thread, separator)| {
             let own: Vec<&SharedIncumbent<'_>> = lines.iter().skip(thread % lines.len()).step_by(threads).collect();
             for (index, line) in own.iter().enumerate() {
-                explore(separator, line, stage.next(1.0 / (own.len() - index) as f64));
+                let turn = stage.next(1.0 / (own.len() - index) as f64);
+                match &annealer {
+                    Some(annealer) if round == 0 => anneal(separator, annealer, line, 0.0, turn),
+                    // Where annealing did not even beat the root, it is not tried again.
+                    Some(annealer) if line.rank() < root_rank => reheat(separator, annealer, line, turn),
+                    _ => explore(separator, line, turn),
+                }
             }
         });
         lines.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(std::cmp::Ordering::Equal));
@@ -57,6 +78,15 @@ pub fn race(
     let is_far_behind = incumbent.rank() < incumbent::shortened(lines[0].rank(), COMPRESS_GAIN);
     let (winner, compression) = (if is_far_behind { incumbent } else { &lines[0] }, phase.next(1.0));
     separators.par_iter_mut().for_each(|separator| compress(separator, winner, compression));
+}
+
+/// Anneals the best nest of `line` from a lower temperature than at first, and then explores from it.
+fn reheat(separator: &mut Separator<'_>, annealer: &Annealer, line: &SharedIncumbent<'_>, phase: Phase<'_>) {
+    let reheating = phase.next(REHEATING_FRACTION);
+    for left in (1..=REHEATS).rev() {
+        anneal(separator, annealer, line, SKIPPED_FRACTION, reheating.next(f64::from(left).recip()));
+    }
+    explore(separator, line, phase.next(1.0));
 }
 
 /// Explores from the incumbent's nest while that gains, and says whether it stopped with time left for a restart.
@@ -74,8 +104,12 @@ fn is_stuck(separators: &mut [Separator<'_>], incumbent: &SharedIncumbent<'_>, p
 /// How many times the incumbent's search could converge in what is left of `phase`.
 fn effort(incumbent: &SharedIncumbent<'_>, phase: Phase<'_>, threads: usize) -> f64 {
     let pieces = incumbent.best().1.pieces.len() as f64;
+    seconds(phase, threads) / (SECONDS_TO_CONVERGE * (pieces / PIECES).max(0.5).powf(1.5))
+}
+
+/// The processor time that is left of `phase`.
+fn seconds(phase: Phase<'_>, threads: usize) -> f64 {
     phase.next(1.0).length() * cpu_seconds(phase.budget(), threads)
-        / (SECONDS_TO_CONVERGE * (pieces / PIECES).max(0.5).powf(1.5))
 }
 
 /// At most `lines`, and at least one, so that threads with several each have the same number.

@@ -22,7 +22,7 @@ const OTHER_BINS_FRACTION: f64 = 0.3;
 const PRESS: f64 = 0.005;
 /// The rounds without a gain after which the separator gives up, in each phase.
 const EXPLORE_PATIENCE: u32 = 220;
-const COMPRESS_PATIENCE: u32 = 30;
+const COMPRESS_PATIENCE: u32 = 70;
 /// How many failed attempts are kept as restart points.
 const MAX_FAILURES: usize = 30;
 /// The probability that a swapped piece takes a random orientation.
@@ -68,10 +68,20 @@ pub fn explore(separator: &mut Separator<'_>, incumbent: &SharedIncumbent<'_>, p
 
 /// Takes ever thinner slices out of the best nest.
 pub fn compress(separator: &mut Separator<'_>, incumbent: &SharedIncumbent<'_>, phase: Phase<'_>) {
+    compress_by(separator, incumbent, COMPRESS_SHRINK_RANGE, phase);
+}
+
+/// As [`compress`], with slices that fall from the first fraction of `range` to the second.
+pub fn compress_by(
+    separator: &mut Separator<'_>,
+    incumbent: &SharedIncumbent<'_>,
+    range: (f64, f64),
+    phase: Phase<'_>,
+) {
     while !phase.is_over() && !incumbent.is_final() {
         phase.spend(1);
         let best = incumbent.best().1;
-        if load_cut(separator, &best, slice(separator, &best, falling(COMPRESS_SHRINK_RANGE, phase))) {
+        if load_cut(separator, &best, slice(separator, &best, falling(range, phase))) {
             attempt(separator, incumbent, COMPRESS_PATIENCE, phase);
         }
     }
@@ -92,7 +102,7 @@ fn slice(separator: &Separator<'_>, nest: &Nest, fraction: f64) -> f64 {
 }
 
 /// Works the overlap out of the tracker, unless another thread gets there first, and returns what is left.
-fn attempt(separator: &mut Separator<'_>, incumbent: &SharedIncumbent<'_>, patience: u32, phase: Phase<'_>) -> f64 {
+pub fn attempt(separator: &mut Separator<'_>, incumbent: &SharedIncumbent<'_>, patience: u32, phase: Phase<'_>) -> f64 {
     let nest = separator.tracker.nest();
     let length = nest.bins[nest.bins.len() - 1].limit - nest.span(separator.tables.catalog).0;
     let aim = incumbent::rank(nest, separator.tables.catalog).with_tie_break(length);

@@ -14,6 +14,8 @@ use crate::shapes::{Kind, Tables};
 const SCAN_CHANCE: f64 = 0.9;
 const SAME_ORIENTATION_CHANCE: f64 = 0.3;
 const SAME_BIN_CHANCE: f64 = 0.5;
+/// A scan rarely beats a place that costs less than this fraction of the slightest overlap of two copies of the part.
+const MIN_SCAN_COST: f64 = 0.4;
 /// The probability that a new orientation is drawn from those that lie square to the stock.
 const SQUARE_CHANCE: f64 = 0.7;
 /// The probability that a map too small for the whole bin is centred on the piece.
@@ -56,7 +58,8 @@ impl Mover {
         search.slide_from(present);
         let kind = tables.catalog.kind(present.oriented);
         let bins = tracker.nest().bins.len();
-        if random.random_bool(SCAN_CHANCE) {
+        let min_cost = MIN_SCAN_COST * f64::from(tables.pair(present.oriented, present.oriented).step);
+        if search.cost() > min_cost && random.random_bool(SCAN_CHANCE) {
             let oriented = if random.random_bool(SAME_ORIENTATION_CHANCE) {
                 present.oriented
             } else {

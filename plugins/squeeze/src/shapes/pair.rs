@@ -8,11 +8,16 @@ use super::view::Axes;
 
 /// The loss of an overlap is `slope * (depth + ENTRY_PRICE * scale)`, so even the slightest has a fixed cost.
 const ENTRY_PRICE: f64 = 0.2;
-/// A pair's scale is nearly the smaller piece's size; 0 would make it the geometric mean, 0.5 exactly that size.
-/// So a large piece can move in over small ones, which then find new places easily.
+/// A pair's scale is nearly the smaller piece's size; see [`pair_scale`]. So a large piece can move in over small ones,
+/// which then find new places easily.
 const SMALLER_BIAS: f64 = 0.4;
 /// The slope is proportional to this power of the scale.
 const SCALE_POWER: f64 = 1.7;
+
+/// One size for two pieces: the geometric mean of theirs at a `bias` of 0, and the smaller one's at 0.5.
+pub fn pair_scale([a, b]: [f64; 2], bias: f64) -> f64 {
+    (a * b).sqrt() * (a.min(b) / a.max(b)).powf(bias)
+}
 
 /// How one oriented part, moving, overlaps another or the edge of an irregular stock.
 #[repr(align(64))]
@@ -30,8 +35,7 @@ pub struct Pair {
 impl Pair {
     /// The pair of two pieces of `sizes`, where most are of the `typical` size.
     pub fn new(nfp: NfpEdges, axes: Axes, sizes: [f64; 2], typical: f64) -> Self {
-        let [a, b] = sizes;
-        let scale = (a * b).sqrt() * (a.min(b) / a.max(b)).powf(SMALLER_BIAS);
+        let scale = pair_scale(sizes, SMALLER_BIAS);
         let slope = (scale / typical).powf(SCALE_POWER) / typical;
         Self { nfp, axes, slope: slope as f32, step: (slope * scale * ENTRY_PRICE) as f32 }
     }

@@ -14,6 +14,17 @@ const BLOCK: usize = 4;
 /// A cell's centre is not its best spot, so a raster forgives this much depth, in cells.
 const FORGIVEN_CELLS: f32 = 0.2;
 
+/// What an overlap costs in a raster.
+#[derive(Clone, Copy)]
+pub struct Price {
+    /// The cost of each unit of depth.
+    pub slope: f32,
+    /// The cost of any overlap at all. It must be positive.
+    pub step: f32,
+    /// The depth that is free.
+    pub forgiven: f32,
+}
+
 /// The overlap with one fixed piece at each cell, in the axes of the moving one.
 pub struct Raster {
     /// The centre of the first cell, from the fixed piece.
@@ -31,18 +42,24 @@ pub struct Raster {
 impl Raster {
     /// Samples the loss of `pair` at the `offsets` on the sheet, in squares of side `cell` along `axes`.
     pub fn new(pair: &Pair, offsets: Bounds, axes: Axes, cell: f64) -> Self {
+        let price = Price { slope: pair.slope, step: pair.step, forgiven: FORGIVEN_CELLS * cell as f32 };
+        Self::priced(pair, price, offsets, axes, cell)
+    }
+
+    /// As [`Self::new`], at another `price` than the pair's own.
+    pub fn priced(pair: &Pair, price: Price, offsets: Bounds, axes: Axes, cell: f64) -> Self {
         let bounds = Bounds::of([axes.read(offsets.min), axes.read(offsets.max)]);
         let count = |extent: f64| (extent / cell).round().max(1.0) as u32;
         let (columns, rows) = (count(bounds.width()), count(bounds.height()));
         let corner = bounds.centre() - Point::new(f64::from(columns - 1), f64::from(rows - 1)) * (0.5 * cell);
         let cells = vec![0; (columns * rows) as usize + STRIP].into();
         let mut raster = Self { corner, columns, rows, cells, unit: 0.0 };
-        dispatch!(Level::new(), simd => raster.fill(simd, pair, axes, cell));
+        dispatch!(Level::new(), simd => raster.fill(simd, pair, price, axes, cell));
         raster
     }
 
     #[inline(always)]
-    fn fill<S: Simd>(&mut self, simd: S, pair: &Pair, axes: Axes, cell: f64) {
+    fn fill<S: Simd>(&mut self, simd: S, pair: &Pair, price: Price, axes: Axes, cell: f64) {
         let (columns, rows) = (self.columns as usize, self.rows as usize);
         let in_nfp_axes = |vector: Point| pair.axes.read(axes.to_sheet(vector));
         let (right, up) = (in_nfp_axes(Point::new(cell, 0.0)), in_nfp_axes(Point::new(0.0, cell)));
@@ -58,15 +75,15 @@ impl Raster {
         for row in (0..rows).step_by(BLOCK) {
             for column in (0..columns).step_by(BLOCK) {
                 let centre = in_nfp_axes(self.corner) + right * (column as f64 + middle) + up * (row as f64 + middle);
-                let depths = pair.nfp.depths(simd, centre, offsets, radius as f32) - FORGIVEN_CELLS * cell as f32;
-                let block = depths.simd_gt(0.0).select(depths * pair.slope + pair.step, zero);
+                let depths = pair.nfp.depths(simd, centre, offsets, radius as f32) - price.forgiven;
+                let block = depths.simd_gt(0.0).select(depths * price.slope + price.step, zero);
                 worst = worst.max(block);
                 for (line, values) in block.as_slice().chunks(BLOCK).enumerate() {
                     losses[(row + line) * stride + column..][..BLOCK].copy_from_slice(values);
                 }
             }
         }
-        self.unit = worst.reduce_max().max(pair.step) / 255.0;
+        self.unit = worst.reduce_max().max(price.step) / 255.0;
         // Adding 2^23 leaves a rounded number in the low bits. What a row writes too much, the next overwrites.
         let (scale, lift) = (self.unit.recip(), (1 << 23) as f32);
         for row in 0..rows {

@@ -1,0 +1,99 @@
+//! Simulated annealing of overlapping pieces on a grid.
+//!
+//! The guided local search spends most of its moves on small pieces, and rarely changes the places of large ones. A
+//! move here takes a hundredth of the time, and at a high temperature the large pieces move too. The result overlaps a
+//! little everywhere, which that search then removes.
+
+mod board;
+mod grid;
+mod moves;
+
+use offcut_plugin::Phase;
+use rand::prelude::*;
+
+use self::board::{Board, rectangular_stock};
+use self::grid::Grid;
+use self::moves::Chain;
+use crate::Random;
+use crate::nest::Nest;
+use crate::shapes::{Catalog, Tables};
+
+/// Cells across a piece of typical size: as many as there is time and memory for, within this range.
+const CELLS_PER_PIECE: (f64, f64) = (10.0, 17.0);
+/// A cell takes about this long to compute, and this many bytes to store.
+const SECONDS_PER_CELL: f64 = 12e-9;
+const BYTES_PER_CELL: f64 = 5.0;
+/// The grid may take this fraction of the time, and this many bytes.
+const MAX_GRID_FRACTION: f64 = 0.08;
+const MAX_GRID_BYTES: f64 = 200e6;
+/// The first and the last temperature, as fractions of the energy of two typical pieces that overlap by their size.
+const TEMPERATURES: (f64, f64) = (0.042, 0.011);
+/// The first rises with this power of the size of the large pieces, relative to the typical one.
+const LARGE_POWER: f64 = 1.5;
+/// Energies are whole numbers, in which the first temperature is this.
+const FIRST_TEMPERATURE: f64 = 500.0;
+/// The length of the bin is steered so that a piece's mean energy is so many temperatures, at first and at last.
+const LOADS: (f64, f64) = (2.6, 1.7);
+/// After each batch of moves the length changes by up to about this fraction.
+const STEERING_GAIN: f64 = 0.002;
+/// The bin may get longer by this factor.
+const ROOM: f64 = 1.3;
+/// A batch has this many moves for each piece.
+const MOVES_PER_PIECE: usize = 32;
+/// So many moves cost about as much as one of the guided local search.
+const MOVES_PER_STEP: usize = 64;
+
+/// Anneals nests of one set of pieces.
+pub struct Annealer {
+    grid: Grid,
+    /// The last temperature, as a fraction of the first.
+    cooling: f64,
+}
+
+impl Annealer {
+    /// An annealer for the pieces of `nest`, in a search of `seconds` of processor time. `None` unless it has one
+    /// rectangular bin, or if the grid would take too much time or memory.
+    pub fn new(tables: &Tables<'_>, nest: &Nest, seconds: f64) -> Option<Self> {
+        let catalog = tables.catalog;
+        rectangular_stock(catalog, nest)?;
+        let finest = catalog.typical_size / CELLS_PER_PIECE.1;
+        let max_size = (MAX_GRID_FRACTION * seconds / SECONDS_PER_CELL).min(MAX_GRID_BYTES / BYTES_PER_CELL);
+        let cell = finest * (Grid::size(catalog, finest) / max_size).sqrt().max(1.0);
+        if cell > catalog.typical_size / CELLS_PER_PIECE.0 {
+            return None;
+        }
+        let moment = |power: i32| nest.pieces.iter().map(|it| catalog.kind(it.oriented).size.powi(power)).sum::<f64>();
+        let first = TEMPERATURES.0 * (moment(3) / moment(2) / catalog.typical_size).powf(LARGE_POWER);
+        let grid = Grid::new(tables, cell, FIRST_TEMPERATURE / first)?;
+        Board::new(&grid, catalog, nest, ROOM)?;
+        Some(Self { grid, cooling: TEMPERATURES.1 / first })
+    }
+
+    /// Cools `nest` during `phase`. It leaves out the fraction `skipped` of the schedule, and so keeps more of `nest`.
+    /// The result overlaps, and its bin has a limit.
+    pub fn cool(
+        &self,
+        catalog: &Catalog<'_>,
+        nest: &Nest,
+        skipped: f64,
+        phase: Phase<'_>,
+        random: &mut Random,
+    ) -> Option<Nest> {
+        let board = Board::new(&self.grid, catalog, nest, ROOM)?;
+        let mut chain = Chain::new(board, catalog, nest, Random::seed_from_u64(random.random()));
+        let (moves, mut drift) = (MOVES_PER_PIECE * nest.pieces.len(), 0.0);
+        while !phase.is_over() {
+            let progress = skipped + (1.0 - skipped) * phase.progress();
+            let temperature = FIRST_TEMPERATURE * self.cooling.powf(progress);
+            let load = chain.advance(moves, temperature) / temperature;
+            let excess = (load / (LOADS.0 + (LOADS.1 - LOADS.0) * progress)).ln().clamp(-1.0, 1.0);
+            drift += STEERING_GAIN * f64::from(chain.board.length) * excess;
+            while drift.abs() >= 1.0 {
+                chain.board.resize(drift.signum() as i32, random.random());
+                drift -= drift.signum();
+            }
+            phase.spend(moves.div_ceil(MOVES_PER_STEP) as u64);
+        }
+        Some(chain.board.to_nest())
+    }
+}
