@@ -1,13 +1,12 @@
-//! An offcut solver: overlap minimisation with guided local search.
+//! An offcut solver: overlap minimisation with annealing and guided local search.
 //!
 //! Pieces are put into too little material and moved until they no longer overlap. `shapes` prepares outlines and
-//! no-fit polygons (NFPs), `start` builds first layouts, `search` and `compact` remove overlap, `plan` decides what to
-//! try next, and `blocks` divides large orders. A *piece* is one copy of a part, a *bin* is a sheet or the strip, and
-//! the *tables* are the NFPs and overlap rasters of pairs of oriented parts.
+//! no-fit polygons (NFPs), `start` builds first layouts, `anneal` rearranges them on a grid, `search` and `compact`
+//! remove overlap, `plan` decides what to try next, and `blocks` divides large orders. A *piece* is one copy of a part,
+//! a *bin* is a sheet or the strip, and the *tables* are the NFPs and overlap rasters of pairs of oriented parts.
 //!
-//! Tuning constants that name no source were chosen by hand during development. No systematic sweep of them is on
-//! record, so measure a change on the jobs of `docs/benchmarks.md`. Those in seconds estimate one core of the
-//! computer named there.
+//! `docs/solvers.md` says how the tuning constants were chosen. Measure a change on the jobs of `docs/benchmarks.md`.
+//! Constants in seconds estimate one core of the computer named there.
 
 mod anneal;
 mod blocks;

@@ -65,9 +65,9 @@ impl Grid {
         looks.len() as f64 / catalog.oriented_parts.len() as f64
     }
 
-    /// The grid with cells of side `cell`. Two typical pieces that overlap by their size have the energy `unit`.
+    /// The grid with cells of side `cell`. Two pieces of the `typical` size that overlap by their size have the energy `unit`.
     /// `None` if the time or the memory for tables runs out.
-    pub fn new(tables: &Tables<'_>, cell: f64, unit: f64) -> Option<Self> {
+    pub fn new(tables: &Tables<'_>, cell: f64, typical: f64, unit: f64) -> Option<Self> {
         let (catalog, views) = (tables.catalog, &tables.views);
         let boxes = catalog.oriented_parts.iter().map(|oriented| cells_around(oriented.extent, cell)).collect();
         let mut grid = Self { cell, boxes, rows: Vec::new(), energies: vec![0; LINE] };
@@ -90,7 +90,7 @@ impl Grid {
             }
         }
         let sample = |&(first, second): &(usize, usize)| {
-            (!tables.must_stop()).then(|| Block::of(&grid.raster(tables, first, second, unit), cell))
+            (!tables.must_stop()).then(|| Block::of(&grid.raster(tables, first, second, typical, unit), cell))
         };
         let blocks: Vec<Block> = distinct.par_iter().map(sample).collect::<Option<_>>()?;
         let mut directions = Vec::with_capacity(blocks.len());
@@ -117,7 +117,7 @@ impl Grid {
     }
 
     /// The energy of `second` at each offset from `first`, in the view of `first`.
-    fn raster(&self, tables: &Tables<'_>, first: usize, second: usize, unit: f64) -> Raster {
+    fn raster(&self, tables: &Tables<'_>, first: usize, second: usize, typical: f64, unit: f64) -> Raster {
         let (catalog, [fixed, moving]) = (tables.catalog, [first, second].map(|oriented| self.boxes[oriented]));
         let corner = |own: usize, other: usize, margin: f64| {
             let side = |axis: usize| (f64::from(fixed[own + axis] - moving[other + axis]) + margin) * self.cell;
@@ -125,7 +125,7 @@ impl Grid {
         };
         let offsets = Bounds { min: corner(0, 2, -0.5), max: corner(2, 0, 0.5) };
         let scale = pair_scale([first, second].map(|oriented| catalog.kind(oriented).size), SMALLER_BIAS);
-        let slope = unit * (scale / catalog.typical_size).powf(SCALE_POWER) / catalog.typical_size;
+        let slope = unit * (scale / typical).powf(SCALE_POWER) / typical;
         let step = slope * STEP_CELLS * self.cell;
         let price = Price { slope: slope as f32, step: step as f32, forgiven: catalog.touch as f32 };
         Raster::priced(tables.pair(second, first), price, offsets, tables.views.axes(first), self.cell)
@@ -178,4 +178,52 @@ fn along_axes(directions: &[Rows; 4], axes: Axes) -> [Rows; 2] {
 fn cells_around(bounds: Bounds, cell: f64) -> Cells {
     let outward = |length: f64| (length / cell + 1e-3).ceil() as i32;
     [-outward(-bounds.min.x), -outward(-bounds.min.y), outward(bounds.max.x), outward(bounds.max.y)]
+}
+
+#[cfg(test)]
+mod tests {
+    use offcut_plugin::Rotations;
+    use offcut_plugin::testing::{Recorder, part, strip};
+    use rand::prelude::*;
+
+    use super::*;
+    use crate::Random;
+    use crate::shapes::TableCache;
+
+    #[test]
+    fn energies_follow_the_depth_along_both_axes_in_every_orientation() {
+        let mut parts = vec![
+            part(&[(0.0, 0.0), (31.0, 0.0), (31.0, 8.0), (9.0, 8.0), (9.0, 21.0), (0.0, 21.0)], 2),
+            part(&[(0.0, 0.0), (27.0, 3.0), (9.0, 19.0)], 2),
+        ];
+        parts[1].rotations = Rotations::Only(vec![0.0, 17.0, 107.0, 180.0]);
+        parts.iter_mut().for_each(|part| part.mirror = true);
+        let (problem, clock) = (strip(100.0, parts), Recorder::default());
+        let catalog = Catalog::new(&problem, &clock, &clock, 10.0).unwrap();
+        let (tables, cell, typical, unit) = (TableCache::new(&catalog).current(), 1.3, 20.0, 5000.0);
+        let (grid, mut random) = (Grid::new(&tables, cell, typical, unit).unwrap(), Random::seed_from_u64(1));
+        let mut overlaps = 0;
+        for _ in 0..3000 {
+            let [moving, fixed] = [(); 2].map(|()| random.random_range(0..catalog.oriented_parts.len()));
+            let (own, other, axis) = (grid.boxes[moving], grid.boxes[fixed], random.random_range(0..2));
+            let mut first =
+                [0, 1].map(|axis| random.random_range(other[axis] - own[axis + 2] + 1..other[axis + 2] - own[axis]));
+            first[axis] -= random.random_range(0..LINE as i32);
+            let rows = grid.rows_of(moving)[fixed][axis];
+            let scale = pair_scale([moving, fixed].map(|oriented| catalog.kind(oriented).size), SMALLER_BIAS);
+            let slope = unit * (scale / typical).powf(SCALE_POWER) / typical;
+            for (lane, &stored) in (0..).zip(grid.line(rows, first[axis], first[1 - axis])) {
+                let mut at = first;
+                at[axis] += lane;
+                let push = tables.pair(moving, fixed).push(Point::from(at.map(f64::from)) * cell, 0.0);
+                let depth = f64::from(u16::from(stored) * rows.factor) / slope;
+                // Rasters leave out far edges, and so may overestimate a deep overlap by the radius of a block.
+                let exact = push.map_or(0.0, |push| push.depth);
+                let excess = if exact < cell { 0.25 } else { 2.2 };
+                assert!((-0.25..excess).contains(&((depth - exact) / cell)), "{depth} for {exact}");
+                overlaps += u32::from(stored > 0);
+            }
+        }
+        assert!(overlaps > 10_000);
+    }
 }

@@ -1,7 +1,7 @@
 //! Simulated annealing of overlapping pieces on a grid.
 //!
 //! The guided local search spends most of its moves on small pieces, and rarely changes the places of large ones. A
-//! move here takes a hundredth of the time, and at a high temperature the large pieces move too. The result overlaps a
+//! move here is far quicker, and at a high temperature the large pieces move too. The result overlaps a
 //! little everywhere, which that search then removes.
 
 mod board;
@@ -18,6 +18,8 @@ use crate::Random;
 use crate::nest::Nest;
 use crate::shapes::{Catalog, Tables};
 
+/// Each move looks at the boxes of all pieces, so their number is limited.
+const MAX_PIECES: usize = 500;
 /// Cells across a piece of typical size: as many as there is time and memory for, within this range.
 const CELLS_PER_PIECE: (f64, f64) = (10.0, 17.0);
 /// A cell takes about this long to compute, and this many bytes to store.
@@ -52,19 +54,20 @@ pub struct Annealer {
 
 impl Annealer {
     /// An annealer for the pieces of `nest`, in a search of `seconds` of processor time. `None` unless it has one
-    /// rectangular bin, or if the grid would take too much time or memory.
+    /// rectangular bin, or if there are too many pieces or cells.
     pub fn new(tables: &Tables<'_>, nest: &Nest, seconds: f64) -> Option<Self> {
         let catalog = tables.catalog;
-        rectangular_stock(catalog, nest)?;
-        let finest = catalog.typical_size / CELLS_PER_PIECE.1;
+        rectangular_stock(catalog, nest).filter(|_| nest.pieces.len() <= MAX_PIECES)?;
+        let typical = (nest.loads(catalog)[0] / nest.pieces.len() as f64).sqrt();
+        let finest = typical / CELLS_PER_PIECE.1;
         let max_size = (MAX_GRID_FRACTION * seconds / SECONDS_PER_CELL).min(MAX_GRID_BYTES / BYTES_PER_CELL);
         let cell = finest * (Grid::size(catalog, finest) / max_size).sqrt().max(1.0);
-        if cell > catalog.typical_size / CELLS_PER_PIECE.0 {
+        if cell > typical / CELLS_PER_PIECE.0 {
             return None;
         }
         let moment = |power: i32| nest.pieces.iter().map(|it| catalog.kind(it.oriented).size.powi(power)).sum::<f64>();
-        let first = TEMPERATURES.0 * (moment(3) / moment(2) / catalog.typical_size).powf(LARGE_POWER);
-        let grid = Grid::new(tables, cell, FIRST_TEMPERATURE / first)?;
+        let first = TEMPERATURES.0 * (moment(3) / moment(2) / typical).powf(LARGE_POWER);
+        let grid = Grid::new(tables, cell, typical, FIRST_TEMPERATURE / first)?;
         Board::new(&grid, catalog, nest, ROOM)?;
         Some(Self { grid, cooling: TEMPERATURES.1 / first })
     }
@@ -95,5 +98,48 @@ impl Annealer {
             phase.spend(moves.div_ceil(MOVES_PER_STEP) as u64);
         }
         Some(chain.board.to_nest())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use offcut_plugin::testing::{Recorder, part, rectangle, sheets, strip};
+    use offcut_plugin::{Budget, Limit, Problem};
+
+    use super::*;
+    use crate::shapes::TableCache;
+    use crate::start::Stacker;
+
+    fn with_stacked(problem: &Problem, check: impl FnOnce(&Tables<'_>, Nest)) {
+        let clock = Recorder::default();
+        let catalog = Catalog::new(problem, &clock, &clock, 10.0).unwrap();
+        let nest = Stacker::new(&catalog).stack(Nest::default().missing(&catalog), vec![u32::MAX]);
+        check(&TableCache::new(&catalog).current(), nest);
+    }
+
+    #[test]
+    fn a_loose_nest_cools_to_a_tight_one_of_the_same_parts() {
+        let wedges = part(&[(0.0, 0.0), (27.0, 3.0), (9.0, 19.0)], 9);
+        with_stacked(&strip(50.0, vec![wedges, rectangle(70.0, 9.0, 2)]), |tables, mut nest| {
+            let (catalog, clock) = (tables.catalog, Recorder::default());
+            nest.pieces.iter_mut().for_each(|piece| piece.position.x += 40.0);
+            let (annealer, budget) =
+                (Annealer::new(tables, &nest, 10.0).unwrap(), Budget::with_limit(Limit::Steps(5000), &clock));
+            let cooled = annealer.cool(catalog, &nest, 0.0, budget.rest(), &mut Random::seed_from_u64(1)).unwrap();
+            let density = cooled.loads(catalog)[0] / (50.0 * cooled.bins[0].limit);
+            assert!(cooled.is_complete(catalog) && (0.75..1.0).contains(&density), "{density}");
+            for piece in &cooled.pieces {
+                let range = catalog.range(piece.oriented, 0, cooled.bins[0].limit + annealer.grid.cell).unwrap();
+                assert!(range.grown(annealer.grid.cell).contains(piece.position));
+            }
+        });
+    }
+
+    #[test]
+    fn several_sheets_and_too_many_cells_are_refused() {
+        let long_and_tiny = strip(10.0, vec![rectangle(1e5, 0.1, 1), rectangle(1.0, 1.0, 400)]);
+        for problem in [sheets(20.0, 20.0, vec![rectangle(15.0, 15.0, 2)]), long_and_tiny] {
+            with_stacked(&problem, |tables, nest| assert!(Annealer::new(tables, &nest, 10.0).is_none()));
+        }
     }
 }

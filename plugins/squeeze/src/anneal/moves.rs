@@ -36,7 +36,7 @@ impl Bits {
     #[inline(always)]
     fn below(&mut self, count: usize) -> usize {
         self.0 = self.0.rotate_right(12);
-        ((self.0 >> 32) as usize * count) >> 32
+        (((self.0 >> 32) * count as u64) >> 32) as usize
     }
 }
 

@@ -4,8 +4,10 @@
 //! restarts than from one long search. For the same reason a start layout is searched only while it improves.
 //! Where annealing is possible, each line begins with it, and is heated again in later rounds.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use rand::prelude::*;
 use rayon::prelude::*;
 
 use super::cool::anneal;
@@ -23,13 +25,14 @@ const SECONDS_TO_CONVERGE: f64 = 0.8;
 const PIECES: f64 = 25.0;
 /// Annealing needs this fraction of that time. It converges sooner, so there are this many times the lines.
 const MIN_ANNEALING_EFFORT: f64 = 0.1;
-const ANNEALING_LINES: f64 = 3.0;
+const ANNEALING_LINES: f64 = 3.5;
 /// The first round of annealing gets at least this fraction of the time for exploring.
 const FIRST_ROUND_FRACTION: f64 = 0.4;
-/// In each later round a line is annealed so often, in this fraction of its time, without this fraction of the schedule.
-const REHEATS: u32 = 2;
-const REHEATING_FRACTION: f64 = 0.9;
-const SKIPPED_FRACTION: f64 = 0.4;
+/// In later rounds a line is reheated for this fraction of its time. Each reheating takes about this fraction of the
+/// time of a first annealing, and leaves out a fraction of the schedule in this range.
+const REHEATING_FRACTION: f64 = 0.8;
+const REHEAT_LENGTH: f64 = 0.35;
+const SKIPPED_FRACTIONS: Range<f64> = 0.3..0.7;
 /// The fraction of the time for exploring; the rest goes to compression. It is sparrow's split.
 const EXPLORE_FRACTION: f64 = 0.8;
 /// An earlier layout gets this fraction of the time left, again and again while it shortens by `TRIAL_GAIN`.
@@ -57,6 +60,8 @@ pub fn race(
     let mut lines: Vec<SharedIncumbent<'_>> = (0..even(count, threads)).map(|_| incumbent.branch(&root)).collect();
     let exploring = phase.next(EXPLORE_FRACTION);
     let rounds = lines.len().next_power_of_two().ilog2() + 1;
+    let reheat_length =
+        REHEAT_LENGTH * FIRST_ROUND_FRACTION * exploring.length() / lines.len().div_ceil(threads) as f64;
     for round in 0..rounds {
         let min_fraction = if round == 0 && annealer.is_some() { FIRST_ROUND_FRACTION } else { 0.0 };
         let stage = exploring.next(f64::from(rounds - round).recip().max(min_fraction));
@@ -67,7 +72,9 @@ pub fn race(
                 match &annealer {
                     Some(annealer) if round == 0 => anneal(separator, annealer, line, 0.0, turn),
                     // Where annealing did not even beat the root, it is not tried again.
-                    Some(annealer) if line.rank() < root_rank => reheat(separator, annealer, line, turn),
+                    Some(annealer) if line.rank() < root_rank => {
+                        reheat(separator, annealer, line, (turn.length() / reheat_length).ceil() as u32, turn);
+                    }
                     _ => explore(separator, line, turn),
                 }
             }
@@ -80,11 +87,18 @@ pub fn race(
     separators.par_iter_mut().for_each(|separator| compress(separator, winner, compression));
 }
 
-/// Anneals the best nest of `line` from a lower temperature than at first, and then explores from it.
-fn reheat(separator: &mut Separator<'_>, annealer: &Annealer, line: &SharedIncumbent<'_>, phase: Phase<'_>) {
+/// Anneals the best nest of `line` so many `times` from lower temperatures than at first, and then explores from it.
+fn reheat(
+    separator: &mut Separator<'_>,
+    annealer: &Annealer,
+    line: &SharedIncumbent<'_>,
+    times: u32,
+    phase: Phase<'_>,
+) {
     let reheating = phase.next(REHEATING_FRACTION);
-    for left in (1..=REHEATS).rev() {
-        anneal(separator, annealer, line, SKIPPED_FRACTION, reheating.next(f64::from(left).recip()));
+    for left in (1..=times).rev() {
+        let skipped = separator.random.random_range(SKIPPED_FRACTIONS);
+        anneal(separator, annealer, line, skipped, reheating.next(f64::from(left).recip()));
     }
     explore(separator, line, phase.next(1.0));
 }
