@@ -43,7 +43,7 @@ impl Solver for Squeeze {
     const MANIFEST: Manifest = Manifest {
         name: "squeeze",
         version: env!("CARGO_PKG_VERSION"),
-        description: "Overlap minimisation with guided local search",
+        description: "Overlap minimisation with annealing and guided local search",
         accepts: "any job without the guillotine rule",
         options: &[],
     };

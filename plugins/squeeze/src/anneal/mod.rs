@@ -35,7 +35,7 @@ const LARGE_POWER: f64 = 1.5;
 /// Energies are whole numbers, in which the first temperature is this.
 const FIRST_TEMPERATURE: f64 = 500.0;
 /// The length of the bin is steered so that a piece's mean energy is so many temperatures, at first and at last.
-const LOADS: (f64, f64) = (2.6, 1.7);
+const LOADS: (f64, f64) = (3.0, 1.7);
 /// After each batch of moves the length changes by up to about this fraction.
 const STEERING_GAIN: f64 = 0.002;
 /// The bin may get longer by this factor.

@@ -23,9 +23,12 @@ use offcut_plugin::Phase;
 /// the square root of how many times that fits into the run.
 const SECONDS_TO_CONVERGE: f64 = 0.8;
 const PIECES: f64 = 25.0;
-/// Annealing needs this fraction of that time. It converges sooner, so there are this many times the lines.
+/// Annealing needs this fraction of that time.
 const MIN_ANNEALING_EFFORT: f64 = 0.1;
-const ANNEALING_LINES: f64 = 3.5;
+/// Annealing gains more from restarts, so it takes this factor and this power in place of the square root.
+const ANNEALING_LINES: (f64, f64) = (1.8, 0.72);
+/// Even a run of days has no more lines than this.
+const MAX_LINES: f64 = 10_000.0;
 /// The first round of annealing gets at least this fraction of the time for exploring.
 const FIRST_ROUND_FRACTION: f64 = 0.4;
 /// In later rounds a line is reheated for this fraction of its time. Each reheating takes about this fraction of the
@@ -56,7 +59,8 @@ pub fn race(
     let effort = effort(incumbent, phase, threads);
     let may_anneal = effort >= MIN_ANNEALING_EFFORT && !incumbent.is_final();
     let annealer = may_anneal.then(|| Annealer::new(&separators[0].tables, &root, seconds(phase, threads))).flatten();
-    let count = (effort.sqrt() * if annealer.is_some() { ANNEALING_LINES } else { 1.0 }).round() as usize;
+    let (factor, power) = if annealer.is_some() { ANNEALING_LINES } else { (1.0, 0.5) };
+    let count = (factor * effort.powf(power)).round().min(MAX_LINES) as usize;
     let mut lines: Vec<SharedIncumbent<'_>> = (0..even(count, threads)).map(|_| incumbent.branch(&root)).collect();
     let exploring = phase.next(EXPLORE_FRACTION);
     let rounds = lines.len().next_power_of_two().ilog2() + 1;
