@@ -1,8 +1,8 @@
 //! Simulated annealing of overlapping pieces on a grid.
 //!
 //! The guided local search spends most of its moves on small pieces, and rarely changes the places of large ones. A
-//! move here is far quicker, and at a high temperature the large pieces move too. The result overlaps a
-//! little everywhere, which that search then removes.
+//! move here is far quicker, and at a high temperature the large pieces move too. The result overlaps a little
+//! everywhere, which that search then removes.
 
 mod board;
 mod grid;
@@ -126,8 +126,9 @@ mod tests {
             let (annealer, budget) =
                 (Annealer::new(tables, &nest, 10.0).unwrap(), Budget::with_limit(Limit::Steps(5000), &clock));
             let cooled = annealer.cool(catalog, &nest, 0.0, budget.rest(), &mut Random::seed_from_u64(1)).unwrap();
-            let density = cooled.loads(catalog)[0] / (50.0 * cooled.bins[0].limit);
-            assert!(cooled.is_complete(catalog) && (0.75..1.0).contains(&density), "{density}");
+            // At least half of the gap is closed, and the parts' area still fits.
+            let lengths = cooled.loads(catalog)[0] / 50.0..nest.span(catalog).1 - 20.0;
+            assert!(cooled.is_complete(catalog) && lengths.contains(&cooled.bins[0].limit), "{:?}", cooled.bins);
             for piece in &cooled.pieces {
                 let range = catalog.range(piece.oriented, 0, cooled.bins[0].limit + annealer.grid.cell).unwrap();
                 assert!(range.grown(annealer.grid.cell).contains(piece.position));
